@@ -1,0 +1,6 @@
+"""Turns YAML and tables into a frozen, validated `Scenario`."""
+
+from dsl.errors import InputError
+from dsl.scenario import Scenario
+
+__all__ = ["InputError", "Scenario"]

@@ -1,0 +1,44 @@
+"""Registers the commands, and turns what goes wrong into the documented exit codes."""
+
+from importlib import import_module
+from importlib.util import find_spec
+
+import typer
+
+from runtime.cli.exits import exit_codes
+
+COMMANDS = (
+    "run",
+    "validate",
+    "init",
+    "generate",
+    "schema",
+    "compile",
+    "show",
+    "report",
+    "sweep",
+    "sensitivity",
+    "evaluate",
+    "simulate",
+)
+
+app = typer.Typer(
+    help="Plan drone and courier express networks, with audited plans and proven gaps.",
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+for _name in COMMANDS:
+    if find_spec(f"runtime.cli.{_name}"):
+        app.command(_name)(import_module(f"runtime.cli.{_name}").command)
+
+
+@app.callback()
+def _group() -> None:
+    pass
+
+
+def main() -> None:
+    with exit_codes():
+        app(prog_name="plan")
