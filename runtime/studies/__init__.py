@@ -1,0 +1,1 @@
+"""What-if studies: sweeps, sensitivity, and a saved network under new conditions."""
