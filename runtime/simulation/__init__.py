@@ -1,0 +1,1 @@
+"""Tries a plan in operation: exactly as a closed queueing network, and by simulation."""

@@ -1,0 +1,176 @@
+"""What a simulation found, and its file. Fields are named as in `simulation.json`."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any, Literal, NamedTuple
+
+from dsl import InputError
+from runtime.results.result import Result
+
+FORMAT = 1
+FILE_NAME = "simulation.json"
+
+
+class Figure(NamedTuple):
+    label: str
+    style: str  # a format specification
+
+    def text(self, value: float) -> str:
+        return format(value, self.style)
+
+
+FIGURES = {
+    "market_share": Figure("Share carried", ".2%"),
+    "served_kg_per_day": Figure("Carried, kg a day", ",.0f"),
+    "mean_service_level": Figure("Mean service level", ".3f"),
+    "lead_time_min": Figure("Lead time, mean min", ",.1f"),
+    "lead_time_median_min": Figure("Lead time, median min", ",.1f"),
+    "lead_time_p90_min": Figure("Lead time, 90th percentile min", ",.1f"),
+    "within_two_hours": Figure("Within two hours", ".1%"),
+    "waiting_min": Figure("Wait for a batch, mean min", ",.1f"),
+    "apron_overflow": Figure("Apron overflow, worst hub", ".1%"),
+    "loaded_trips_lost_to_charge": Figure("Loaded trips lost to charge, a day", ",.1f"),
+    "empty_trips_lost_to_charge": Figure("Empty trips lost to charge, a day", ",.1f"),
+    "cost": Figure("Cost a day", ",.0f"),
+    "cost_per_kg": Figure("Cost per kg", ",.3f"),
+}
+HUB_FIGURES = {
+    "service_level": Figure("Service level", ".3f"),
+    "apron_overflow": Figure("Apron overflow", ".1%"),
+}
+
+
+@dataclass(frozen=True)
+class Settings:
+    arrivals: Literal["parcels", "trips"] = "parcels"
+    fleet: int | None = None  # None keeps each plan's own
+    demand_scale: float = 1.0
+    seed: int = 0
+    replications: int = 10
+    days: int = 20  # measured in each replication
+    warm_up_days: int = 10
+
+
+@dataclass(frozen=True)
+class Interval:
+    """An estimate and its 95% confidence interval."""
+
+    mean: float
+    low: float
+    high: float
+
+
+@dataclass(frozen=True)
+class HubSimulation:
+    """Keyed by HUB_FIGURES. A figure that does not apply is left out."""
+
+    id: str
+    aprons: int | None
+    planned: Mapping[str, float]
+    exact: Mapping[str, float]
+    simulated: Mapping[str, Interval]
+
+
+@dataclass(frozen=True)
+class Miss:
+    """A promise that the simulation shows to be missed."""
+
+    figure: str  # a key of FIGURES or HUB_FIGURES, or else the spec's key
+    message: str
+    hubs: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class ModeSimulation:
+    """Keyed by FIGURES. A figure that does not apply is left out."""
+
+    skipped: str | None = None  # why nothing was simulated
+    fleet: int | None = None  # as simulated
+    planned_fleet: int | None = None
+    planned: Mapping[str, float] | None = None
+    exact: Mapping[str, float] | None = None  # where None, a note says why
+    simulated: Mapping[str, Interval] | None = None
+    hubs: tuple[HubSimulation, ...] = ()
+    missed: tuple[Miss, ...] = ()
+    smallest_fleet: int | None = None  # that reaches the planned share; None where none does
+    exact_smallest_fleet: int | None = None
+    advice: str | None = None  # the smallest fleet, in words
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Simulation:
+    result: str  # the fingerprint of the result that was simulated
+    name: str
+    synthetic: bool
+    settings: Settings
+    modes: Mapping[str, ModeSimulation] = field(default_factory=dict)
+    interrupted: bool = False
+
+    def belongs_to(self, result: Result) -> bool:
+        return self.result == fingerprint(result)
+
+
+def fingerprint(result: Result) -> str:
+    """A digest of the scenario and the plans. Timings are left out, so a rerun to the same plans matches."""
+    from dsl.stored import scenario_to_dict
+
+    plans = {
+        name: [plan.fleet, plan.cost, *map(vars, (*plan.hubs, *plan.routes, *plan.repositioning))]
+        for name, plan in result.modes.items()
+    }
+    # Read back with every number a float, since saving a result may turn 12 into 12.0.
+    content = json.loads(json.dumps([scenario_to_dict(result.scenario), plans]), parse_int=float)
+    return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
+
+
+def simulation_to_json(simulation: Simulation) -> str:
+    return json.dumps({"format": FORMAT, **asdict(simulation)}, indent=2, allow_nan=False) + "\n"
+
+
+def load_simulation(path: Path | str) -> Simulation:
+    """Reads a `simulation.json`, or the one in a folder."""
+    file = Path(path) / FILE_NAME if Path(path).is_dir() else Path(path)
+    remedy = "Write it again with `plan simulate RESULT --out DIR`."
+    try:
+        stored = json.loads(file.read_bytes())
+        if stored["format"] != FORMAT:
+            raise InputError(f"{file}: format {stored['format']!r} is not {FORMAT}. {remedy}")
+        return Simulation(
+            result=stored["result"],
+            name=stored["name"],
+            synthetic=stored["synthetic"],
+            settings=Settings(**stored["settings"]),
+            modes={name: _mode(mode) for name, mode in stored["modes"].items()},
+            interrupted=stored["interrupted"],
+        )
+    except OSError as error:
+        raise InputError(f"{file}: cannot be read ({error.strerror}). {remedy}") from error
+    except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
+        raise InputError(f"{file}: is not a saved simulation ({error}). {remedy}") from error
+
+
+def _mode(stored: Mapping[str, Any]) -> ModeSimulation:
+    parts = {
+        "hubs": tuple(HubSimulation(**hub | _columns(hub)) for hub in stored["hubs"]),
+        "missed": tuple(Miss(**miss | {"hubs": tuple(miss["hubs"])}) for miss in stored["missed"]),
+        "notes": tuple(stored["notes"]),
+    }
+    return ModeSimulation(**{**stored, **_columns(stored), **parts})
+
+
+def _columns(stored: Mapping[str, Any]) -> dict[str, Any]:
+    def numbers(column: Mapping[str, Any] | None) -> Any:
+        return column and {key: float(value) for key, value in column.items()}
+
+    simulated = stored["simulated"]
+    return {
+        "planned": numbers(stored["planned"]),
+        "exact": numbers(stored["exact"]),
+        "simulated": simulated and {key: Interval(**numbers(value)) for key, value in simulated.items()},
+    }
