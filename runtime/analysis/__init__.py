@@ -1,0 +1,1 @@
+"""What a planner reads off a result: potential, lead times, the network's shape, mode against mode."""

@@ -1,0 +1,77 @@
+"""Saves a result as `result.json`, and opens it again."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import fields, is_dataclass
+from pathlib import Path
+from typing import Any
+
+from runtime.analysis.summary import analyse
+from runtime.files import write_atomically
+from runtime.results.json_text import json_text, plain
+from runtime.results.result import EmptyTrips, Hub, Iteration, ModeResult, Result, Route
+
+FORMAT = 1
+RESULT_FILE = "result.json"
+_JSON_NAMES = {"from_hub": "from", "to_hub": "to", "potential_class": "class"}  # Python's keywords
+_TABLES = {"hubs": Hub, "routes": Route, "repositioning": EmptyTrips, "iterations": Iteration}
+
+
+def save_result(result: Result, folder: str | Path) -> Path:
+    """Writes `result.json` in the folder, whole or not at all, and returns its path."""
+    path = Path(folder) / RESULT_FILE
+    write_atomically(path, json_text(result_to_dict(result)))
+    return path
+
+
+def load_result(source: str | Path) -> Result:
+    """Opens a `result.json`, or the one in a folder."""
+    path = Path(source) / RESULT_FILE if Path(source).is_dir() else Path(source)
+    return result_from_dict(json.loads(path.read_bytes()))
+
+
+def result_to_dict(result: Result) -> dict[str, Any]:
+    from dsl.stored import scenario_to_dict
+
+    analyses = analyse(result)
+    return {
+        "format": FORMAT,
+        "versions": dict(result.versions),
+        "modes": {
+            name: {**mode_to_dict(plan), "analysis": _encoded(analyses[name])}
+            for name, plan in result.modes.items()
+        },
+        "scenario": scenario_to_dict(result.scenario),
+    }
+
+
+def result_from_dict(document: Mapping[str, Any]) -> Result:
+    from dsl.stored import scenario_from_dict
+
+    modes = {name: mode_from_dict(mode) for name, mode in document["modes"].items()}
+    return Result(scenario_from_dict(document["scenario"]), modes, document["versions"])
+
+
+def mode_to_dict(plan: ModeResult) -> dict[str, Any]:
+    return _encoded(plan)
+
+
+def mode_from_dict(mode: Mapping[str, Any]) -> ModeResult:
+    tables = {key: tuple(_decoded(kind, row) for row in mode.get(key, ())) for key, kind in _TABLES.items()}
+    return _decoded(ModeResult, {**mode, **tables})
+
+
+def _encoded(value: Any) -> Any:
+    if is_dataclass(value):
+        return {_JSON_NAMES.get(name, name): _encoded(item) for name, item in vars(value).items()}
+    if isinstance(value, Mapping):
+        return {key: _encoded(item) for key, item in value.items()}
+    if isinstance(value, tuple | list):
+        return [_encoded(item) for item in value]
+    return plain(value)
+
+
+def _decoded(kind: Any, record: Mapping[str, Any]) -> Any:
+    """Passes over fields that a later version added, and the analysis, which is worked out afresh."""
+    names = {_JSON_NAMES.get(field.name, field.name): field.name for field in fields(kind)}
+    return kind(**{name: record[key] for key, name in names.items() if key in record})
