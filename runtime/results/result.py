@@ -67,6 +67,20 @@ class Iteration:
 
 
 @dataclass(frozen=True)
+class Regret:
+    """What keeping a network costs a day, against planning afresh."""
+
+    fresh_status: Status
+    fresh_cost: float | None
+    fresh_lower_bound: float | None
+    cost: float | None  # kept minus fresh
+    share: float | None  # of the fresh cost
+    low: float | None  # with `high`, the proven range of `cost`
+    high: float | None
+    within_gap: bool
+
+
+@dataclass(frozen=True)
 class ModeResult:
     """One mode's answer. Without a plan, `cost` and `fleet` are None and the plan's parts are empty."""
 
@@ -89,6 +103,7 @@ class ModeResult:
     phase_seconds: Mapping[str, float] = field(default_factory=dict)  # PHASES
     diagnosis: str | None = None  # why there is no plan, and what would work
     fixed_network: bool = False
+    regret: Regret | None = None
 
     @property
     def has_plan(self) -> bool:
@@ -104,3 +119,10 @@ class Result:
     @property
     def interrupted(self) -> bool:
         return any(mode.stop == "interrupted" for mode in self.modes.values())
+
+
+def relative_gap(cost: float, bound: float) -> float | None:
+    """`(cost − bound) / bound`. At a bound of 0 there is none, unless the cost is 0 too."""
+    if bound > 0:
+        return (cost - bound) / bound
+    return None if cost else 0.0

@@ -1,0 +1,1 @@
+"""The MILPs, built with CVXPY. Each file has a model beside the code that reads its solution."""

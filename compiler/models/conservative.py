@@ -1,0 +1,130 @@
+"""The conservative model, for given hubs, around a draft's routes and levels.
+
+A route carries `ρ y`, here `ρ₀ y + y₀ (ρ − ρ₀)`. That is exact where the routes or the levels stay as in
+the draft, and right to first order where both move. Secants overstate `L` in the fleet row, and the
+tangent at `ρ₀` understates it in the charging rows. So with the routes held, a solution that breaks no
+rule is a true plan.
+"""
+
+from dataclasses import dataclass
+
+import cvxpy as cp
+import numpy as np
+
+from compiler.models.hubs import ROUTE_PRIORITY, Hubs, add_hubs
+from compiler.models.labels import label, route_labels, site_labels
+from compiler.models.model import Model, picking, summing
+from compiler.models.operations import Leeway, Load, Operations, add_operations, add_promises
+from compiler.network import Network
+from compiler.queueing import level_grid
+from compiler.routes import Routes
+from dsl.scenario import Flags, Floats
+
+# Keeps a solution on the safe side of the solver's feasibility tolerance.
+_MARGIN = 1e-7
+# Secants meet at these distances from the draft's level, as shares of the room above it.
+_NEAR = np.array([0.001, 0.004, 0.012, 0.03, 0.06, 0.1, 0.16, 0.25])
+_FAR_SECANTS = 12
+
+
+@dataclass(frozen=True, eq=False)
+class Draft:
+    """Levels and routes that need not make a plan yet."""
+
+    levels: Floats
+    routes: Routes
+    chosen: Floats  # `y₀`, which may be fractional
+
+
+@dataclass(frozen=True, eq=False)
+class Freedom:
+    """What may change from the draft."""
+
+    routes: Flags
+    radius: float = 1.0  # how far a level may move, as a share of its room up to 1
+    whole_routes: bool = True
+    whole_fleet: bool = True
+
+
+@dataclass(frozen=True, eq=False)
+class ConservativeModel:
+    model: Model
+    operations: Operations
+    chosen: cp.Variable  # of the free routes
+
+
+def conservative_model(
+    network: Network, draft: Draft, freedom: Freedom, empty_legs: Flags, cost_scale: float
+) -> ConservativeModel:
+    """`cost_scale` is about what a plan costs. Rules can be broken, at many times that."""
+    model = Model("conservative")
+    hubs = add_hubs(model, network)
+    routes, free = draft.routes, np.flatnonzero(freedom.routes)
+    choice = model.variable(
+        "chosen",
+        len(free),
+        upper=1,
+        integer=freedom.whole_routes,
+        priority=ROUTE_PRIORITY,
+        labels=route_labels(network, routes.take(free)),
+    )
+    chosen = summing(free, len(routes)) @ choice + np.where(freedom.routes, 0.0, draft.chosen)
+    shared = np.flatnonzero(np.bincount(routes.pair, minlength=len(network.demand)) > 1)
+    shared = np.intersect1d(shared, routes.pair[free])
+    model.require(
+        "one_route",
+        summing(routes.pair, len(network.demand))[shared] @ chosen <= 1,
+        label(network, pair=shared),
+    )
+
+    shift = hubs.level - draft.levels
+    if freedom.radius < 1:
+        reach = freedom.radius * np.maximum(1 - draft.levels, 0.05)
+        model.require("level_rise", shift <= reach, site_labels(network))
+        model.require("level_fall", shift >= -reach, site_labels(network))
+    demand = network.demand[routes.pair]
+    kg = (
+        cp.multiply(demand * draft.levels[routes.first], chosen)
+        + picking(routes.first, network.size, demand * draft.chosen) @ shift
+    )
+
+    waiting = _add_secants(model, hubs, draft.levels)
+    tangent = network.queue.value(draft.levels) + cp.multiply(network.queue.slope(draft.levels), shift)
+    loads: list[Load] = [(routes, kg)]
+    leeway = Leeway(model, 50 * cost_scale)
+    operations = add_operations(
+        model,
+        hubs,
+        loads,
+        waiting,
+        (1 - _MARGIN) * tangent,
+        empty_legs=empty_legs,
+        leeway=leeway,
+        whole_fleet=freedom.whole_fleet,
+    )
+    add_promises(model, network, routes, loads, chosen, leeway)
+    if not network.cost.vehicle or not network.cost.empty_trip.any():
+        # Among plans that cost the same, prefer the one with fewer vehicles.
+        model.add_cost(1e-7 * cost_scale * (cp.sum(waiting) + cp.sum(operations.moving)))
+    return ConservativeModel(model, operations, choice)
+
+
+def _add_secants(model: Model, hubs: Hubs, around: Floats) -> cp.Variable:
+    network = hubs.network
+    sites = np.flatnonzero(network.may_open)
+    cap, anchor = network.level_cap[sites, None], around[sites, None]
+    far = level_grid(network.queue, float(network.level_cap.max(initial=0.0)), _FAR_SECANTS)
+    near = anchor + np.maximum(1 - anchor, 0.01) * np.concatenate([-_NEAR, [0], _NEAR])
+    points = np.sort(
+        np.clip(np.hstack([np.broadcast_to(far, (len(sites), len(far))), near, cap]), 0, cap), axis=1
+    )
+    row, column = np.nonzero(np.diff(points, axis=1) > 1e-9)
+    low, high = points[row, column], points[row, column + 1]
+    at_low = network.queue.value(low)
+    slope = (network.queue.value(high) - at_low) / (high - low)
+    rising = slope > 0
+    site, slope, intercept = sites[row[rising]], slope[rising], (at_low - slope * low)[rising]
+    waiting = model.variable("waiting", network.size, labels=site_labels(network))
+    secants = picking(site, network.size, slope) @ hubs.level + intercept
+    model.require("secant", picking(site, network.size) @ waiting >= (1 + _MARGIN) * secants)
+    return waiting

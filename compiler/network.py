@@ -1,0 +1,155 @@
+"""One mode of a scenario as arrays: everything that the models need, and no list of routes."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from compiler.queueing import QueueTerm, highest_level, overflow_chance, queue_term
+from compiler.rates import Rates, rates_of
+from compiler.size_limits import check_network_size
+from dsl.geometry import Legs, legs
+from dsl.scenario import CostTerm, Flags, Floats, Indices, Mode, Places, Scenario
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Door to door, the sites are the points, and a point has access to itself alone."""
+
+    scenario: Scenario
+    mode: Mode
+    sites: Places
+    collection: Legs  # point to site
+    trunk: Legs  # site to site
+    distribution: Legs  # site to point
+    loaded_allowed: Flags  # site to site
+    busy_days: Floats  # a trip's minutes over the day's, from site to site; 0 on forbidden legs
+    queue: QueueTerm
+    rates: tuple[Rates, ...]  # the objective, then each of the mode's limits
+    must_open: Flags
+    may_open: Flags
+    max_hubs: int
+    apron_counts: Indices
+    apron_caps: Floats  # the highest level that each count allows
+    apron_allowed: Flags  # by site and count
+    least_kg: Floats | None = None  # by pair, under `same_pairs_as`; a pair at 0 may not be served
+    is_fixed: bool = False  # the hubs and aprons are given, and stay even where idle
+
+    @property
+    def size(self) -> int:
+        return len(self.sites)
+
+    @property
+    def cost(self) -> Rates:
+        return self.rates[0]
+
+    @property
+    def limits(self) -> Floats:
+        return np.array([limit.max for limit in self.mode.limits.values()], dtype=float)
+
+    @property
+    def demand(self) -> Floats:
+        return self.scenario.demand.kg_per_day
+
+    @property
+    def required_kg(self) -> float:
+        return self.scenario.market_share * float(self.demand.sum())
+
+    @property
+    def drain(self) -> float:
+        return self.mode.vehicle.drain_to_charge
+
+    @property
+    def has_aprons(self) -> bool:
+        return len(self.apron_counts) > 0
+
+    @property
+    def aprons_are_free(self) -> bool:
+        return not any(rates.apron.any() for rates in self.rates)
+
+    @property
+    def most_aprons(self) -> Indices:
+        return (self.apron_allowed * self.apron_counts).max(axis=1, initial=0)
+
+    @property
+    def level_cap(self) -> Floats:
+        if not self.has_aprons:
+            return np.full(self.size, self.mode.queue.max_level)
+        return (self.apron_allowed * self.apron_caps).max(axis=1)
+
+    @property
+    def is_decided(self) -> bool:
+        """Whether no site is left to choose."""
+        return not (self.may_open & ~self.must_open).any()
+
+    @property
+    def pairs_to_serve(self) -> Indices:
+        return np.arange(len(self.demand)) if self.least_kg is None else np.flatnonzero(self.least_kg > 0)
+
+    def within(self, must_open: Flags, may_open: Flags) -> "Network":
+        return replace(self, must_open=must_open, may_open=may_open)
+
+    def with_hubs(self, is_open: Flags) -> "Network":
+        return self.within(is_open, is_open)
+
+    def fixed_at(self, is_open: Flags, aprons: Indices) -> "Network":
+        """The network with its hubs and aprons already built."""
+        if self.mode.door_to_door:
+            return replace(self, is_fixed=True)
+        built = replace(self.with_hubs(is_open), max_hubs=self.size, is_fixed=True)
+        if not self.has_aprons:
+            return built
+        counts = np.unique(aprons[is_open]) if is_open.any() else self.apron_counts
+        allowed = is_open[:, None] & (aprons[:, None] == counts)
+        return replace(
+            built, apron_counts=counts, apron_caps=_apron_caps(self.mode, counts), apron_allowed=allowed
+        )
+
+
+def build_network(scenario: Scenario, mode: Mode, least_kg: Floats | None = None) -> Network:
+    check_network_size(scenario, mode)
+    sites = scenario.points if mode.door_to_door else scenario.sites
+    trunk = legs(mode.vehicle, sites, sites)
+    same_site = np.eye(len(sites), dtype=bool)
+    counts = np.array(mode.hubs.aprons, dtype=np.intp)
+    if mode.access is None:
+        stay = np.where(same_site, 0.0, np.inf)
+        collection = distribution = Legs(stay, stay)
+        must_open = np.ones(len(sites), dtype=bool)
+        apron_allowed = np.ones((len(sites), len(counts)), dtype=bool)
+    else:
+        collection = legs(mode.access.vehicle, scenario.points, sites, mode.access.range)
+        distribution = legs(mode.access.vehicle, sites, scenario.points, mode.access.range)
+        must_open = scenario.sites.forced_open
+        apron_allowed = counts <= scenario.sites.max_aprons[:, None]
+
+    no_hub_limit = mode.door_to_door or mode.hubs.max is None
+    weighted = [list(mode.costs.values()), *([CostTerm(limit.per, 1.0)] for limit in mode.limits.values())]
+    return Network(
+        scenario=scenario,
+        mode=mode,
+        sites=sites,
+        collection=collection,
+        trunk=trunk,
+        distribution=distribution,
+        loaded_allowed=np.isfinite(trunk.km)
+        & (~same_site | (mode.hubs.same_hub_routes and not mode.door_to_door)),
+        busy_days=np.where(np.isfinite(trunk.km), trunk.minutes, 0.0) / scenario.minutes_a_day,
+        queue=queue_term(mode.queue),
+        rates=tuple(rates_of(terms, mode, scenario.sites, trunk) for terms in weighted),
+        must_open=must_open,
+        may_open=apron_allowed.any(axis=1) if len(counts) else np.ones(len(sites), dtype=bool),
+        max_hubs=len(sites) if no_hub_limit else min(mode.hubs.max or 0, len(sites)),
+        apron_counts=counts,
+        apron_caps=_apron_caps(mode, counts),
+        apron_allowed=apron_allowed,
+        least_kg=least_kg,
+    )
+
+
+def _apron_caps(mode: Mode, counts: Indices) -> Floats:
+    if not len(counts):
+        return np.zeros(0)
+    return highest_level(
+        lambda level: overflow_chance(mode.queue, level, counts.astype(float)) <= mode.hubs.overflow,
+        np.full(len(counts), mode.queue.max_level),
+    )

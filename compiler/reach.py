@@ -1,0 +1,38 @@
+"""Which pairs have a route, and how many routes there are, without listing them."""
+
+import numpy as np
+
+from compiler.network import Network, build_network
+from dsl.scenario import Floats, Mode, Scenario
+
+
+def routes_by_pair(network: Network) -> Floats:
+    """How many routes within range each pair has, over the sites that may open."""
+    demand = network.scenario.demand
+    usable = network.loaded_allowed & network.may_open & network.may_open[:, None]
+    if network.mode.door_to_door:
+        counts = usable[demand.origin, demand.destination].astype(float)
+    else:
+        origins, origin_row = np.unique(demand.origin, return_inverse=True)
+        onward = np.isfinite(network.collection.km[origins]).astype(np.float32) @ usable.astype(np.float32)
+        last_legs = np.isfinite(network.distribution.km).T
+        counts = np.zeros(len(demand))
+        for start in range(0, len(demand), 4096):
+            block = slice(start, start + 4096)
+            counts[block] = (onward[origin_row[block]] * last_legs[demand.destination[block]]).sum(
+                axis=1, dtype=float
+            )
+    return counts if network.least_kg is None else counts * (network.least_kg > 0)
+
+
+def count_routes(network: Network) -> int:
+    return int(routes_by_pair(network).sum())
+
+
+def reachable_kg(network: Network) -> float:
+    return float(network.demand[routes_by_pair(network) > 0].sum())
+
+
+def reachable_share(scenario: Scenario, mode: Mode) -> float:
+    """The share of demand that has a route within range, were every site open."""
+    return reachable_kg(build_network(scenario, mode)) / float(scenario.demand.kg_per_day.sum())

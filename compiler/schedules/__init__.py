@@ -1,0 +1,15 @@
+"""Each method as a `Schedule`."""
+
+from collections.abc import Callable
+
+from compiler.network import Network
+from compiler.schedules.auto import auto_schedule
+from compiler.schedules.schedule import Schedule
+from dsl.scenario import SolveOptions
+
+_METHODS: dict[str, Callable[[Network, SolveOptions], Schedule]] = {"auto": auto_schedule}
+
+
+def schedule_for(network: Network, options: SolveOptions) -> Schedule:
+    """Raises `InputError` where the method does not suit the mode, the solver or the size."""
+    return _METHODS[options.method](network, options)

@@ -1,0 +1,34 @@
+"""The largest models that we build. Past these a job is refused before its arrays are allocated."""
+
+from dsl import InputError
+from dsl.scenario import Mode, Scenario
+
+MAX_LEGS = 40_000_000  # points times sites, and sites times sites
+MAX_PAIR_SITES = 200_000_000
+MAX_LISTED_ROUTES = 3_000_000  # for a model that has a variable for every route
+
+_SHRINK = "Keep fewer with data.busiest_pairs and data.busiest_sites, or use larger zones."
+
+
+def check_network_size(scenario: Scenario, mode: Mode) -> None:
+    points, pairs = len(scenario.points), len(scenario.demand)
+    sites = points if mode.door_to_door else len(scenario.sites)
+    if max(points, sites) * sites > MAX_LEGS:
+        raise InputError(
+            f"modes.{mode.name}: {points:,} points and {sites:,} places to stop at make "
+            f"{max(points, sites) * sites:,} legs; the limit is {MAX_LEGS:,}. "
+            "List fewer points, use larger zones, or keep fewer sites with data.busiest_sites."
+        )
+    if not mode.door_to_door and pairs * sites > MAX_PAIR_SITES:
+        raise InputError(
+            f"modes.{mode.name}: {pairs:,} pairs times {sites:,} sites is {pairs * sites:,}; "
+            f"the limit is {MAX_PAIR_SITES:,}. {_SHRINK}"
+        )
+
+
+def check_listed_routes(mode: Mode, count: int, limit: int = MAX_LISTED_ROUTES) -> None:
+    if count > limit:
+        raise InputError(
+            f"modes.{mode.name}: this model would list {count:,} routes; the limit is {limit:,}. "
+            f"Run it with the method auto, which prices routes instead, or set access.range. {_SHRINK}"
+        )

@@ -1,0 +1,1 @@
+"""Checks plans against the exact model, and works out their figures."""

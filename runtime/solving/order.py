@@ -1,0 +1,19 @@
+"""What it takes to solve one mode. It pickles, and importing it loads no solver."""
+
+from dataclasses import dataclass
+
+from dsl import Scenario
+from runtime.results.result import ModeResult, Stop
+
+
+@dataclass(frozen=True, eq=False)
+class Order:
+    scenario: Scenario
+    mode: str
+    leader: ModeResult | None = None  # the plan that `same_pairs_as` names
+    start: ModeResult | None = None  # a plan of a similar scenario, whose hubs are tried first
+    network: ModeResult | None = None  # a plan whose hubs and aprons are kept
+
+    def without_plan(self, stop: Stop, seconds: float = 0.0, diagnosis: str | None = None) -> ModeResult:
+        method, fixed = self.scenario.solve.method, self.network is not None
+        return ModeResult("no_plan", stop, method, seconds, diagnosis=diagnosis, fixed_network=fixed)

@@ -1,0 +1,108 @@
+"""Runs a mode in a process of its own, which can be ended whatever the solver is doing.
+
+The process sends each better plan and bound as it finds them, so nothing is lost when it has to be ended.
+It is started afresh and not forked, so callers need no `__main__` guard and may have threads.
+"""
+
+import math
+import os
+import pickle
+import subprocess
+import sys
+import threading
+import time
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from queue import SimpleQueue
+from typing import Any
+
+from dsl import InputError
+from runtime.results.result import Iteration, ModeResult, Stop, relative_gap
+from runtime.solving.order import Order
+
+# How long a process gets to stop by itself after its time limit, start-up included, or after Ctrl-C.
+_GRACE_SECONDS = 1.2
+
+Message = tuple["Worker", str, Any]
+
+
+class Worker:
+    def __init__(self, order: Order, inbox: "SimpleQueue[Message]") -> None:
+        self.order = order
+        self._began = time.monotonic()
+        limit = order.scenario.solve.time_limit
+        self.deadline = math.inf if limit is None else self._began + limit + max(_GRACE_SECONDS, 0.03 * limit)
+        self._reason: Stop = "time_limit"
+        self._draft = order.without_plan(self._reason)
+        self._bound: float | None = None
+        environment = {
+            "OPENBLAS_NUM_THREADS": "1",
+            **os.environ,
+            "PYTHONPATH": os.pathsep.join(filter(None, [_home(), os.environ.get("PYTHONPATH")])),
+        }
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-m", "runtime.solving.worker"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=environment,
+            start_new_session=True,  # Ctrl-C goes to the parent, which passes it on
+        )
+        threading.Thread(target=self._listen, args=(inbox,), daemon=True).start()
+        self._send(pickle.dumps(order))
+
+    def interrupt(self) -> None:
+        self._reason = "interrupted"
+        self.deadline = min(self.deadline, time.monotonic() + _GRACE_SECONDS)
+        self._send(b"\n")
+
+    def hear(self, kind: str, content: Any) -> ModeResult | None:
+        """Takes a message, and gives the result if it was the last."""
+        if kind == "news":
+            if isinstance(content, Iteration):
+                self._bound = content.lower_bound
+            else:
+                self._draft = content
+            return None
+        self.end()
+        if kind == "refused":
+            raise InputError(*content)
+        if kind == "done":
+            return content
+        if kind == "closed" and self._reason == "interrupted":
+            return self.end()
+        cause = content or f"it exited with code {self._process.returncode}; the machine may be out of memory"
+        raise RuntimeError(f"The process that solved {self.order.mode!r} failed: {cause}")
+
+    def end(self) -> ModeResult:
+        """Ends the process, and gives the best that it had sent."""
+        self._process.kill()
+        self._process.wait()
+        with suppress(OSError):
+            self._process.stdin.close()  # type: ignore[union-attr]
+        draft, bound = self._draft, self._bound
+        result = replace(draft, stop=self._reason, seconds=time.monotonic() - self._began)
+        if bound is None:
+            return result
+        if draft.cost is None:
+            return replace(result, lower_bound=bound)
+        gap = relative_gap(draft.cost, bound)
+        proven = gap is not None and gap <= self.order.scenario.solve.gap
+        return replace(result, lower_bound=bound, gap=gap, status="optimal" if proven else draft.status)
+
+    def _send(self, data: bytes) -> None:
+        with suppress(OSError):  # a process that has died says so through `_listen`
+            self._process.stdin.write(data)  # type: ignore[union-attr]
+            self._process.stdin.flush()  # type: ignore[union-attr]
+
+    def _listen(self, inbox: "SimpleQueue[Message]") -> None:
+        assert self._process.stdout is not None
+        with self._process.stdout as channel, suppress(EOFError, pickle.UnpicklingError):
+            while True:
+                inbox.put((self, *pickle.load(channel)))
+        inbox.put((self, "closed", None))
+
+
+def _home() -> str:
+    """The folder that holds our packages, in case the caller found them by a path of its own."""
+    return str(Path(__file__).resolve().parents[2])

@@ -1,0 +1,186 @@
+"""The state that a schedule's steps share: the best audited plan, the best bound and the clock."""
+
+import math
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from importlib import import_module
+from typing import Any, TypeVar
+
+import numpy as np
+
+from compiler.models.model import MatrixForm, Model, Values
+from compiler.network import Network
+from compiler.plan import Plan
+from compiler.schedules.schedule import Schedule
+from dsl.scenario import SolveOptions
+from runtime.checking.audit import broken_rules
+from runtime.checking.figures import with_plan
+from runtime.checking.ledger import Ledger, Setting
+from runtime.checking.tidy import with_fewest_hubs, with_fewest_vehicles
+from runtime.results.result import PHASES, Iteration, ModeResult, Status, Stop, relative_gap
+from runtime.solvers.task import Answer, Task
+
+Part = TypeVar("Part")
+
+
+class Stopped(Exception):
+    """Ends the search from within a step."""
+
+    def __init__(self, reason: Stop) -> None:
+        super().__init__(reason)
+        self.reason: Stop = reason
+
+
+class Search:
+    def __init__(
+        self,
+        network: Network,
+        schedule: Schedule,
+        options: SolveOptions,
+        *,
+        began: float | None = None,
+        start: ModeResult | None = None,
+        listener: Callable[["Search"], None] | None = None,
+    ) -> None:
+        self.network, self.schedule, self.options, self.start = network, schedule, options, start
+        self.best: Ledger | None = None
+        self.bound = 0.0  # costs are never negative; infinite once infeasibility is proven
+        self.step = "start"
+        self.rounds = 0
+        self.tightened = False  # whether this round has changed what the next one would solve
+        self.interrupted = False
+        self.iterations: list[Iteration] = []
+        self.phase_seconds = dict.fromkeys(PHASES, 0.0)
+        self._began = time.monotonic() if began is None else began
+        self._setting = Setting(network.scenario, network.mode)
+        self._listener = listener
+        self._parts: dict[Callable[..., Any], Any] = {}
+
+    @property
+    def cost(self) -> float:
+        return math.inf if self.best is None else self.best.cost
+
+    @property
+    def gap(self) -> float:
+        """The gap to prove."""
+        return self.options.gap if self.schedule.gap is None else self.schedule.gap
+
+    @property
+    def cutoff(self) -> float:
+        """A bound of this much proves the gap. The hair on top keeps rounding from undoing the proof."""
+        return self.cost if self.best is None else self.cost / (1 + self.gap) * (1 + 1e-8)
+
+    @property
+    def is_proven(self) -> bool:
+        if self.schedule.gap is None:
+            return False
+        return math.isinf(self.bound) or (self.best is not None and self.cost <= self.bound * (1 + self.gap))
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self._began
+
+    @property
+    def seconds_left(self) -> float:
+        return math.inf if self.schedule.time_limit is None else self.schedule.time_limit - self.seconds
+
+    def check(self) -> None:
+        """Stops the search if it is time to."""
+        if self.is_proven:
+            raise Stopped("gap" if self.best is not None else "finished")
+        if self.interrupted:
+            raise Stopped("interrupted")
+        if self.seconds_left <= 0:
+            raise Stopped("time_limit")
+
+    def part(self, make: Callable[["Search"], Part]) -> Part:
+        """A method's own state, made on first use and then kept between steps."""
+        if make not in self._parts:
+            self._parts[make] = make(self)
+        return self._parts[make]
+
+    @contextmanager
+    def phase(self, name: str) -> Iterator[None]:
+        began = time.perf_counter()
+        try:
+            yield
+        finally:
+            self.phase_seconds[name] += time.perf_counter() - began
+
+    def solve(self, model: Model | MatrixForm, task: Task) -> tuple[Answer, Values | None]:
+        """A solve that a limit or Ctrl-C cuts short still returns what it has; the next `check` stops."""
+        self.check()
+        with self.phase("cvxpy"):
+            form = model.matrix_form() if isinstance(model, Model) else model
+        options = self.options
+        seconds = min(task.seconds, self.seconds_left, options.refinement.step_time_limit or math.inf)
+        task = replace(task, seconds=seconds, seed=options.seed, options=options.solver_options)
+        with self.phase("solve"):
+            answer: Answer = import_module(f"runtime.solvers.{options.solver}").solve(form, task)
+        self.phase_seconds["solve"] -= answer.hand_over_seconds
+        self.phase_seconds["hand_over"] += answer.hand_over_seconds
+        self.interrupted |= answer.ending == "interrupted"
+        return answer, None if answer.vector is None else Values(form, answer.vector)
+
+    def offer(self, plan: Plan) -> float:
+        """Audits a plan, and keeps it if it is the best. Gives its cost, infinite if it breaks a rule."""
+        network = self.network
+        with self.phase("audit"), np.errstate(invalid="ignore"):
+            lean = with_fewest_vehicles(network, self._setting, plan)
+            ledgers = (Ledger(self._setting, version) for version in (with_fewest_hubs(network, lean), lean))
+            passed = next(
+                (
+                    one
+                    for one in ledgers
+                    if not broken_rules(one, network.least_kg, given_hubs=network.is_fixed)
+                ),
+                None,
+            )
+        if passed is None:
+            return math.inf
+        if passed.cost < self.cost:
+            self.best = passed
+            self._tell()
+        return passed.cost
+
+    def raise_bound(self, bound: float) -> None:
+        """Takes a bound that holds for the whole model. One that is infinite proves it infeasible."""
+        if bound > self.bound:
+            self.bound = bound
+            self._tell()
+
+    def iteration(self) -> Iteration:
+        proves = self.schedule.gap is not None and math.isfinite(bound := min(self.bound, self.cost))
+        return Iteration(
+            self.step, None if self.best is None else self.cost, bound if proves else None, self.seconds
+        )
+
+    def result(self, stop: Stop) -> ModeResult:
+        # Cutting a bound back to the cost is for rounding alone. More than that is a fault, and must be seen.
+        if self.bound > self.cost * (1 + 1e-5) + 1e-9:
+            raise AssertionError(f"the bound {self.bound} exceeds the cost {self.cost} of an audited plan")
+        status: Status
+        if self.best is None:
+            status = "infeasible" if self.is_proven else "no_plan"
+        else:
+            status = "optimal" if self.is_proven else "feasible"
+        bound = self.iteration().lower_bound
+        result = ModeResult(
+            status=status,
+            stop=stop,
+            method=self.schedule.method,
+            seconds=self.seconds,
+            lower_bound=bound,
+            gap=None if self.best is None or bound is None else relative_gap(self.cost, bound),
+            iterations=tuple(self.iterations),
+            rounds=self.rounds,
+            phase_seconds=dict(self.phase_seconds),
+            fixed_network=self.network.is_fixed,
+        )
+        return result if self.best is None else with_plan(result, self.best)
+
+    def _tell(self) -> None:
+        if self._listener:
+            self._listener(self)
