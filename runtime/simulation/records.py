@@ -4,12 +4,15 @@ from __future__ import annotations
 
 import hashlib
 import json
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 from dsl import InputError
+from runtime.output.numbers import amount, number, percent
+from runtime.results.json_text import json_text, plain
 from runtime.results.result import Result
 
 FORMAT = 1
@@ -18,30 +21,40 @@ FILE_NAME = "simulation.json"
 
 class Figure(NamedTuple):
     label: str
-    style: str  # a format specification
+    text: Callable[[float], str]
 
-    def text(self, value: float) -> str:
-        return format(value, self.style)
+
+_SHARE, _LEVEL, _TENTHS = (
+    partial(percent, decimals=2),
+    partial(number, decimals=3),
+    partial(number, decimals=1),
+)
+
+
+def _precisely(value: float) -> str:
+    """Four significant digits, since the columns often differ by less than 1%."""
+    return amount(value, like=value / 10)
 
 
 FIGURES = {
-    "market_share": Figure("Share carried", ".2%"),
-    "served_kg_per_day": Figure("Carried, kg a day", ",.0f"),
-    "mean_service_level": Figure("Mean service level", ".3f"),
-    "lead_time_min": Figure("Lead time, mean min", ",.1f"),
-    "lead_time_median_min": Figure("Lead time, median min", ",.1f"),
-    "lead_time_p90_min": Figure("Lead time, 90th percentile min", ",.1f"),
-    "within_two_hours": Figure("Within two hours", ".1%"),
-    "waiting_min": Figure("Wait for a batch, mean min", ",.1f"),
-    "apron_overflow": Figure("Apron overflow, worst hub", ".1%"),
-    "loaded_trips_lost_to_charge": Figure("Loaded trips lost to charge, a day", ",.1f"),
-    "empty_trips_lost_to_charge": Figure("Empty trips lost to charge, a day", ",.1f"),
-    "cost": Figure("Cost a day", ",.0f"),
-    "cost_per_kg": Figure("Cost per kg", ",.3f"),
+    "market_share": Figure("Share carried", _SHARE),
+    "served_kg_per_day": Figure("Carried, kg a day", _precisely),
+    "mean_service_level": Figure("Mean service level", _LEVEL),
+    "lead_time_min": Figure("Lead time, mean min", _TENTHS),
+    "lead_time_median_min": Figure("Lead time, median min", _TENTHS),
+    "lead_time_p90_min": Figure("Lead time, 90th pct. min", _TENTHS),
+    "slowest_route_min": Figure("Slowest route, mean min", _TENTHS),
+    "within_two_hours": Figure("Within two hours", percent),
+    "waiting_min": Figure("Wait for a batch, mean min", _TENTHS),
+    "apron_overflow": Figure("Apron overflow, worst hub", percent),
+    "loaded_trips_lost_to_charge": Figure("Lost to charge, loaded a day", _TENTHS),
+    "empty_trips_lost_to_charge": Figure("Lost to charge, empty a day", _TENTHS),
+    "cost": Figure("Cost a day", _precisely),
+    "cost_per_kg": Figure("Cost per kg", _precisely),
 }
 HUB_FIGURES = {
-    "service_level": Figure("Service level", ".3f"),
-    "apron_overflow": Figure("Apron overflow", ".1%"),
+    "service_level": Figure("Service level", _LEVEL),
+    "apron_overflow": Figure("Apron overflow", percent),
 }
 
 
@@ -130,7 +143,7 @@ def fingerprint(result: Result) -> str:
 
 
 def simulation_to_json(simulation: Simulation) -> str:
-    return json.dumps({"format": FORMAT, **asdict(simulation)}, indent=2, allow_nan=False) + "\n"
+    return json_text(plain({"format": FORMAT, **asdict(simulation)}), ascii_only=True)
 
 
 def load_simulation(path: Path | str) -> Simulation:

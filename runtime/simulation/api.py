@@ -1,0 +1,98 @@
+"""Simulates the modes of a result."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import partial
+
+from dsl import InputError
+from runtime.results.result import ModeResult, Result
+from runtime.simulation.circuit import Circuit
+from runtime.simulation.from_plan import CannotSimulate, build_circuit
+from runtime.simulation.records import FIGURES, ModeSimulation, Settings, Simulation, fingerprint
+from runtime.simulation.runs.replication import Tally, replicate
+from runtime.simulation.runs.workers import RunAll, usable_cores, workers
+from runtime.simulation.trial import try_plan
+
+# Called with a mode's name, the fleet being tried, and how many of its replications are done.
+Progress = Callable[[str, int, int], None]
+
+_MOST_TRIPS = 5_000_000  # in one replication, whose log then takes about 1 GB
+_SCALES = (1e-3, 1e3)
+
+
+def simulate(
+    result: Result,
+    settings: Settings,
+    modes: Sequence[str] | None = None,
+    *,
+    jobs: int | None = None,
+    progress: Progress = lambda _name, _fleet, _done: None,
+) -> Simulation:
+    """The figures depend on `settings` alone, not on `jobs` or `modes`. Ctrl-C keeps the finished modes."""
+    names = _chosen(result, modes)
+    if not _SCALES[0] <= settings.demand_scale <= _SCALES[1]:
+        raise InputError(
+            f"--demand-scale is {settings.demand_scale:g}. "
+            f"Give a factor from {_SCALES[0]:g} to {_SCALES[1]:g}, such as 1.2 for a fifth more."
+        )
+    circuits, outcomes = {}, {}
+    for name in names:
+        try:
+            circuits[name] = build_circuit(result.scenario, result.scenario.modes[name], result.modes[name])
+            _check_size(name, circuits[name], settings)
+        except CannotSimulate as reason:
+            outcomes[name] = _skipped(result.modes[name], str(reason))
+
+    interrupted = False
+    try:
+        with workers(min(jobs or usable_cores(), settings.replications)) as run_all:
+            for name, circuit in circuits.items():
+                run = partial(_replications, run_all, settings, partial(progress, name))
+                mode = result.scenario.modes[name]
+                outcomes[name] = try_plan(mode, result.modes[name], circuit, settings, run)
+    except KeyboardInterrupt:
+        interrupted = True
+    unfinished = "The simulation was interrupted first."
+    return Simulation(
+        result=fingerprint(result),
+        name=result.scenario.name,
+        synthetic=result.scenario.synthetic,
+        settings=settings,
+        modes={name: outcomes.get(name) or _skipped(result.modes[name], unfinished) for name in names},
+        interrupted=interrupted,
+    )
+
+
+def _replications(
+    run_all: RunAll, settings: Settings, progress: Callable[[int, int], None], circuit: Circuit, fleet: int
+) -> list[Tally]:
+    numbers = range(settings.replications)
+    progress(fleet, 0)
+    jobs = [partial(replicate, circuit, fleet, settings, number) for number in numbers]
+    done = iter(numbers)
+    return run_all(jobs, lambda: progress(fleet, next(done) + 1))
+
+
+def _chosen(result: Result, modes: Sequence[str] | None) -> list[str]:
+    known = ", ".join(f'"{name}"' for name in result.modes)
+    if unknown := [name for name in modes or () if name not in result.modes]:
+        raise InputError(
+            *(f'--mode "{name}" is not in this result. Choose from {known}.' for name in unknown)
+        )
+    return [name for name in result.modes if not modes or name in modes]
+
+
+def _check_size(name: str, circuit: Circuit, settings: Settings) -> None:
+    a_day = (circuit.loaded_requests.sum() + circuit.legs.empty.sum()) * settings.demand_scale
+    days, most_days = settings.days + settings.warm_up_days, math.floor(_MOST_TRIPS / a_day)
+    if days > most_days:
+        raise InputError(
+            f"{name} asks for {a_day:,.0f} trips a day, so a replication holds {most_days:,} days at most. "
+            f"--days and --warm-up come to {days:,}: lower them or --demand-scale, and raise --replications."
+        )
+
+
+def _skipped(plan: ModeResult, reason: str) -> ModeSimulation:
+    promised = {**plan.metrics, "cost": plan.cost}
+    planned = {key: value for key in FIGURES if (value := promised.get(key)) is not None}
+    return ModeSimulation(skipped=reason, planned_fleet=plan.fleet, planned=planned or None)

@@ -1,0 +1,1 @@
+"""Seeded replications of a plan in operation, and the estimates drawn from them."""

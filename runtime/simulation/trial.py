@@ -1,0 +1,144 @@
+"""Tries one mode's plan: its planned, exact and simulated figures, and the fleet that it needs."""
+
+import math
+from collections.abc import Callable, Iterator, Mapping
+from functools import cache, partial
+
+import numpy as np
+
+from compiler.queueing import overflow_chance
+from dsl.scenario import Floats, Mode
+from runtime.output.numbers import counted, percent
+from runtime.results.result import ModeResult
+from runtime.simulation.circuit import NO_PIECE, Circuit
+from runtime.simulation.closed_network import exact_flows, exact_smallest_fleet, is_markovian
+from runtime.simulation.figures import Flows, hub_figures, network_figures, route_kg, steady_flows
+from runtime.simulation.fleet_size import smallest_fleet
+from runtime.simulation.promises import missed_promises
+from runtime.simulation.records import FIGURES, HubSimulation, ModeSimulation, Settings
+from runtime.simulation.runs.estimates import estimate, pool
+from runtime.simulation.runs.replication import Tally
+
+# The search for a fleet gives up at this many times the plan's, scaled up with demand.
+_FLEET_SEARCH_FACTOR = 10
+
+
+def try_plan(
+    mode: Mode,
+    plan: ModeResult,
+    as_planned: Circuit,
+    settings: Settings,
+    replications: Callable[[Circuit, int], list[Tally]],
+) -> ModeSimulation:
+    """`replications` runs them all for a circuit and a fleet."""
+    assert plan.fleet is not None
+    circuit, fleet = as_planned.scaled(settings.demand_scale), settings.fleet or plan.fleet
+    tallies_with = cache(partial(replications, circuit))
+
+    planned_flows = _planned_flows(mode, as_planned)
+    planned = network_figures(as_planned, planned_flows, plan.fleet)
+    planned |= {"loaded_trips_lost_to_charge": 0.0, "empty_trips_lost_to_charge": 0.0}
+    exact = exact_flows(circuit, fleet) if is_markovian(mode.queue) else None
+    found = estimate(circuit, fleet, settings, tallies_with(fleet))
+
+    planned_hubs = hub_figures(as_planned, planned_flows) | {"service_level": circuit.hubs.level}
+    exact_hubs = hub_figures(circuit, exact) if exact else {}
+    hubs = tuple(
+        HubSimulation(
+            id=hub,
+            aprons=int(aprons) if math.isfinite(aprons) else None,
+            planned=_of_hub(planned_hubs, index),
+            exact=_of_hub(exact_hubs, index),
+            simulated=found.hubs[index],
+        )
+        for index, (hub, aprons) in enumerate(zip(circuit.hubs.ids, circuit.hubs.aprons, strict=True))
+    )
+
+    def share_with(vehicles: int) -> float:
+        flows = pool(tallies_with(vehicles)).flows(circuit)
+        return float(route_kg(circuit, flows).sum() / circuit.total_demand)
+
+    target = planned["market_share"]
+    most = math.ceil(_FLEET_SEARCH_FACTOR * plan.fleet * max(1.0, settings.demand_scale))
+    exact_fewest = exact_smallest_fleet(circuit, target, most) if exact else None
+    if exact and settings.arrivals == "trips":  # simulating would only blur the exact answer
+        fewest, basis = exact_fewest, "by exact analysis"
+    else:
+        guess = _first_guess(circuit, plan.fleet, settings)
+        fewest, basis = smallest_fleet(share_with, target, guess, most), "in simulation"
+
+    # A figure is shown only where this mode has the thing that it measures.
+    absent = {
+        "slowest_route_min": mode.max_lead_time is None,
+        "loaded_trips_lost_to_charge": not mode.vehicle.drain_to_charge,
+        "empty_trips_lost_to_charge": not mode.vehicle.drain_to_charge,
+    }
+    shown = [key for key in FIGURES if not absent.get(key)]
+    return ModeSimulation(
+        fleet=fleet,
+        planned_fleet=plan.fleet,
+        planned=_finite(planned, shown),
+        exact=_finite(network_figures(circuit, exact, fleet), shown) if exact else None,
+        simulated={key: found.network[key] for key in shown if key in found.network},
+        hubs=hubs,
+        missed=missed_promises(mode, fleet, planned, found.network, hubs, found.measures),
+        smallest_fleet=fewest,
+        exact_smallest_fleet=exact_fewest,
+        advice=" ".join(_advice(circuit, target, fewest, basis, exact_fewest, most)),
+        notes=tuple(_notes(mode, circuit, fleet, settings)),
+    )
+
+
+def _planned_flows(mode: Mode, circuit: Circuit) -> Flows:
+    hubs = circuit.hubs
+    overflow, has_aprons = np.zeros_like(hubs.level), np.isfinite(hubs.aprons)
+    if has_aprons.any():
+        overflow[has_aprons] = overflow_chance(mode.queue, hubs.level[has_aprons], hubs.aprons[has_aprons])
+    return steady_flows(circuit, np.ones_like(hubs.level), overflow)
+
+
+def _first_guess(circuit: Circuit, planned_fleet: int, settings: Settings) -> int:
+    """The plan's fleet, with the vehicles on the move in step with demand. `--fleet` must not sway it."""
+    return max(1, planned_fleet + round(circuit.moving.sum() * (1 - 1 / settings.demand_scale)))
+
+
+def _finite(figures: Mapping[str, float], keys: list[str]) -> dict[str, float]:
+    return {key: float(figures[key]) for key in keys if math.isfinite(figures.get(key, math.nan))}
+
+
+def _of_hub(figures: Mapping[str, Floats], hub: int) -> dict[str, float]:
+    return _finite({key: values[hub] for key, values in figures.items()}, list(figures))
+
+
+def _advice(
+    circuit: Circuit, target: float, fewest: int | None, basis: str, exact_fewest: int | None, most: int
+) -> Iterator[str]:
+    goal = f"the planned share of {percent(target, 2)}"
+    if fewest is None:
+        yield f"No fleet reaches {goal} {basis}: even {counted(most, 'vehicle')} fall short."
+    else:
+        yield f"The smallest fleet that reaches {goal} is {fewest:,} {basis}."
+        if fewest > (aprons := circuit.hubs.aprons.sum()):
+            yield f"That is more than the plan's {counted(int(aprons), 'apron')} can park."
+    if exact_fewest not in (None, fewest):
+        yield f"Under the model's own assumptions it is {exact_fewest:,}."
+
+
+def _notes(mode: Mode, circuit: Circuit, fleet: int, settings: Settings) -> Iterator[str]:
+    if not is_markovian(mode.queue):
+        yield (
+            f"There are no exact figures: mean value analysis needs M/M/1 hubs, and the queue is "
+            f"{mode.queue.model}. The simulation takes the plan's fleet and rates, but not that queue."
+        )
+    if circuit.pieces > 1:
+        without = int((circuit.fleet_by_piece(fleet) == 0).sum())
+        yield (
+            f"The network is in {circuit.pieces:,} pieces, which share the fleet by their planned need"
+            + (f"; that leaves {without:,} without a vehicle." if without else ".")
+        )
+    if idle := int((circuit.hubs.piece == NO_PIECE).sum()):
+        yield f"No trip starts or ends at {counted(idle, 'hub')}, so no vehicle waits there."
+    if settings.arrivals == "trips":
+        yield "Trips carry no single parcels or batteries here, so waits follow the plan's formula."
+    elif mode.vehicle.drain_to_charge and circuit.battery is None:
+        yield f"The {mode.vehicle.name} has no range, so its battery never runs out."
