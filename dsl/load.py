@@ -94,7 +94,7 @@ def _mode(name: str, mode: Any, spec: Any) -> s.Mode:
     if "formula" in queue:
         queue |= {"formula": Formula(queue["formula"]), "model": "formula"}
     queue.setdefault("scv", 0.0 if queue.get("model") == "M/D/1" else 1.0)
-    queue.setdefault("max_level", 1.0 if queue.get("model") == "none" else 0.99)
+    queue["max_level"] = _number(queue.get("max_level", 1.0 if queue.get("model") == "none" else 0.99))
     hubs, access = mode.get("hubs", {}), mode.get("access")
     return s.Mode(
         name,
@@ -108,7 +108,13 @@ def _mode(name: str, mode: Any, spec: Any) -> s.Mode:
         },
         _number(mode.get("pooling", spec.get("pooling", 1))),
         access and s.Access(vehicle(access["vehicle"]), _number(access.get("range", math.inf))),
-        s.HubRules(**hubs | {"aprons": tuple(sorted(hubs.get("aprons", ())))}),
+        s.HubRules(
+            **hubs
+            | {
+                "overflow": _number(hubs.get("overflow", 0.05)),
+                "aprons": tuple(sorted(hubs.get("aprons", ()))),
+            }
+        ),
         s.Queue(**queue),
         mode.get("repositioning", True),
         {label: s.Limit(**limit) for label, limit in mode.get("limits", {}).items()},

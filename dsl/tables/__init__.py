@@ -1,0 +1,1 @@
+"""Reads a table from any of the forms that planners keep one in."""

@@ -1,0 +1,64 @@
+"""A project on a synthetic city."""
+
+from pathlib import Path
+
+from runtime.projects.area import read_area
+from runtime.projects.city import PROFILE_PAIRS, PROFILE_POINTS, PROFILE_SITES, City, synthetic_city
+from runtime.projects.project import PAPER_SHARE, SPEC_FILE, Draft, starting_share, write_project
+
+_DATA = (
+    "synthetic: true  # every output says so; remove this when the tables are your own",
+    "points: points.csv  # id, and lon, lat or planar x, y in km",
+    "sites: sites.csv  # candidate hubs: the id of a point, or an id with coordinates",
+    "demand: demand.csv  # origin, destination, kg_per_day",
+    "# busiest_pairs: 600  # keep fewer pairs and sites for a quicker run",
+    "# busiest_sites: 60",
+)
+
+
+def generate_project(
+    folder: Path,
+    *,
+    points: int = PROFILE_POINTS,
+    sites: int | None = None,
+    pairs: int | None = None,
+    hubs: int | None = None,
+    seed: int = 0,
+    area: Path | None = None,
+    overwrite: bool = False,
+) -> Path:
+    """Writes the tables and a spec, and gives the spec's path. Sizes left out follow from the others."""
+    if sites is None:
+        sites = max(round(points * PROFILE_SITES / PROFILE_POINTS), min(points, 8))
+    if pairs is None:
+        pairs = max(1, min(round(points * PROFILE_PAIRS / PROFILE_POINTS), points**2 // 8))
+    city = synthetic_city(points, sites, pairs, seed, read_area(area) if area else ())
+    hubs = hubs or max(2, min(sites, round(2 * sites**0.5)))
+    command = (
+        f"plan generate DIR --points {points} --sites {sites} --pairs {pairs} --hubs {hubs} --seed {seed}"
+    )
+    heading = ["A synthetic city: its stations and demand are made up. They come from", f"  {command}"]
+    if area:
+        heading[-1] += f" --area {area.name}"
+    draft, tables = Draft("Synthetic city", heading, _DATA, hubs), _tables(city)
+    # Where no drone has a route, no share helps, and `plan run` explains why.
+    share = starting_share(draft.load(tables)) or PAPER_SHARE
+    return write_project(folder, {**tables, SPEC_FILE: draft.spec(share)}, overwrite)
+
+
+def example_project(folder: Path, overwrite: bool = False) -> Path:
+    """A town small enough to read through, which solves in seconds."""
+    return generate_project(folder, points=24, sites=8, pairs=40, hubs=4, overwrite=overwrite)
+
+
+def _tables(city: City) -> dict[str, str]:
+    ids, demand = city.points.ids, city.demand
+    places = zip(ids, city.points.coordinates.tolist(), strict=True)
+    pairs = zip(demand.origin.tolist(), demand.destination.tolist(), demand.kg_per_day.tolist(), strict=True)
+    lines = {
+        "points.csv": ["id,lon,lat" if city.points.geographic else "id,x,y"]
+        + [f"{place},{east},{north}" for place, (east, north) in places],
+        "sites.csv": ["id"] + [ids[site] for site in city.sites],
+        "demand.csv": ["origin,destination,kg_per_day"] + [f"{ids[o]},{ids[d]},{kg}" for o, d, kg in pairs],
+    }
+    return {name: "\n".join(rows) + "\n" for name, rows in lines.items()}

@@ -1,0 +1,78 @@
+"""Writes a new project: a commented spec with a share that it can meet, and the tables beside it."""
+
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from importlib.resources import files
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from jinja2 import Template
+
+from dsl import InputError, Scenario, load_scenario
+from runtime.files import prepare_folder, write_atomically
+from runtime.projects.coverage import round_share_down, workable_share
+from runtime.text import printable
+
+SPEC_FILE = "scenario.yaml"
+PAPER_SHARE = 0.2
+
+
+@dataclass(frozen=True)
+class Draft:
+    """What differs between one new spec and another."""
+
+    name: str
+    heading: Sequence[str]  # comment lines
+    data: Sequence[str]  # the lines of the `data` block
+    hubs: int
+    time_limit: int | None = None
+
+    def spec(self, share: float = PAPER_SHARE) -> str:
+        template = files(__package__).joinpath("scenario.yaml.j2").read_text(encoding="utf-8")
+        return Template(template, keep_trailing_newline=True).render(
+            name=quoted(self.name),
+            heading="\n".join(f"# {printable(line)}" for line in self.heading),
+            data="\n".join(f"  {line}" for line in self.data),
+            hubs=self.hubs,
+            time_limit=self.time_limit,
+            share=share,
+            share_reason="paper" if share >= PAPER_SHARE else f"about what {self.hubs} drone hubs reach here",
+        )
+
+    def load(self, tables: Mapping[str, str]) -> Scenario:
+        """The scenario that this would be, without writing into the project's folder."""
+        with TemporaryDirectory() as scratch:
+            for name, text in {**tables, SPEC_FILE: self.spec()}.items():
+                Path(scratch, name).write_text(text, encoding="utf-8")
+            return load_scenario(Path(scratch, SPEC_FILE))
+
+
+def quoted(text: str) -> str:
+    """Any text as a YAML scalar."""
+    return printable(json.dumps(text, ensure_ascii=False))
+
+
+def starting_share(scenario: Scenario) -> float:
+    """The paper's share, or less where the drones cannot reach that. It is 0 if they reach nothing."""
+    share = workable_share(scenario)
+    return min(PAPER_SHARE, round_share_down(share)) if share > 0 else 0.0
+
+
+def write_project(folder: Path, contents: Mapping[str, str], overwrite: bool) -> Path:
+    """Writes every file or, where one would replace other contents, none. Gives the spec's path."""
+    encoded = {folder / name: text.encode("utf-8") for name, text in contents.items()}
+    prepare_folder(folder)
+    taken = [path for path, content in encoded.items() if path.exists() and not _holds(path, content)]
+    if taken and not (overwrite and all(path.is_file() for path in taken)):
+        names = ", ".join(path.name for path in taken)
+        raise InputError(
+            f"{folder} already holds {names}. Choose another folder, or replace files with --force."
+        )
+    for path, content in encoded.items():
+        write_atomically(path, content)
+    return folder / SPEC_FILE
+
+
+def _holds(path: Path, content: bytes) -> bool:
+    return path.is_file() and path.stat().st_size == len(content) and path.read_bytes() == content
