@@ -20,3 +20,4 @@ class Grid:
     columns: Sequence[str]
     rows: Sequence[Row]
     notes: Sequence[str] = ()
+    wordy: bool = False  # cells are phrases, which a page may wrap and align to the left

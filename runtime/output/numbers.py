@@ -1,20 +1,26 @@
 """How figures are written for people."""
 
 import math
+from collections.abc import Sequence
 
 MISSING = "-"
+_MOST_DECIMALS = 8
 
 
 def number(value: float | None, decimals: int = 0) -> str:
     return MISSING if value is None or not math.isfinite(value) else f"{value:z,.{decimals}f}"
 
 
-def amount(value: float | None, digits: int = 3) -> str:
-    """At least `digits` significant digits, since money and kg come at any scale."""
-    if not value or not math.isfinite(value):
+def amount(value: float | None, like: float | None = None) -> str:
+    """Three significant digits or more, as money and kg come at any scale; `like` sets a column's."""
+    scale = value if like is None else like
+    if not scale or not math.isfinite(scale):
         return number(value)
-    decimals = digits - 1 - math.floor(math.log10(abs(value)))
-    return f"{value:.{digits}g}" if decimals > 8 or decimals < -12 else number(value, max(0, decimals))
+    return number(value, min(_MOST_DECIMALS, max(0, 2 - math.floor(math.log10(abs(scale))))))
+
+
+def money(value: float | None, currency: str | None) -> str:
+    return f"{amount(value)} {currency}" if currency else amount(value)
 
 
 def percent(share: float | None, decimals: int = 1) -> str:
@@ -34,3 +40,7 @@ def gap(share: float | None) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def listed(names: Sequence[str]) -> str:
+    return " and ".join([", ".join(names[:-1]), names[-1]]) if len(names) > 1 else "".join(names)

@@ -42,7 +42,7 @@ def comparison_grid(result: Result) -> Grid:
     rows = [
         Row(with_currency("Cost a day", currency), [amount(plan.cost) for plan in plans], "key"),
         *(
-            Row(label, [amount(plan.costs.get(label)) for plan in plans], "part")
+            Row(label, [amount(plan.costs.get(label), plan.cost) for plan in plans], "part")
             for label in cost_labels(result)
         ),
         Row(with_currency("Cost per kg", currency), metric("cost_per_kg", amount), "key"),
@@ -56,12 +56,28 @@ def comparison_grid(result: Result) -> Grid:
         Row("Fleet", [number(plan.fleet) for plan in plans]),
         Row("Utilisation", metric("utilisation", percent)),
         Row("Empty share", metric("empty_share", percent)),
+        *_regret_rows(result),
         Row("Status", [plan.status for plan in plans], starts_group=True),
         Row(with_currency("Lower bound", currency), [amount(plan.lower_bound) for plan in plans]),
         Row("Proven gap", [gap(plan.gap) for plan in plans]),
         Row("Time (s)", [number(plan.seconds, 1) for plan in plans]),
     ]
     return Grid("", "", list(result.modes), rows)
+
+
+def _regret_rows(result: Result) -> list[Row]:
+    losses = [plan.regret for plan in result.modes.values()]
+    if not any(losses):
+        return []
+    currency = result.scenario.currency
+    fresh = [amount(loss.fresh_cost) if loss else MISSING for loss in losses]
+    costs = [amount(loss.cost, loss.fresh_cost) if loss else MISSING for loss in losses]
+    shares = ["~" * loss.within_gap + percent(loss.share) if loss else MISSING for loss in losses]
+    return [
+        Row(with_currency("Fresh plan's cost", currency), fresh, starts_group=True),
+        Row(with_currency("Regret a day", currency), costs, "key"),
+        Row("of the fresh cost", shares, "part"),
+    ]
 
 
 def hub_grids(result: Result) -> list[Grid]:
@@ -72,11 +88,12 @@ def hub_grids(result: Result) -> list[Grid]:
         if result.scenario.modes[name].door_to_door or not plan.hubs:
             continue
         volumes = hub_volumes(plan)
+        most = max(max(volume.sent, volume.received) for volume in volumes.values())
         has_aprons = any(hub.aprons is not None for hub in plan.hubs)
         rows = []
         for hub in sorted(plan.hubs, key=lambda hub: -volumes[hub.id].total):
             volume = volumes[hub.id]
-            cells = [percent(hub.service_level), amount(volume.sent), amount(volume.received)]
+            cells = [percent(hub.service_level), amount(volume.sent, most), amount(volume.received, most)]
             rows.append(Row(labels[hub.id], [*[number(hub.aprons)] * has_aprons, *cells]))
         columns = [*["Aprons"] * has_aprons, "Service level", "Sends kg", "Receives kg"]
         title = f"Hubs {'kept' if plan.fixed_network else 'to build'} for {name}"

@@ -1,6 +1,12 @@
 """Prints a result for a person to read."""
 
-from runtime.output.notes import caveats, scope, shortfall
+from collections.abc import Sequence
+
+from rich.console import Console
+
+from runtime.analysis.summary import analyse
+from runtime.output.analysis_grids import analysis_grid, dominance, potential_grids
+from runtime.output.notes import caveats, regrets, scope, shortfall
 from runtime.output.plan_grids import change_grids, comparison_grid, hub_grids
 from runtime.output.terminal import open_console, print_grid, print_text
 from runtime.results.result import Result
@@ -14,9 +20,23 @@ def print_result(result: Result) -> None:
         print_text(console, note, "yellow")
     print_grid(console, comparison_grid(result))
     for name, plan in result.modes.items():
-        if note := shortfall(name, plan):
-            console.print()
-            for line in note.split("\n"):
-                print_text(console, line, "yellow")
+        if reason := shortfall(name, plan):
+            _print_paragraph(console, reason.split("\n"), "yellow")
+    _print_paragraph(console, regrets(result))
     for grid in (*hub_grids(result), *change_grids(result)):
         print_grid(console, grid)
+
+
+def print_analysis(result: Result) -> None:
+    console, analyses = open_console(), analyse(result)
+    print_grid(console, analysis_grid(analyses))
+    _print_paragraph(console, dominance(analyses))
+    for grid in potential_grids(result, analyses):
+        print_grid(console, grid)
+
+
+def _print_paragraph(console: Console, lines: Sequence[str], style: str = "") -> None:
+    if lines:
+        console.print()
+    for line in lines:
+        print_text(console, line, style)

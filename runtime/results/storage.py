@@ -1,17 +1,19 @@
 """Saves a result as `result.json`, and opens it again."""
 
-import json
 from collections.abc import Mapping
 from dataclasses import fields, is_dataclass
 from pathlib import Path
 from typing import Any
 
+from dsl import InputError
+from dsl.stored import scenario_from_dict, scenario_to_dict
 from runtime.analysis.summary import analyse
 from runtime.files import write_atomically
+from runtime.results.checks import check_layout, check_references, damaged, read_json
 from runtime.results.json_text import json_text, plain
-from runtime.results.result import EmptyTrips, Hub, Iteration, ModeResult, Result, Route
+from runtime.results.result import EmptyTrips, Hub, Iteration, ModeResult, Regret, Result, Route
+from runtime.results.schema import FORMAT
 
-FORMAT = 1
 RESULT_FILE = "result.json"
 _JSON_NAMES = {"from_hub": "from", "to_hub": "to", "potential_class": "class"}  # Python's keywords
 _TABLES = {"hubs": Hub, "routes": Route, "repositioning": EmptyTrips, "iterations": Iteration}
@@ -25,14 +27,12 @@ def save_result(result: Result, folder: str | Path) -> Path:
 
 
 def load_result(source: str | Path) -> Result:
-    """Opens a `result.json`, or the one in a folder."""
+    """Opens a `result.json`, or the one in a folder. Anything else raises `InputError`."""
     path = Path(source) / RESULT_FILE if Path(source).is_dir() else Path(source)
-    return result_from_dict(json.loads(path.read_bytes()))
+    return result_from_dict(read_json(path), str(path))
 
 
 def result_to_dict(result: Result) -> dict[str, Any]:
-    from dsl.stored import scenario_to_dict
-
     analyses = analyse(result)
     return {
         "format": FORMAT,
@@ -45,11 +45,17 @@ def result_to_dict(result: Result) -> dict[str, Any]:
     }
 
 
-def result_from_dict(document: Mapping[str, Any]) -> Result:
-    from dsl.stored import scenario_from_dict
-
+def result_from_dict(document: Any, source: str = "the result") -> Result:
+    """The inverse of `result_to_dict`. `source` names the document in errors."""
+    check_layout(document, source)
+    try:
+        scenario = scenario_from_dict(document["scenario"])
+    except InputError as error:
+        raise damaged(source, f"scenario: {error.problems[0]}") from error
     modes = {name: mode_from_dict(mode) for name, mode in document["modes"].items()}
-    return Result(scenario_from_dict(document["scenario"]), modes, document["versions"])
+    result = Result(scenario, modes, document["versions"])
+    check_references(result, source)
+    return result
 
 
 def mode_to_dict(plan: ModeResult) -> dict[str, Any]:
@@ -58,7 +64,8 @@ def mode_to_dict(plan: ModeResult) -> dict[str, Any]:
 
 def mode_from_dict(mode: Mapping[str, Any]) -> ModeResult:
     tables = {key: tuple(_decoded(kind, row) for row in mode.get(key, ())) for key, kind in _TABLES.items()}
-    return _decoded(ModeResult, {**mode, **tables})
+    regret = _decoded(Regret, mode["regret"]) if mode.get("regret") else None
+    return _decoded(ModeResult, {**mode, **tables, "regret": regret})
 
 
 def _encoded(value: Any) -> Any:

@@ -1,0 +1,15 @@
+"""`plan show`."""
+
+from runtime.cli.options import Json, SavedResult
+
+
+def command(result: SavedResult, as_json: Json = False) -> None:
+    """Print a saved result, with its analysis."""
+    from runtime.output.deliver import show
+    from runtime.output.table import print_analysis
+    from runtime.results.storage import load_result
+
+    saved = load_result(result)
+    show(saved, as_json)
+    if not as_json:
+        print_analysis(saved)

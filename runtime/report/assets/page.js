@@ -1,0 +1,68 @@
+"use strict";
+
+const CHART = { responsive: true, displayModeBar: false, showTips: false };
+const MAP = { ...CHART, scrollZoom: true, doubleClick: "reset" };
+const SCALE_BAR_PIXELS = 130;
+const SCROLL_SETTLES_MS = 600;
+
+let lastScroll = -Infinity;
+addEventListener("scroll", () => (lastScroll = performance.now()), { passive: true });
+
+// A map has no margins and its axes are in km, so its width on screen spans its x range.
+function drawScaleBar(plot, bar) {
+  const [left, right] = plot.layout.xaxis.range;
+  const kmPerPixel = (right - left) / plot.clientWidth;
+  const most = kmPerPixel * SCALE_BAR_PIXELS;
+  const decade = 10 ** Math.floor(Math.log10(most));
+  const km = [5, 2, 1].map((step) => step * decade).find((length) => length <= most) ?? decade;
+  bar.style.width = `${km / kmPerPixel}px`;
+  bar.textContent = km < 1 ? `${+(km * 1000).toPrecision(1)} m` : `${km.toLocaleString("en")} km`;
+}
+
+function zoomed(plot, factor) {
+  const scaled = ([low, high]) => [-1, 1].map((side) => (low + high + side * factor * (high - low)) / 2);
+  return { "xaxis.range": scaled(plot.layout.xaxis.range), "yaxis.range": scaled(plot.layout.yaxis.range) };
+}
+
+function equipMap(map, plot, home) {
+  const rescale = () => drawScaleBar(plot, map.querySelector(".scale"));
+  rescale();
+  plot.on("plotly_relayout", rescale);
+  plot.on("plotly_afterplot", rescale);
+  // A wheel that is scrolling the page keeps doing so when a map slides under the pointer.
+  const letPageScroll = (event) => performance.now() - lastScroll < SCROLL_SETTLES_MS && event.stopPropagation();
+  plot.addEventListener("wheel", letPageScroll, { capture: true, passive: true });
+
+  for (const button of map.querySelectorAll("[data-zoom]")) {
+    const zoom = button.dataset.zoom;
+    button.onclick = () => Plotly.relayout(plot, zoom === "all" ? structuredClone(home) : zoomed(plot, +zoom));
+  }
+  for (const button of map.querySelectorAll("[data-layer]")) {
+    button.onclick = () => {
+      const visible = button.getAttribute("aria-pressed") !== "true";
+      const traces = plot.data.flatMap((trace, index) => (trace.legendgroup === button.dataset.layer ? index : []));
+      button.setAttribute("aria-pressed", visible);
+      Plotly.restyle(plot, { visible }, traces);
+    };
+  }
+}
+
+async function draw(plot) {
+  const { data, layout } = JSON.parse(plot.nextElementSibling.textContent);
+  const map = plot.closest(".map");
+  const home = map && { "xaxis.range": [...layout.xaxis.range], "yaxis.range": [...layout.yaxis.range] };
+  await Plotly.newPlot(plot, data, layout, map ? MAP : CHART);
+  if (map) equipMap(map, plot, home);
+}
+
+// One figure that cannot be drawn leaves the others, and says so in its place.
+function drawOrExplain(plot) {
+  return draw(plot).catch((error) => {
+    plot.textContent = "This figure could not be drawn.";
+    console.error(error);
+  });
+}
+
+Promise.all([...document.querySelectorAll(".plot")].map(drawOrExplain)).then(() => {
+  document.body.dataset.drawnMs = Math.round(performance.now());
+});

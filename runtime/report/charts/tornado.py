@@ -1,0 +1,85 @@
+"""A sensitivity study's tornado: the keys that matter most, on top."""
+
+from collections import defaultdict
+from collections.abc import Callable
+
+from runtime.output.numbers import change
+from runtime.report.charts.style import Trace, axis, figure, hover, label, lines, literal, named_axis
+from runtime.report.page import Chart
+from runtime.studies.records import Response, Sensitivity
+
+Effect = Callable[[Response], float | None]
+_LESS, _MORE = "31, 95, 191", "204, 92, 20"
+
+
+def swings(study: Sensitivity, mode: str, effect: Effect) -> dict[str, dict[float, Response]]:
+    """The responses to each key by step, for the widest swing first."""
+    by_key: defaultdict[str, dict[float, Response]] = defaultdict(dict)
+    for item in study.changes:
+        if mode in item.modes:
+            by_key[item.key.removeprefix(f"modes.{mode}.")][item.step] = item.modes[mode]
+
+    def width(key: str) -> float:
+        effects = [0.0, *(effect(response) or 0.0 for response in by_key[key].values())]
+        return max(effects) - min(effects)
+
+    return {key: by_key[key] for key in sorted(by_key, key=width, reverse=True)}
+
+
+def tornado(study: Sensitivity, mode: str, what: str, effect: Effect, mark_gaps: bool) -> Chart:
+    by_key = swings(study, mode, effect)
+    steps = sorted({step for responses in by_key.values() for step in responses})
+    traces = []
+    for step in steps:
+        rows = [(row, key, by_key[key][step]) for row, key in enumerate(by_key) if step in by_key[key]]
+        shade = 0.35 + 0.65 * (abs(step) / (max(map(abs, steps)) or 1.0)) ** 2
+        colour = f"rgba({_LESS if step < 0 else _MORE}, {shade:.2f})"
+        hatching = ["/" if mark_gaps and response.within_gap else "" for _, _, response in rows]
+        trace: Trace = {
+            "type": "bar",
+            "orientation": "h",
+            "name": _step(step),
+            "y": [row for row, _, _ in rows],
+            "x": [effect(response) or 0.0 for _, _, response in rows],
+            "marker": {
+                "color": colour,
+                "pattern": {
+                    "shape": hatching,
+                    "size": 5,
+                    "fillmode": "overlay",
+                    "fgcolor": "#fff",
+                    "fgopacity": 1,
+                },
+            },
+            # A step without a plan has no bar, and must not pass for one without effect.
+            "text": [_lack(response, step) for _, _, response in rows],
+            "textposition": "outside",
+            "textfont": {"size": 10, "color": "#a12622"},
+            "constraintext": "none",
+            "cliponaxis": False,
+            **hover(
+                lines(f"{key} {_step(step)}", _lack(response, step) or f"{what}: {change(effect(response))}")
+                for _, key, response in rows
+            ),
+        }
+        traces.append(trace)
+    y_axis = named_axis(
+        [label(key.replace(".", ". "), 20).replace(". ", ".") for key in by_key],
+        range=[len(by_key) - 0.5, -0.5],
+    )
+    bars = figure(traces, axis(f"Change in {what}", tickformat="+~%"), y_axis, barmode="group", bargap=0.25)
+    caption = (
+        "Hatched bars are within the proven gaps."
+        if mark_gaps
+        else "Lead time is not minimised, so it follows the cheapest plan found."
+    )
+    return Chart(f"{what.capitalize()}: {mode}", caption, bars, 110 + len(by_key) * max(34, 13 * len(steps)))
+
+
+def _step(step: float) -> str:
+    return f"{step * 100:+g}%"
+
+
+def _lack(response: Response, step: float) -> str:
+    outcome = response.outcome
+    return "" if outcome.has_plan else literal(f"{outcome.status.replace('_', ' ')} at {_step(step)}")

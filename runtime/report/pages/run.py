@@ -1,0 +1,93 @@
+"""The page of one run."""
+
+from collections.abc import Mapping
+
+from runtime.analysis.summary import Analysis, analyse
+from runtime.output.analysis_grids import analysis_grid, dominance, potential_grids
+from runtime.output.notes import caveats, regrets, scope, shortfall
+from runtime.output.plan_grids import change_grids, comparison_grid, hub_grids, place_labels
+from runtime.report.charts.breakdowns import cost_terms, lead_time_parts, lead_time_spread
+from runtime.report.charts.details import bounds_over_time, site_potential
+from runtime.report.charts.network_map import network_map
+from runtime.report.charts.projection import lay_flat
+from runtime.report.charts.style import mode_colours
+from runtime.report.page import Block, Folded, Gallery, Page, Prose, Section
+from runtime.report.pages.answer import answer, card
+from runtime.report.pages.assumptions import assumptions
+from runtime.report.pages.simulation import simulation_blocks, simulation_verdicts
+from runtime.results.result import Result
+from runtime.simulation.records import Simulation
+
+_MAP_HELP = "Drag to pan, scroll to zoom, and point at anything for details. Click the key to hide a layer."
+_GAP_HELP = (
+    "The solver keeps its best plan, and a lower bound that no plan's daily cost can be below. "
+    "The gap is how far the plan is above that bound. Lead time is reported, not minimised."
+)
+
+
+def run_page(result: Result, simulation: Simulation | None = None) -> Page:
+    scenario, analyses, colours = result.scenario, analyse(result), mode_colours(result.modes)
+    hubs = hub_grids(result)
+    sections = [
+        Section("The answer", _answer(result, analyses, colours, simulation)),
+        Section("Maps", _maps(result, analyses, colours)),
+        Section("Hubs", [Gallery(hubs)] if hubs else []),
+        Section("Cost and lead time", _cost_and_lead_time(result, analyses, colours)),
+        Section("Sites", _sites(result, analyses)),
+        Section("Simulation", simulation_blocks(simulation, result, colours) if simulation else []),
+        Section("Proof", _proof(result, colours)),
+        Section("Assumptions", assumptions(scenario, list(result.modes))),
+    ]
+    subtitles = [text for text in (scenario.description, scope(scenario)) if text]
+    return Page("Network plan", scenario.name, subtitles, caveats(result), sections, result.versions)
+
+
+def _answer(
+    result: Result,
+    analyses: Mapping[str, Analysis],
+    colours: Mapping[str, str],
+    simulation: Simulation | None,
+) -> list[Block]:
+    cards = [card(name, plan, colours[name], result.scenario.currency) for name, plan in result.modes.items()]
+    warnings = [text for name, plan in result.modes.items() if (text := shortfall(name, plan))]
+    warnings += simulation_verdicts(simulation) if simulation else []
+    return [
+        Prose([*answer(result, analyses), *dominance(analyses), *regrets(result)], "lead"),
+        *(Prose([text], "warning") for text in warnings),
+        Gallery(cards, across=3),
+        Gallery([comparison_grid(result), *change_grids(result)]),
+    ]
+
+
+def _maps(result: Result, analyses: Mapping[str, Analysis], colours: Mapping[str, str]) -> list[Block]:
+    sheet = lay_flat(result.scenario)
+    maps = (network_map(result, name, sheet, analyses[name].sites, colours[name]) for name in result.modes)
+    return [Prose([_MAP_HELP]), *maps]
+
+
+def _cost_and_lead_time(
+    result: Result, analyses: Mapping[str, Analysis], colours: Mapping[str, str]
+) -> list[Block]:
+    charts = [*cost_terms(result), *lead_time_parts(result), *lead_time_spread(result, colours)]
+    return [Gallery([*charts, analysis_grid(analyses)])] if charts else []
+
+
+def _sites(result: Result, analyses: Mapping[str, Analysis]) -> list[Block]:
+    labels = place_labels(result.scenario.sites)
+    charts = [
+        site_potential(name, result.modes[name], analysis.sites, labels)
+        for name, analysis in analyses.items()
+        if analysis.sites
+    ]
+    return (
+        [Gallery(charts), Folded("Every site's figures", potential_grids(result, analyses))] if charts else []
+    )
+
+
+def _proof(result: Result, colours: Mapping[str, str]) -> list[Block]:
+    charts = [
+        chart
+        for name, plan in result.modes.items()
+        for chart in bounds_over_time(name, plan, colours[name], result.scenario.currency)
+    ]
+    return [Prose([_GAP_HELP]), Gallery(charts, across=3)] if charts else []
