@@ -1,0 +1,139 @@
+"""Conducts a designed study from end to end: solves, saves, prints, and gives the exit status."""
+
+import sys
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from dsl import InputError
+from runtime.files import write_atomically
+from runtime.output.grid import Grid
+from runtime.output.notes import SYNTHETIC
+from runtime.output.numbers import counted
+from runtime.output.terminal import open_console, print_grid, print_text
+from runtime.results.json_text import json_text
+from runtime.studies import tables
+from runtime.studies.execution.engine import Answers, Case, Progress, Work, answer_cases
+from runtime.studies.execution.pools import open_pool
+from runtime.studies.execution.store import Store
+from runtime.studies.outcomes import suggestion
+from runtime.studies.records import SENSITIVITY_FILE, SWEEP_FILE, Outcome, Sensitivity, Sweep, record_to_dict
+from runtime.studies.sensitivity import SensitivityDesign, write_sensitivity_csv
+from runtime.studies.sweep import SweepDesign, write_sweep_csv
+
+
+@dataclass(frozen=True)
+class Venue:
+    """Where a study is solved, and where its answers go."""
+
+    jobs: int | None
+    scheduler: str | None
+    out: Path | None
+    as_json: bool
+    warn: Callable[[Iterable[str]], None]
+
+
+@dataclass(frozen=True)
+class Ending:
+    interrupted: bool
+    all_planned: bool
+
+
+def conduct_sweep(design: SweepDesign, venue: Venue, show: Sequence[str] | None = None) -> Ending:
+    if unknown := [name for name in show or () if name not in design.figures]:
+        raise InputError(
+            *(
+                f'--show: a sweep has no figure "{name}". {suggestion(name, design.figures)}'
+                for name in unknown
+            )
+        )
+    venue.warn(dict.fromkeys(str(error) for _, error in design.points if isinstance(error, InputError)))
+    answers, work = _solve(design.cases, venue)
+    sweep = design.record(answers)
+    with _delivering(sweep, venue, tables.sweep_grids(sweep, show), tables.sweep_notes(sweep)):
+        if venue.out is not None:
+            write_atomically(venue.out / SWEEP_FILE, json_text(record_to_dict(sweep)))
+            write_sweep_csv(sweep, design.figures, venue.out)
+    return _ending(work, venue, (row for point in sweep.points for row in point.modes.values()))
+
+
+def conduct_sensitivity(design: SensitivityDesign, venue: Venue) -> Ending:
+    answers, work = _solve(design.cases, venue)
+    study = design.record(answers)
+    with _delivering(study, venue, tables.sensitivity_grids(study), tables.sensitivity_notes(study)):
+        if venue.out is not None:
+            write_atomically(venue.out / SENSITIVITY_FILE, json_text(record_to_dict(study)))
+            write_sensitivity_csv(study, venue.out)
+    groups = (study.base, *(change.modes for change in study.changes))
+    return _ending(work, venue, (response.outcome for group in groups for response in group.values()))
+
+
+def _solve(cases: Sequence[Case], venue: Venue) -> tuple[list[Answers], Work]:
+    venue.warn(dict.fromkeys(warning for case in cases for warning in case.scenario.warnings))
+    store = None if venue.out is None else Store(venue.out)
+    with open_pool(venue.jobs, venue.scheduler, venue.warn) as pool, _progress_bar() as progress:
+        return answer_cases(cases, pool, store, progress)
+
+
+@contextmanager
+def _progress_bar() -> Iterator[Progress | None]:
+    if not sys.stderr.isatty():
+        yield None
+        return
+    from rich import progress
+    from rich.console import Console
+
+    columns = (progress.BarColumn(20), progress.MofNCompleteColumn(), "points", progress.TimeElapsedColumn())
+    hint = "Ctrl-C keeps what is solved."
+    with progress.Progress(*columns, hint, console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("", total=None)
+        yield lambda ended, total: bar.update(task, completed=ended, total=total)
+
+
+@contextmanager
+def _delivering(
+    record: Sweep | Sensitivity, venue: Venue, grids: Sequence[Grid], notes: Sequence[str]
+) -> Iterator[None]:
+    """Prints even if the files within cannot be saved, and draws the report last."""
+    try:
+        yield
+    finally:
+        if venue.as_json:
+            sys.stdout.write(json_text(record_to_dict(record), ascii_only=True))
+        else:
+            _print(record, grids, notes)
+    if venue.out is not None:
+        _draw(venue.out, venue.warn)
+
+
+def _print(record: Sweep | Sensitivity, grids: Sequence[Grid], notes: Sequence[str]) -> None:
+    console = open_console()
+    print_text(console, record.name, "bold")
+    if record.synthetic:
+        print_text(console, SYNTHETIC, "yellow")
+    for grid in grids:
+        print_grid(console, grid)
+    if notes:
+        console.print()
+    for note in notes:
+        print_text(console, note, "yellow")
+
+
+def _draw(folder: Path, warn: Callable[[Iterable[str]], None]) -> None:
+    try:
+        from runtime.report import write_report
+
+        write_report(folder, folder / "report.html")
+    except Exception as error:  # noqa: BLE001 - whatever stops the drawing, the study is already saved
+        warn([f"The results are saved, but report.html could not be drawn: {error}"])
+
+
+def _ending(work: Work, venue: Venue, rows: Iterable[Outcome]) -> Ending:
+    summary = counted(work.solves, "solve")
+    if venue.out is not None:
+        summary += f", and {work.reused:,} taken from earlier calls"
+    if work.interrupted:
+        summary += ". Interrupted" + (": the same command goes on from here" if venue.out else "")
+    print(f"{summary}.", file=sys.stderr)
+    return Ending(work.interrupted, all(row.has_plan for row in rows))

@@ -1,0 +1,1 @@
+"""Solves a study's many scenarios, each distinct problem once, on this machine or a cluster."""

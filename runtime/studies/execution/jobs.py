@@ -1,0 +1,32 @@
+"""What a solver process is asked to do."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import runtime
+from dsl import Scenario
+from runtime.results.result import ModeResult
+
+
+@dataclass(frozen=True)
+class Solved:
+    mode: ModeResult
+    versions: Mapping[str, str]
+
+
+@dataclass(frozen=True)
+class HubCount:
+    count: int | None
+    proven: bool
+
+
+def solve_mode(scenario: Scenario, name: str, solved: Mapping[str, ModeResult]) -> Solved:
+    result = runtime.solve(scenario, [name], jobs=1, solved=solved)
+    return Solved(result.modes[name], result.versions)
+
+
+def count_hubs(scenario: Scenario, name: str, solved: Mapping[str, ModeResult]) -> HubCount:
+    from runtime.diagnosis import fewest_hubs  # loads the solvers, which the client has no use for
+
+    fewest = fewest_hubs(scenario, name, solved=solved)
+    return HubCount(fewest.count, fewest.proven)

@@ -1,0 +1,150 @@
+"""The numbers that a sensitivity study moves, and the scenario that each step gives."""
+
+import math
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from difflib import get_close_matches
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from dsl import InputError, Scenario, load_scenario
+from dsl.spec import resolved_spec
+from dsl.stored import scenario_from_dict, scenario_to_dict
+
+DEFAULT_STEPS = (-0.5, -0.25, 0.25, 0.5)
+DEFAULT_KEYS = (
+    "market_share",
+    "vehicles.*.range",
+    "modes.*.access.range",
+    "vehicles.*.speed",
+    "modes.*.costs.*.rate",
+)
+# These are spent in reading a spec, so they move in its text. All others move in the resolved scenario.
+_READING_DEFAULTS = {"pooling": 1, "data.demand_scale": 1}
+_WHOLE = re.compile(r"(hubs\.max|servers|busiest_sites|busiest_pairs|seed|new_sites)$")
+_QUANTITY = re.compile(r"\s*([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\s*(.*)")
+_DEFAULT_UNITS = ("", "kg", "km")
+
+KeyPath = tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Move:
+    key: str
+    step: float
+    value: float | None
+    scenario: Scenario | InputError
+
+
+def parse_steps(text: str | None) -> tuple[float, ...]:
+    """`10%,0.2` goes both ways; a sign, as in `-10%,+30%`, picks one."""
+    if text is None:
+        return DEFAULT_STEPS
+    steps: set[float] = set()
+    for item in (part.strip().removeprefix("±").replace("−", "-") for part in text.split(",")):
+        match = _QUANTITY.fullmatch(item)
+        size = float(match[1]) / (100 if match[2] else 1) if match and match[2] in ("", "%") else math.nan
+        sizes = {size} if item.startswith(("+", "-")) else {size, -size}
+        if not (size and math.isfinite(size) and min(sizes) >= -1):
+            raise InputError(
+                f'--steps: "{item}" is not a step. Write 10% or 0.1 for both ways, or -10% or +200% for '
+                "one; nothing falls by more than 100%."
+            )
+        steps |= sizes
+    return tuple(sorted(steps))
+
+
+def moves(
+    spec: Path, settings: Sequence[str], base: Scenario, keys: Sequence[str] | None, steps: Sequence[float]
+) -> Iterator[list[Move]]:
+    """Each key's moves. By default each match of `DEFAULT_KEYS` moves alone; a given key's move together."""
+    stored = scenario_to_dict(base)
+    del stored["data"]["points"], stored["data"]["demand"]
+    resolved = {path: value for path, value in _numbers(stored) if path[0] != "data"}
+    if not keys:
+        for pattern in DEFAULT_KEYS:
+            for path in (path for path, value in resolved.items() if value and _matches(pattern, path)):
+                yield [_move_resolved(base, ".".join(path), [path], step) for step in steps]
+        return
+    written = _READING_DEFAULTS | {
+        ".".join(path): value
+        for path, value in _numbers(resolved_spec(spec, settings))
+        if path[0] in ("pooling", "data") and path[-1] not in ("file", "sheet") and "columns" not in path
+    }
+    for key in dict.fromkeys(keys):
+        if key in written:
+            move = partial(_move_written, spec, settings, key, written[key])
+        elif paths := [path for path in resolved if _matches(key, path)]:
+            move = partial(_move_resolved, base, key, paths)
+        else:
+            near = get_close_matches(key, [*written, *map(".".join, resolved)], n=1, cutoff=0.8)
+            remedy = f'Did you mean "{near[0]}"?' if near else "Give it one with --set, or use `plan sweep`."
+            raise InputError(f'--key: the spec has no number at "{key}" to move. {remedy}')
+        yield [move(step) for step in steps]
+
+
+def _numbers(spec: Mapping[str, Any], above: KeyPath = ()) -> Iterator[tuple[KeyPath, Any]]:
+    """Numbers, quantities with units under `pooling` and `data`, and rates that come from a column."""
+    for name, value in spec.items():
+        path = (*above, name)
+        if isinstance(value, Mapping) and not (name == "rate" and isinstance(value.get("column"), str)):
+            yield from _numbers(value, path)
+        elif isinstance(value, str):
+            if name in ("pooling", "min_demand", "min_distance", "spread", "zone_size", "demand_scale"):
+                yield path, value
+        elif isinstance(value, int | float | Mapping) and not isinstance(value, bool) and name != "version":
+            yield path, value
+
+
+def _matches(pattern: str, path: KeyPath) -> bool:
+    """A `*` stands for one name, even a name with a dot in it."""
+    if not path:
+        return not pattern
+    heads = (head for head in ("*", path[0]) if f"{pattern}.".startswith(f"{head}."))
+    return any(_matches(pattern[len(head) + 1 :], path[1:]) for head in heads)
+
+
+def _scaled(key: str, value: float, step: float) -> float:
+    moved = float(f"{value * (1 + step):.12g}")  # 0.2 and a half is 0.3, not 0.30000000000000004
+    return math.floor(moved + 0.5) if _WHOLE.search(key) and math.isfinite(moved) else moved
+
+
+def _move_resolved(base: Scenario, key: str, paths: Sequence[KeyPath], step: float) -> Move:
+    stored = scenario_to_dict(base)
+    values: set[float | None] = set()
+    for path in paths:
+        holder = stored
+        for name in path[:-1]:
+            holder = holder[name]
+        if isinstance(value := holder[path[-1]], Mapping):
+            holder[path[-1]] = {"column": _scale_column(stored["data"]["sites"], value["column"], step)}
+            values.add(None)
+        else:
+            holder[path[-1]] = _scaled(".".join(path), value, step)
+            values.add(holder[path[-1]])
+    shown = values.pop() if len(values) == 1 else None
+    try:
+        return Move(key, step, shown, scenario_from_dict(stored))
+    except InputError as error:
+        return Move(key, step, shown, error)
+
+
+def _scale_column(sites: Sequence[dict[str, Any]], column: str, step: float) -> str:
+    """Into a new column, since another cost term may name the same one."""
+    name = f"{column}_times_{1 + step:g}"
+    for site in sites:
+        site[name] = site[column] * (1 + step)
+    return name
+
+
+def _move_written(spec: Path, settings: Sequence[str], key: str, value: Any, step: float) -> Move:
+    if not (quantity := _QUANTITY.fullmatch(str(value))):
+        raise InputError(f'--key: {key} is "{value}", which does not start with a number. Write it as one.')
+    moved, unit = _scaled(key, float(quantity[1]), step), quantity[2]
+    shown = moved if unit in _DEFAULT_UNITS else None
+    try:
+        return Move(key, step, shown, load_scenario(spec, [*settings, f"{key}={moved} {unit}".strip()]))
+    except InputError as error:
+        return Move(key, step, shown, error)

@@ -1,0 +1,110 @@
+"""Solves a spec at every point of a grid."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from dsl import InputError, Scenario, load_scenario
+from runtime.files import write_csv
+from runtime.results.result import METRICS
+from runtime.studies.execution.engine import Answers, Case
+from runtime.studies.execution.store import folder_name
+from runtime.studies.grid import Choice, grid_points, value_text
+from runtime.studies.outcomes import ANALYSIS_METRICS, chosen_modes, outcome, refused
+from runtime.studies.records import Outcome, Sweep, SweepPoint
+
+CSV_FILE = "sweep.csv"
+_COST_TERM = "costs."
+_ABSENT = Outcome("invalid", note="The spec has no such mode at this point.")
+
+
+@dataclass(frozen=True)
+class SweepDesign:
+    """A sweep before it is solved. `points` has each one's case, or the error that refused its spec."""
+
+    modes: tuple[str, ...]
+    points: Sequence[tuple[tuple[Choice, ...], Case | InputError]]
+
+    @property
+    def cases(self) -> list[Case]:
+        return [case for _, case in self.points if isinstance(case, Case)]
+
+    @property
+    def figures(self) -> list[str]:
+        """The numeric columns of `sweep.csv`."""
+        modes = [case.scenario.modes[name] for case in self.cases for name in case.modes]
+        terms = dict.fromkeys(_COST_TERM + label for mode in modes for label in mode.costs)
+        return ["cost", "lower_bound", "fleet", *METRICS, "gap", *ANALYSIS_METRICS, *terms]
+
+    def record(self, answers: Sequence[Answers]) -> Sweep:
+        """`answers` has one item for each of `cases`."""
+        remaining = iter(answers)
+        points = tuple(self._point(choices, case, remaining) for choices, case in self.points)
+        scenarios = [case.scenario for case in self.cases]
+        synthetic = any(scenario.synthetic for scenario in scenarios)
+        keys = tuple(points[0].values)
+        return Sweep(scenarios[0].name, scenarios[0].currency, synthetic, keys, self.modes, points)
+
+    def _point(
+        self, choices: Sequence[Choice], case: Case | InputError, remaining: Iterator[Answers]
+    ) -> SweepPoint:
+        values = {choice.key: choice.value for choice in choices}
+        if isinstance(case, InputError):
+            return SweepPoint(values, None, dict.fromkeys(self.modes, refused(case)))
+        answers = next(remaining)
+        rows = {name: outcome(case.scenario, name, answers.mode(name)) for name in case.modes}
+        folder = case.folder if answers.saved else None
+        return SweepPoint(values, folder, {name: rows.get(name, _ABSENT) for name in self.modes})
+
+
+def design_sweep(
+    spec: Path, vary: Sequence[str], settings: Sequence[str] = (), modes: Sequence[str] | None = None
+) -> SweepDesign:
+    """Reads every point's spec before anything is solved. Only a sweep without one good point is refused."""
+    grid = grid_points(vary)
+    loaded = [_load(spec, [*settings, *(choice.setting for choice in choices)]) for choices in grid]
+    scenarios = [scenario for scenario in loaded if isinstance(scenario, Scenario)]
+    if not scenarios:
+        errors = (error for error in loaded if isinstance(error, InputError))
+        raise InputError(*dict.fromkeys(problem for error in errors for problem in error.problems))
+    names = chosen_modes(modes, dict.fromkeys(name for scenario in scenarios for name in scenario.modes))
+
+    def case(choices: Sequence[Choice], scenario: Scenario) -> Case:
+        folder = folder_name(",".join(choice.setting for choice in choices))
+        return Case(folder, scenario, [name for name in names if name in scenario.modes])
+
+    points = [
+        (choices, case(choices, scenario) if isinstance(scenario, Scenario) else scenario)
+        for choices, scenario in zip(grid, loaded, strict=True)
+    ]
+    return SweepDesign(names, points)
+
+
+def figure(row: Outcome, name: str) -> float | None:
+    """A row's value in one of a design's `figures`."""
+    if name.startswith(_COST_TERM):
+        return row.costs.get(name.removeprefix(_COST_TERM))
+    return getattr(row, name) if name in ("cost", "lower_bound", "fleet", "gap") else row.metrics.get(name)
+
+
+def write_sweep_csv(sweep: Sweep, figures: Sequence[str], folder: Path) -> None:
+    # `market_share` is a key and a metric: the varied key keeps the name, since a header must not repeat.
+    names = [f"metrics.{name}" if name in sweep.keys else name for name in figures]
+    header = [*sweep.keys, "mode", "status", *names, "stop", "note", "folder", "synthetic"]
+    rows = (
+        [
+            *(value_text(value) for value in point.values.values()),
+            *(mode, row.status, *(figure(row, name) for name in figures)),
+            *(row.stop, row.note, point.folder, value_text(sweep.synthetic)),
+        ]
+        for point in sweep.points
+        for mode, row in point.modes.items()
+    )
+    write_csv(folder / CSV_FILE, header, rows)
+
+
+def _load(spec: Path, settings: Sequence[str]) -> Scenario | InputError:
+    try:
+        return load_scenario(spec, settings)
+    except InputError as error:
+        return error

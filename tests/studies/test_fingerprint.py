@@ -1,0 +1,50 @@
+import pytest
+
+from dsl import load_scenario
+from runtime.studies.execution.fingerprint import hub_count_fingerprint, mode_fingerprint
+from tests.helpers import TOWN
+
+DRONE, COURIER, DIRECT = EVERY = ("H&S-D&C", "H&S-C", "D2D-C")
+
+
+def touched(setting, fingerprint=mode_fingerprint):
+    before, after = load_scenario(TOWN), load_scenario(TOWN, [setting])
+    return tuple(name for name in EVERY if fingerprint(before, name) != fingerprint(after, name))
+
+
+@pytest.mark.parametrize(
+    ("setting", "modes"),
+    [
+        ("name=Another", ()),
+        ("currency=EUR", ()),
+        ("pooling=12", ()),
+        ("vehicles.drone.range=14", (DRONE,)),
+        ("modes.H&S-D&C.hubs.aprons=[4]", (DRONE,)),
+        ("modes.H&S-C.costs.wages.rate=231", (COURIER,)),
+        ("modes.D2D-C.max_lead_time=200", (DIRECT,)),
+        ("modes.D2D-C.limits={fleet: {per: vehicle, max: 9}}", (DIRECT,)),
+        ("data.busiest_sites=3", (DRONE, COURIER)),
+        ("vehicles.courier.speed=25", EVERY),
+        ("vehicles.courier.distances=[{from: P1, to: P2, km: 3}]", EVERY),
+        ("data.demand_scale=1.000001", EVERY),
+        ("operating_hours=10", EVERY),
+        ("pooling_wait=mean_parcel", EVERY),
+        ("solve.seed=1", EVERY),
+    ],
+)
+def test_a_change_touches_only_the_modes_that_depend_on_it(setting, modes):
+    assert touched(setting) == modes
+
+
+def test_a_formula_counts_by_its_text():
+    one, other = (
+        load_scenario(TOWN, [f"modes.D2D-C.queue={{model: formula, formula: {factor} * rho}}"])
+        for factor in (1, 2)
+    )
+    assert mode_fingerprint(one, DIRECT) != mode_fingerprint(other, DIRECT)
+
+
+def test_the_fewest_hubs_depend_on_range_but_not_on_prices_or_the_hub_limit():
+    assert touched("modes.H&S-C.costs.wages.rate=1", hub_count_fingerprint) == ()
+    assert touched("modes.H&S-C.hubs.max=5", hub_count_fingerprint) == ()
+    assert touched("vehicles.drone.range=14", hub_count_fingerprint) == (DRONE,)
