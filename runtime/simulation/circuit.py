@@ -17,6 +17,7 @@ NO_PIECE = NO_LEG = -1
 @dataclass(frozen=True, eq=False)
 class Hubs:
     ids: tuple[str, ...]
+    names: tuple[str | None, ...]
     level: Floats  # as planned
     waiting: Floats  # the planned mean number of waiting vehicles
     aprons: Floats  # infinite where the mode has none
@@ -102,7 +103,7 @@ class Circuit:
         Sainte-Laguë's rule, under which no piece loses a vehicle when the fleet grows.
         """
         need = self.hubs.waiting + self.by_hub(self.moving)
-        needs = [float(need[self.hubs.piece == piece].sum()) for piece in range(self.pieces)]
+        needs = [max(float(need[self.hubs.piece == piece].sum()), 1e-9) for piece in range(self.pieces)]
         claims = sorted((0.5 / need, piece) for piece, need in enumerate(needs))
         while True:
             turn, piece = claims[0]

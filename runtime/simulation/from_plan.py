@@ -67,6 +67,7 @@ def build_circuit(scenario: Scenario, mode: Mode, plan: ModeResult) -> Circuit:
     return Circuit(
         hubs=Hubs(
             ids=ids,
+            names=tuple(map(dict(zip(places.ids, places.names, strict=True)).get, ids)),
             level=level,
             waiting=queue_term(mode.queue).value(level),
             aprons=np.array([aprons.get(hub, np.inf) for hub in ids], dtype=float),
@@ -132,8 +133,6 @@ def _measure(vehicle: Vehicle, starts: Places, ends: Places, pairs: Sequence[tup
 def _among(places: Places, ids: Sequence[str]) -> tuple[Places, Indices]:
     """Only the places that `ids` name, and where each id is among them."""
     row_of = {place: row for row, place in enumerate(places.ids)}
-    if unknown := [place for place in ids if place not in row_of]:
-        raise CannotSimulate(f'Its plan names the unknown place "{unknown[0]}". Solve the spec again.')
     rows, positions = np.unique([row_of[place] for place in ids], return_inverse=True)
     used = tuple(places.ids[row] for row in rows)
     return Places(used, used, places.coordinates[rows], places.geographic), positions

@@ -4,11 +4,28 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 
 from dsl.scenario import Mode
-from runtime.output.numbers import amount, counted, number, percent
+from runtime.output.numbers import amount, counted, listed, number, percent
 from runtime.simulation.figures import ROUNDING
 from runtime.simulation.records import FIGURES, HubSimulation, Interval, Miss
 
+_SENTENCES = {
+    "market_share": "It carries {found} of demand, below the planned {promised}.",
+    "lead_time_min": "The mean lead time is {found} min, above the planned {promised}.",
+    "slowest_route_min": "The slowest route takes {found} min on average, above the cap of {promised}.",
+    "cost_per_kg": "A kg costs {found}, above the planned {promised}.",
+    "loaded_trips_lost_to_charge": "{found} loaded trips a day are lost for want of charge.",
+    "empty_trips_lost_to_charge": "{found} empty trips a day are lost for want of charge.",
+}
+_WORTH_A_LONGER_RUN = {
+    "market_share": "the share",
+    "lead_time_min": "the mean lead time",
+    "slowest_route_min": "the cap on lead time",
+    "apron_overflow": "apron overflow",
+    "cost_per_kg": "the cost per kg",
+}
+_HIGHER_IS_BETTER = ("market_share", "service_level")
 _HUBS_NAMED = 5
+_HUBS_PER_FALSE_ALARM = 40  # a 95% interval lies wholly below the truth once in 40 times
 
 
 def missed_promises(
@@ -20,68 +37,86 @@ def missed_promises(
     measures: Mapping[str, Interval],
 ) -> tuple[Miss, ...]:
     return (
-        *_of_network(mode, planned, simulated),
-        *_of_hubs(mode, fleet, hubs),
+        *_of_network(_promised(mode, planned), simulated),
+        *_of_levels(hubs),
+        *_of_aprons(mode, fleet, hubs),
         *_of_limits(mode, measures),
     )
 
 
-def _below(found: Interval | None, promised: float) -> bool:
-    return found is not None and found.high < promised * (1 - ROUNDING)
+def close_calls(mode: Mode, planned: Mapping[str, float], simulated: Mapping[str, Interval]) -> Iterator[str]:
+    """A note, if an estimate is on the wrong side of its promise but its interval is on both."""
+    promised = _promised(mode, planned)
+    in_doubt = [
+        subject
+        for key, subject in _WORTH_A_LONGER_RUN.items()
+        if key in simulated
+        and _worse(key, simulated[key].mean, promised[key])
+        and not _missed(key, simulated[key], promised[key])
+    ]
+    if in_doubt:
+        yield f"Too close to call: {listed(in_doubt)} may be missed. More --days narrow the intervals."
 
 
-def _above(found: Interval | None, promised: float) -> bool:
-    return found is not None and found.low > promised * (1 + ROUNDING)
+def _promised(mode: Mode, planned: Mapping[str, float]) -> dict[str, float]:
+    """What the spec caps is promised only up to the cap."""
+    caps = {"slowest_route_min": mode.max_lead_time or math.inf, "apron_overflow": mode.hubs.overflow}
+    return {**planned, **caps}
 
 
-def _of_network(
-    mode: Mode, planned: Mapping[str, float], simulated: Mapping[str, Interval]
-) -> Iterator[Miss]:
-    promises = {**planned, "slowest_route_min": mode.max_lead_time or math.inf}
-    checks = {
-        "market_share": (_below, "It carries {} of demand, below the planned {}."),
-        "lead_time_min": (_above, "The mean lead time is {} min, above the planned {}."),
-        "slowest_route_min": (_above, "The slowest route takes {} min on average, above the cap of {}."),
-        "cost_per_kg": (_above, "A kg costs {}, above the planned {}."),
-        "loaded_trips_lost_to_charge": (_above, "{} loaded trips a day are lost for want of charge."),
-        "empty_trips_lost_to_charge": (_above, "{} empty trips a day are lost for want of charge."),
-    }
-    for key, (fails, sentence) in checks.items():
-        if fails(simulated.get(key), promises[key]):
+def _worse(key: str, value: float, promised: float) -> bool:
+    if key in _HIGHER_IS_BETTER:
+        return value < promised * (1 - ROUNDING)
+    return value > promised * (1 + ROUNDING)
+
+
+def _missed(key: str, found: Interval | None, promised: float) -> bool:
+    return found is not None and _worse(key, found.low, promised) and _worse(key, found.high, promised)
+
+
+def _of_network(promised: Mapping[str, float], simulated: Mapping[str, Interval]) -> Iterator[Miss]:
+    for key, sentence in _SENTENCES.items():
+        if _missed(key, simulated.get(key), promised[key]):
             text = FIGURES[key].text
-            yield Miss(key, sentence.format(text(simulated[key].mean), text(promises[key])))
+            yield Miss(key, sentence.format(found=text(simulated[key].mean), promised=text(promised[key])))
 
 
-def _of_hubs(mode: Mode, fleet: int, hubs: Sequence[HubSimulation]) -> Iterator[Miss]:
-    level, overflow = "service_level", "apron_overflow"
-    short = [hub for hub in hubs if _below(hub.simulated.get(level), hub.planned.get(level, 0.0))]
-    if short:
-        short.sort(key=lambda hub: hub.simulated[level].mean - hub.planned[level])
-        found = [
-            f"{number(hub.simulated[level].mean, 3)} for {number(hub.planned[level], 3)}" for hub in short
-        ]
-        yield _at_hubs(level, "The service level is below plan", short, found)
-    crowded = [hub for hub in hubs if _above(hub.simulated.get(overflow), mode.hubs.overflow)]
-    if crowded:
-        crowded.sort(key=lambda hub: -hub.simulated[overflow].mean)
-        found = [percent(hub.simulated[overflow].mean) for hub in crowded]
-        opening = f"Aprons overflow more than the allowed {percent(mode.hubs.overflow)} of the time"
-        yield _at_hubs(overflow, opening, crowded, found)
+def _of_levels(hubs: Sequence[HubSimulation]) -> Iterator[Miss]:
+    key = "service_level"
+    short = [hub for hub in hubs if _missed(key, hub.simulated.get(key), hub.planned[key])]
+    short.sort(key=lambda hub: hub.simulated[key].mean - hub.planned[key])
+    found = {
+        hub.id: f"{number(hub.simulated[key].mean, 3)} for {number(hub.planned[key], 3)}" for hub in short
+    }
+    if found:
+        message = f"The service level is below plan at {_named(found)}."
+        if len(found) <= 2 * len(hubs) / _HUBS_PER_FALSE_ALARM:
+            message += f" Among {len(hubs):,} hubs, chance alone may flag so few."
+        yield Miss(key, message, tuple(found))
+
+
+def _of_aprons(mode: Mode, fleet: int, hubs: Sequence[HubSimulation]) -> Iterator[Miss]:
+    key, allowed = "apron_overflow", mode.hubs.overflow
+    crowded = [hub for hub in hubs if _missed(key, hub.simulated.get(key), allowed)]
+    crowded.sort(key=lambda hub: -hub.simulated[key].mean)
+    if found := {hub.id: percent(hub.simulated[key].mean) for hub in crowded}:
+        message = f"Aprons overflow more than the allowed {percent(allowed)} of the time at {_named(found)}."
+        yield Miss(key, message, tuple(found))
     aprons = sum(hub.aprons or 0 for hub in hubs)
     if mode.hubs.aprons and fleet > aprons:
         yield Miss("hubs.aprons", f"The fleet of {fleet:,} cannot all park on {counted(aprons, 'apron')}.")
 
 
-def _at_hubs(figure: str, opening: str, hubs: Sequence[HubSimulation], found: Sequence[str]) -> Miss:
-    named = ", ".join(f"{hub.id} ({text})" for hub, text in zip(hubs, found[:_HUBS_NAMED], strict=False))
-    others = f" and {len(hubs) - _HUBS_NAMED:,} more" if len(hubs) > _HUBS_NAMED else ""
-    return Miss(figure, f"{opening} at {named}{others}.", tuple(hub.id for hub in hubs))
-
-
 def _of_limits(mode: Mode, measures: Mapping[str, Interval]) -> Iterator[Miss]:
     for label, limit in mode.limits.items():
-        if _above(measures.get(limit.per), limit.max):
+        if _missed(limit.per, measures.get(limit.per), limit.max):
             found, allowed = amount(measures[limit.per].mean), amount(limit.max)
-            yield Miss(
-                f"limits.{label}", f'The limit "{label}" on {limit.per} is {allowed}; it runs at {found}.'
-            )
+            message = f'The limit "{label}" on {limit.per} is {allowed}, and it comes to {found}.'
+            yield Miss(f"limits.{label}", message)
+
+
+def _named(found: Mapping[str, str]) -> str:
+    names = [f"{hub} ({text})" for hub, text in found.items()]
+    if len(names) > _HUBS_NAMED + 1:
+        names[_HUBS_NAMED:] = [f"{len(names) - _HUBS_NAMED:,} more"]
+    return listed(names)

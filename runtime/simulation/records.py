@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import hashlib
 import json
+import math
+import reprlib
 from collections.abc import Callable, Mapping
-from dataclasses import asdict, dataclass, field
-from functools import partial
+from dataclasses import asdict, dataclass, field, is_dataclass
+from functools import cache, partial
 from pathlib import Path
-from typing import Any, Literal, NamedTuple
+from types import UnionType
+from typing import Any, Literal, NamedTuple, get_args, get_origin, get_type_hints
 
 from dsl import InputError
 from runtime.output.numbers import amount, number, percent
@@ -52,6 +55,7 @@ FIGURES = {
     "cost": Figure("Cost a day", _precisely),
     "cost_per_kg": Figure("Cost per kg", _precisely),
 }
+LOST_TO_CHARGE = ("loaded_trips_lost_to_charge", "empty_trips_lost_to_charge")
 HUB_FIGURES = {
     "service_level": Figure("Service level", _LEVEL),
     "apron_overflow": Figure("Apron overflow", percent),
@@ -83,6 +87,7 @@ class HubSimulation:
     """Keyed by HUB_FIGURES. A figure that does not apply is left out."""
 
     id: str
+    name: str | None
     aprons: int | None
     planned: Mapping[str, float]
     exact: Mapping[str, float]
@@ -131,7 +136,7 @@ class Simulation:
 
 def fingerprint(result: Result) -> str:
     """A digest of the scenario and the plans. Timings are left out, so a rerun to the same plans matches."""
-    from dsl.stored import scenario_to_dict
+    from dsl.stored import scenario_to_dict  # the workers, which need only `Settings`, start sooner
 
     plans = {
         name: [plan.fleet, plan.cost, *map(vars, (*plan.hubs, *plan.routes, *plan.repositioning))]
@@ -152,38 +157,32 @@ def load_simulation(path: Path | str) -> Simulation:
     remedy = "Write it again with `plan simulate RESULT --out DIR`."
     try:
         stored = json.loads(file.read_bytes())
-        if stored["format"] != FORMAT:
-            raise InputError(f"{file}: format {stored['format']!r} is not {FORMAT}. {remedy}")
-        return Simulation(
-            result=stored["result"],
-            name=stored["name"],
-            synthetic=stored["synthetic"],
-            settings=Settings(**stored["settings"]),
-            modes={name: _mode(mode) for name, mode in stored["modes"].items()},
-            interrupted=stored["interrupted"],
-        )
+        if not isinstance(stored, dict) or stored.get("format") != FORMAT:
+            raise InputError(f"{file}: is not a simulation of format {FORMAT}. {remedy}")
+        return _decoded(Simulation, stored, "")
     except OSError as error:
         raise InputError(f"{file}: cannot be read ({error.strerror}). {remedy}") from error
-    except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
-        raise InputError(f"{file}: is not a saved simulation ({error}). {remedy}") from error
+    except (ValueError, OverflowError, RecursionError) as error:
+        raise InputError(f"{file}: is damaged ({error}). {remedy}") from error
 
 
-def _mode(stored: Mapping[str, Any]) -> ModeSimulation:
-    parts = {
-        "hubs": tuple(HubSimulation(**hub | _columns(hub)) for hub in stored["hubs"]),
-        "missed": tuple(Miss(**miss | {"hubs": tuple(miss["hubs"])}) for miss in stored["missed"]),
-        "notes": tuple(stored["notes"]),
-    }
-    return ModeSimulation(**{**stored, **_columns(stored), **parts})
+_field_types = cache(get_type_hints)
 
 
-def _columns(stored: Mapping[str, Any]) -> dict[str, Any]:
-    def numbers(column: Mapping[str, Any] | None) -> Any:
-        return column and {key: float(value) for key, value in column.items()}
-
-    simulated = stored["simulated"]
-    return {
-        "planned": numbers(stored["planned"]),
-        "exact": numbers(stored["exact"]),
-        "simulated": simulated and {key: Interval(**numbers(value)) for key, value in simulated.items()},
-    }
+def _decoded(kind: Any, value: Any, place: str) -> Any:
+    """The JSON value as the annotated type. Fields that a later version added are passed over."""
+    origin, parts = get_origin(kind), get_args(kind)
+    if origin is UnionType:  # always `X | None`
+        return None if value is None else _decoded(parts[0], value, place)
+    if isinstance(kind, type) and is_dataclass(kind) and isinstance(value, dict):
+        types = _field_types(kind).items()
+        return kind(**{key: _decoded(part, value.get(key), f"{place}.{key}") for key, part in types})
+    if origin is Mapping and isinstance(value, dict):
+        return {key: _decoded(parts[1], item, f"{place}.{key}") for key, item in value.items()}
+    if origin is tuple and isinstance(value, list):
+        return tuple(_decoded(parts[0], item, place) for item in value)
+    if kind is float and type(value) in (int, float) and math.isfinite(value):
+        return float(value)
+    if (origin is Literal and value in parts) or (kind in (int, str, bool) and type(value) is kind):
+        return value
+    raise ValueError(f"{place[1:]} cannot be {reprlib.repr(value)}")

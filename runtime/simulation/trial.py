@@ -14,8 +14,8 @@ from runtime.simulation.circuit import NO_PIECE, Circuit
 from runtime.simulation.closed_network import exact_flows, exact_smallest_fleet, is_markovian
 from runtime.simulation.figures import Flows, hub_figures, network_figures, route_kg, steady_flows
 from runtime.simulation.fleet_size import smallest_fleet
-from runtime.simulation.promises import missed_promises
-from runtime.simulation.records import FIGURES, HubSimulation, ModeSimulation, Settings
+from runtime.simulation.promises import close_calls, missed_promises
+from runtime.simulation.records import FIGURES, LOST_TO_CHARGE, HubSimulation, ModeSimulation, Settings
 from runtime.simulation.runs.estimates import estimate, pool
 from runtime.simulation.runs.replication import Tally
 
@@ -37,7 +37,7 @@ def try_plan(
 
     planned_flows = _planned_flows(mode, as_planned)
     planned = network_figures(as_planned, planned_flows, plan.fleet)
-    planned |= {"loaded_trips_lost_to_charge": 0.0, "empty_trips_lost_to_charge": 0.0}
+    planned |= dict.fromkeys(LOST_TO_CHARGE, 0.0)
     exact = exact_flows(circuit, fleet) if is_markovian(mode.queue) else None
     found = estimate(circuit, fleet, settings, tallies_with(fleet))
 
@@ -45,13 +45,14 @@ def try_plan(
     exact_hubs = hub_figures(circuit, exact) if exact else {}
     hubs = tuple(
         HubSimulation(
-            id=hub,
+            id=circuit.hubs.ids[hub],
+            name=circuit.hubs.names[hub],
             aprons=int(aprons) if math.isfinite(aprons) else None,
-            planned=_of_hub(planned_hubs, index),
-            exact=_of_hub(exact_hubs, index),
-            simulated=found.hubs[index],
+            planned=_of_hub(planned_hubs, hub),
+            exact=_of_hub(exact_hubs, hub),
+            simulated=found.hubs[hub],
         )
-        for index, (hub, aprons) in enumerate(zip(circuit.hubs.ids, circuit.hubs.aprons, strict=True))
+        for hub, aprons in enumerate(circuit.hubs.aprons)
     )
 
     def share_with(vehicles: int) -> float:
@@ -59,7 +60,7 @@ def try_plan(
         return float(route_kg(circuit, flows).sum() / circuit.total_demand)
 
     target = planned["market_share"]
-    most = math.ceil(_FLEET_SEARCH_FACTOR * plan.fleet * max(1.0, settings.demand_scale))
+    most = math.ceil(_FLEET_SEARCH_FACTOR * max(1, plan.fleet) * max(1.0, settings.demand_scale))
     exact_fewest = exact_smallest_fleet(circuit, target, most) if exact else None
     if exact and settings.arrivals == "trips":  # simulating would only blur the exact answer
         fewest, basis = exact_fewest, "by exact analysis"
@@ -67,13 +68,7 @@ def try_plan(
         guess = _first_guess(circuit, plan.fleet, settings)
         fewest, basis = smallest_fleet(share_with, target, guess, most), "in simulation"
 
-    # A figure is shown only where this mode has the thing that it measures.
-    absent = {
-        "slowest_route_min": mode.max_lead_time is None,
-        "loaded_trips_lost_to_charge": not mode.vehicle.drain_to_charge,
-        "empty_trips_lost_to_charge": not mode.vehicle.drain_to_charge,
-    }
-    shown = [key for key in FIGURES if not absent.get(key)]
+    shown = _figures_that_apply(mode, settings)
     return ModeSimulation(
         fleet=fleet,
         planned_fleet=plan.fleet,
@@ -85,8 +80,15 @@ def try_plan(
         smallest_fleet=fewest,
         exact_smallest_fleet=exact_fewest,
         advice=" ".join(_advice(circuit, target, fewest, basis, exact_fewest, most)),
-        notes=tuple(_notes(mode, circuit, fleet, settings)),
+        notes=(*close_calls(mode, planned, found.network), *_notes(mode, circuit, fleet, settings)),
     )
+
+
+def _figures_that_apply(mode: Mode, settings: Settings) -> list[str]:
+    absent = set() if mode.max_lead_time else {"slowest_route_min"}
+    if settings.arrivals == "trips" or not mode.vehicle.drain_to_charge:
+        absent.update(LOST_TO_CHARGE)
+    return [key for key in FIGURES if key not in absent]
 
 
 def _planned_flows(mode: Mode, circuit: Circuit) -> Flows:

@@ -6,6 +6,8 @@ import pytest
 
 from runtime.results.result import ModeResult
 from runtime.simulation.fleet_size import smallest_fleet
+from runtime.simulation.promises import close_calls
+from runtime.simulation.records import Interval
 from tests.simulation.plans import MODE, result_of, shuttle, simulated, triangle
 
 
@@ -95,7 +97,6 @@ def test_mm1_under_another_name_is_exact(queue):
         (lambda: result_of({"aAAA": 9}, {"A": 0.5}, fleet=1), "no loaded trip"),
         (lambda: result_of({"AABB": 9}, {"A": 0.5, "B": 0}, fleet=1), "do not balance"),
         (lambda: shuttle(fleet=3, vehicle={"range": 5}), 'cannot go from "A" to "B"'),
-        (lambda: result_of({"AZBB": 8}, {"Z": 0.5}, {"BZ": 4}, fleet=1), 'unknown place "Z"'),
         (
             lambda: replace(shuttle(fleet=1), modes={MODE: ModeResult("infeasible", "finished", "auto", 0)}),
             "no plan",
@@ -106,3 +107,13 @@ def test_a_mode_that_cannot_be_simulated_says_why(build, reason):
     mode = simulated(build())
     assert reason in mode.skipped
     assert mode.simulated is None
+
+
+def test_an_interval_that_straddles_a_promise_is_a_close_call_and_no_miss():
+    mode, planned = shuttle(fleet=3).scenario.modes[MODE], {"market_share": 0.5}
+    verdicts = {
+        mean: list(close_calls(mode, planned, {"market_share": Interval(mean, mean - 0.02, mean + 0.02)}))
+        for mean in (0.47, 0.49, 0.51)
+    }
+    assert verdicts[0.47] == verdicts[0.51] == []
+    assert "the share may be missed" in verdicts[0.49][0]

@@ -4,11 +4,13 @@ import sys
 from pathlib import Path
 
 from dsl import InputError
+from runtime.cli.exits import warn
 from runtime.files import prepare_folder, write_atomically
 from runtime.results.result import Result
 from runtime.results.storage import RESULT_FILE, load_result, save_result
 from runtime.simulation.display.terminal import print_simulation
 from runtime.simulation.records import FILE_NAME, Simulation, fingerprint, simulation_to_json
+from runtime.text import printable
 
 
 def check_folder(result: Result, out: Path) -> None:
@@ -33,10 +35,22 @@ def deliver(simulation: Simulation, result: Result, out: Path | None, as_json: b
                 save_result(result, out)
     finally:  # a full disk must not cost the answer too
         if as_json:
-            sys.stdout.write(simulation_to_json(simulation))
+            print(simulation_to_json(simulation), end="", flush=True)
         else:
             print_simulation(simulation)
     if out is not None:
-        from runtime.report import write_report
+        _redraw_report(result, out)
+        print(f"Saved in {printable(str(out))}", file=sys.stderr)
+    elif not as_json and not simulation.interrupted:
+        print(
+            "\nTo save this and show it in the report, add --out with the result's folder.", file=sys.stderr
+        )
 
-        write_report(out, out / "report.html")
+
+def _redraw_report(result: Result, folder: Path) -> None:
+    from runtime.report.writing import REPORT_FILE, write_run_report
+
+    try:
+        write_run_report(result, folder, folder / REPORT_FILE)
+    except InputError as error:
+        warn([f"the simulation is saved, but the report is not. {error}"])

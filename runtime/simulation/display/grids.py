@@ -46,7 +46,7 @@ def _hub_grid(name: str, key: str, figure: Figure, mode: ModeSimulation) -> Grid
     missed = [hub for miss in mode.missed if miss.figure == key for hub in miss.hubs]  # the worst first
     hubs, notes = [hub for hub in mode.hubs if key in hub.planned], []
     if len(hubs) > _MOST_HUBS:
-        notes.append(f"{_MOST_HUBS} of {len(hubs):,} hubs, those that miss first. The JSON has them all.")
+        notes.append(f"{_MOST_HUBS} of {len(hubs):,} hubs, starting with any that miss. The JSON has all.")
         rank = {hub: place for place, hub in enumerate(missed)}
         hubs = sorted(hubs, key=lambda hub: rank.get(hub.id, len(rank)))[:_MOST_HUBS]
     rows = [_row(_hub_label(hub, key), key, figure, hub, hub.id in missed) for hub in hubs]
@@ -54,7 +54,8 @@ def _hub_grid(name: str, key: str, figure: Figure, mode: ModeSimulation) -> Grid
 
 
 def _hub_label(hub: HubSimulation, key: str) -> str:
-    return f"{hub.id} ({counted(hub.aprons or 0, 'apron')})" if key == "apron_overflow" else hub.id
+    label = hub.id if hub.name in (None, hub.id) else f"{hub.id} {hub.name}"
+    return f"{label} ({counted(hub.aprons or 0, 'apron')})" if key == "apron_overflow" else label
 
 
 def _row(label: str, key: str, figure: Figure, owner: ModeSimulation | HubSimulation, missed: bool) -> Row:

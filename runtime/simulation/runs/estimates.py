@@ -13,7 +13,7 @@ from scipy.special import ndtri, stdtrit
 from dsl.scenario import Floats
 from runtime.simulation.circuit import Circuit
 from runtime.simulation.figures import LeadTimes, hub_figures, measures, network_figures, ratio
-from runtime.simulation.records import Interval, Settings
+from runtime.simulation.records import LOST_TO_CHARGE, Interval, Settings
 from runtime.simulation.runs.replication import Tally
 
 _UPPER_TAIL = 0.975
@@ -56,8 +56,7 @@ def _figures(circuit: Circuit, fleet: int, settings: Settings, tally: Tally) -> 
         return network_figures(circuit, flows, fleet)
     waits = ratio(tally.waited, tally.loaded * circuit.pooling)
     figures = network_figures(circuit, flows, fleet, waits, LeadTimes(*ratio(tally.spread_by_kg, tally.kg)))
-    loaded, empty = tally.lost_to_charge / tally.days
-    return figures | {"loaded_trips_lost_to_charge": loaded, "empty_trips_lost_to_charge": empty}
+    return figures | dict(zip(LOST_TO_CHARGE, tally.lost_to_charge / tally.days, strict=True))
 
 
 def _intervals(samples: Sequence[dict[str, float]]) -> dict[str, Interval]:
