@@ -14,6 +14,7 @@ ROUNDING = 1e-6  # relative: how far a plan may be past a cap that it keeps
 class Flows(NamedTuple):
     """Means over a day. NaN stands for a mean of nothing, here and in the figures."""
 
+    demand: float  # kg offered, over all selected pairs
     loaded: Floats  # trips on each leg
     empty: Floats
     level: Floats  # of each hub
@@ -31,7 +32,8 @@ def steady_flows(circuit: Circuit, throughput: Floats, overflow: Floats) -> Flow
     """The flows if each hub makes `throughput` times its planned trips."""
     level = circuit.hubs.level * throughput
     at_start = throughput[circuit.legs.start]
-    return Flows(circuit.legs.loaded * at_start, circuit.legs.empty * at_start, level, level, overflow)
+    loaded, empty = circuit.legs.loaded * at_start, circuit.legs.empty * at_start
+    return Flows(circuit.total_demand, loaded, empty, level, level, overflow)
 
 
 def ratio(top: Floats | float, bottom: Floats | float) -> Floats:
@@ -44,6 +46,10 @@ def route_kg(circuit: Circuit, flows: Flows) -> Floats:
     routes = circuit.routes
     taken = ratio(flows.loaded, circuit.loaded_requests)[routes.leg]
     return routes.demand * np.where(routes.on_trunk, taken, _or_planned(circuit, flows.stocked)[routes.hub])
+
+
+def share_carried(circuit: Circuit, flows: Flows) -> float:
+    return float(ratio(route_kg(circuit, flows).sum(), flows.demand))
 
 
 def measures(circuit: Circuit, flows: Flows, fleet: int) -> dict[str, float]:
@@ -91,7 +97,7 @@ def network_figures(
     of_hubs = hub_figures(circuit, flows)
     levels = of_hubs["service_level"][np.unique(routes.hub)]
     figures = {
-        "market_share": kg.sum() / circuit.total_demand,
+        "market_share": share_carried(circuit, flows),
         "served_kg_per_day": kg.sum(),
         "mean_service_level": ratio(np.nansum(levels), float(np.isfinite(levels).sum())),
         "lead_time_min": ratio(kg @ lead_time, kg.sum()),

@@ -115,7 +115,7 @@ class ModeSimulation:
     simulated: Mapping[str, Interval] | None = None
     hubs: tuple[HubSimulation, ...] = ()
     missed: tuple[Miss, ...] = ()
-    smallest_fleet: int | None = None  # that reaches the planned share; None where none does
+    smallest_fleet: int | None = None  # that reaches the planned share; where None, `advice` says why
     exact_smallest_fleet: int | None = None
     advice: str | None = None  # the smallest fleet, in words
     notes: tuple[str, ...] = ()

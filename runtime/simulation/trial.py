@@ -8,19 +8,16 @@ import numpy as np
 
 from compiler.queueing import overflow_chance
 from dsl.scenario import Floats, Mode
-from runtime.output.numbers import counted, percent
+from runtime.output.numbers import counted
 from runtime.results.result import ModeResult
 from runtime.simulation.circuit import NO_PIECE, Circuit
-from runtime.simulation.closed_network import exact_flows, exact_smallest_fleet, is_markovian
-from runtime.simulation.figures import Flows, hub_figures, network_figures, route_kg, steady_flows
-from runtime.simulation.fleet_size import smallest_fleet
+from runtime.simulation.closed_network import exact_flows, is_markovian
+from runtime.simulation.figures import Flows, hub_figures, network_figures, steady_flows
+from runtime.simulation.fleet_size import size_fleet
 from runtime.simulation.promises import close_calls, missed_promises
 from runtime.simulation.records import FIGURES, LOST_TO_CHARGE, HubSimulation, ModeSimulation, Settings
-from runtime.simulation.runs.estimates import estimate, pool
+from runtime.simulation.runs.estimates import estimate
 from runtime.simulation.runs.replication import Tally
-
-# The search for a fleet gives up at this many times the plan's, scaled up with demand.
-_FLEET_SEARCH_FACTOR = 10
 
 
 def try_plan(
@@ -55,19 +52,7 @@ def try_plan(
         for hub, aprons in enumerate(circuit.hubs.aprons)
     )
 
-    def share_with(vehicles: int) -> float:
-        flows = pool(tallies_with(vehicles)).flows(circuit)
-        return float(route_kg(circuit, flows).sum() / circuit.total_demand)
-
-    target = planned["market_share"]
-    most = math.ceil(_FLEET_SEARCH_FACTOR * max(1, plan.fleet) * max(1.0, settings.demand_scale))
-    exact_fewest = exact_smallest_fleet(circuit, target, most) if exact else None
-    if exact and settings.arrivals == "trips":  # simulating would only blur the exact answer
-        fewest, basis = exact_fewest, "by exact analysis"
-    else:
-        guess = _first_guess(circuit, plan.fleet, settings)
-        fewest, basis = smallest_fleet(share_with, target, guess, most), "in simulation"
-
+    sizing = size_fleet(circuit, plan.fleet, planned["market_share"], settings, bool(exact), tallies_with)
     shown = _figures_that_apply(mode, settings)
     return ModeSimulation(
         fleet=fleet,
@@ -77,9 +62,9 @@ def try_plan(
         simulated={key: found.network[key] for key in shown if key in found.network},
         hubs=hubs,
         missed=missed_promises(mode, fleet, planned, found.network, hubs, found.measures),
-        smallest_fleet=fewest,
-        exact_smallest_fleet=exact_fewest,
-        advice=" ".join(_advice(circuit, target, fewest, basis, exact_fewest, most)),
+        smallest_fleet=sizing.fewest,
+        exact_smallest_fleet=sizing.exact_fewest,
+        advice=sizing.advice,
         notes=(*close_calls(mode, planned, found.network), *_notes(mode, circuit, fleet, settings)),
     )
 
@@ -99,31 +84,12 @@ def _planned_flows(mode: Mode, circuit: Circuit) -> Flows:
     return steady_flows(circuit, np.ones_like(hubs.level), overflow)
 
 
-def _first_guess(circuit: Circuit, planned_fleet: int, settings: Settings) -> int:
-    """The plan's fleet, with the vehicles on the move in step with demand. `--fleet` must not sway it."""
-    return max(1, planned_fleet + round(circuit.moving.sum() * (1 - 1 / settings.demand_scale)))
-
-
 def _finite(figures: Mapping[str, float], keys: list[str]) -> dict[str, float]:
     return {key: float(figures[key]) for key in keys if math.isfinite(figures.get(key, math.nan))}
 
 
 def _of_hub(figures: Mapping[str, Floats], hub: int) -> dict[str, float]:
     return _finite({key: values[hub] for key, values in figures.items()}, list(figures))
-
-
-def _advice(
-    circuit: Circuit, target: float, fewest: int | None, basis: str, exact_fewest: int | None, most: int
-) -> Iterator[str]:
-    goal = f"the planned share of {percent(target, 2)}"
-    if fewest is None:
-        yield f"No fleet reaches {goal} {basis}: even {counted(most, 'vehicle')} fall short."
-    else:
-        yield f"The smallest fleet that reaches {goal} is {fewest:,} {basis}."
-        if fewest > (aprons := circuit.hubs.aprons.sum()):
-            yield f"That is more than the plan's {counted(int(aprons), 'apron')} can park."
-    if exact_fewest not in (None, fewest):
-        yield f"Under the model's own assumptions it is {exact_fewest:,}."
 
 
 def _notes(mode: Mode, circuit: Circuit, fleet: int, settings: Settings) -> Iterator[str]:

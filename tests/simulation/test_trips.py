@@ -77,3 +77,19 @@ def test_a_quiet_hub_is_not_given_a_level_beyond_doubt():
     level = mode.hubs[0].simulated["service_level"]
     assert level.mean == 1
     assert level.low < 0.9
+
+
+@pytest.mark.parametrize("arrivals", ["trips", "parcels"])
+@pytest.mark.parametrize("seed", range(6))
+def test_a_run_that_sees_few_trips_or_none_gives_only_sound_intervals(arrivals, seed):
+    result = triangle(4, pooling=3, aprons=dict.fromkeys("ABC", 2))
+    mode = simulated(result, arrivals=arrivals, demand_scale=0.004, days=1, replications=3, seed=seed)
+    for owner in (mode, *mode.hubs):
+        assert all(0 <= found.low <= found.mean <= found.high < np.inf for found in owner.simulated.values())
+    assert mode.advice.startswith("Too few trips" if arrivals == "parcels" else "The smallest fleet")
+
+
+def test_a_busy_run_carries_no_more_than_all_of_the_demand():
+    for seed in range(4):
+        mode = simulated(shuttle(fleet=3), arrivals="trips", fleet=5000, days=1, seed=seed)
+        assert 0.99 < mode.simulated["market_share"].mean <= mode.simulated["market_share"].high <= 1

@@ -46,8 +46,7 @@ def test_the_smallest_fleet_reaches_the_share_and_one_fewer_does_not():
     assert enough.smallest_fleet == too_few.smallest_fleet == mode.smallest_fleet < mode.exact_smallest_fleet
 
 
-def test_no_fleet_makes_up_for_a_hub_that_cannot_charge_its_share():
-    # Spare vehicles pile up at B, which sends on no more than it did, and A cannot charge those few in time.
+def test_no_fleet_within_reason_makes_up_for_charging_that_takes_days():
     vehicle = {"range": 12, "drain_to_charge": 500}
     mode = simulated(shuttle(fleet=3, vehicle=vehicle), days=2, replications=2)
     assert mode.smallest_fleet is None

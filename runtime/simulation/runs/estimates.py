@@ -4,6 +4,7 @@ Most figures are ratios, which one replication of a quiet hub estimates badly or
 from the pooled tally, and its error from leaving out one replication at a time: the jackknife.
 """
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -17,7 +18,7 @@ from runtime.simulation.records import LOST_TO_CHARGE, Interval, Settings
 from runtime.simulation.runs.replication import Tally
 
 _UPPER_TAIL = 0.975
-_SHARES = {"mean_service_level", "service_level", "within_two_hours", "apron_overflow"}
+_SHARES = {"market_share", "mean_service_level", "service_level", "within_two_hours", "apron_overflow"}
 
 
 class Estimates(NamedTuple):
@@ -40,14 +41,15 @@ def estimate(circuit: Circuit, fleet: int, settings: Settings, tallies: Sequence
         _intervals([{key: values[hub] for key, values in sample.items()} for sample in of_hubs])
         for hub in range(len(circuit.hubs.ids))
     ]
-    for figures, requests in zip(hubs, circuit.by_hub(whole.requested), strict=True):
+    requests_by_hub = circuit.by_hub(whole.requested).tolist()
+    for figures, level, requests in zip(hubs, flows[0].level.tolist(), requests_by_hub, strict=True):
         if requests:
-            figures["service_level"] = _no_surer_than_its_count(figures["service_level"], requests)
-    return Estimates(
-        network=_intervals([_figures(circuit, fleet, settings, sample) for sample in samples]),
-        hubs=hubs,
-        measures=_intervals([measures(circuit, each, fleet) for each in flows]),
-    )
+            figures["service_level"] = _no_surer_than_its_count(figures.get("service_level"), level, requests)
+    network = _intervals([_figures(circuit, fleet, settings, sample) for sample in samples])
+    # The worst hub may change from sample to sample. Its own interval is the one that is shown beside it.
+    if overflows := [hub["apron_overflow"] for hub in hubs if "apron_overflow" in hub]:
+        network["apron_overflow"] = max(overflows, key=lambda overflow: overflow.mean)
+    return Estimates(network, hubs, _intervals([measures(circuit, each, fleet) for each in flows]))
 
 
 def _figures(circuit: Circuit, fleet: int, settings: Settings, tally: Tally) -> dict[str, float]:
@@ -76,9 +78,12 @@ def _jackknife(mean: float, partial: Floats, highest: float) -> Interval:
     return Interval(mean, max(0.0, mean - reach), min(highest, mean + reach))
 
 
-def _no_surer_than_its_count(level: Interval, requests: float) -> Interval:
-    """Widens to Wilson's interval where no request, or every one, was lost: replications then all agree."""
-    if 0 < level.mean < 1:
-        return level
-    reach = float(1 / (1 + requests / ndtri(_UPPER_TAIL) ** 2))
-    return Interval(level.mean, max(0.0, level.mean - reach), min(1.0, level.mean + reach))
+def _no_surer_than_its_count(found: Interval | None, level: float, requests: float) -> Interval:
+    """Widens to Wilson's interval: at a quiet hub, replications may agree only because they saw so little."""
+    weight = float(ndtri(_UPPER_TAIL)) ** 2 / requests
+    centre = (level + weight / 2) / (1 + weight)
+    reach = math.sqrt(weight * (level * (1 - level) + weight / 4)) / (1 + weight)
+    found = found or Interval(level, level, level)
+    return Interval(
+        level, max(0.0, min(found.low, centre - reach)), min(1.0, max(found.high, centre + reach))
+    )

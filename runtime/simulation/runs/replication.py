@@ -32,8 +32,15 @@ class Tally(NamedTuple):
         stocked = self.stocked_days / self.days
         left = ratio(circuit.by_hub(self.loaded), circuit.by_hub(self.requested))
         level = np.where(circuit.by_hub(circuit.legs.loaded) > 0, left, stocked)
+        # Shares are of the demand that came, so that a busy run cannot carry more than all of it.
+        luck = (self.requested.sum() / self.days - circuit.loaded_requests.sum()) * circuit.pooling
         return Flows(
-            self.loaded / self.days, self.empty / self.days, level, stocked, self.overflow_days / self.days
+            demand=circuit.total_demand + luck,
+            loaded=self.loaded / self.days,
+            empty=self.empty / self.days,
+            level=level,
+            stocked=stocked,
+            overflow=self.overflow_days / self.days,
         )
 
 
