@@ -22,6 +22,10 @@ class SitePotential:
     outbound_kg_per_day: float
     potential_class: str
 
+    @property
+    def greater_kg_per_day(self) -> float:
+        return max(self.inbound_kg_per_day, self.outbound_kg_per_day)
+
 
 @dataclass(frozen=True)
 class ClassSummary:

@@ -35,7 +35,7 @@ def analysis_grid(analyses: Mapping[str, Analysis]) -> Grid:
     idle = [len(analysis.network.idle_hubs) if analysis.network else None for analysis in every]
     if any(idle):
         rows.append(Row("hubs without traffic", [number(count) for count in idle], "part"))
-    return Grid("Analysis", "", list(analyses), rows)
+    return Grid("Lead times, potential and connections", "", list(analyses), rows)
 
 
 def potential_grids(result: Result, analyses: Mapping[str, Analysis]) -> list[Grid]:
@@ -44,7 +44,7 @@ def potential_grids(result: Result, analyses: Mapping[str, Analysis]) -> list[Gr
     if not by_mode:
         return []
     labels = place_labels(result.scenario.sites)
-    most = max(greater_potential(site) for sites in by_mode.values() for site in sites)
+    most = max(site.greater_kg_per_day for sites in by_mode.values() for site in sites)
     opened = [{hub.id for hub in result.modes[name].hubs} for name in by_mode]
     width = len(amount(most))
 
@@ -53,15 +53,11 @@ def potential_grids(result: Result, analyses: Mapping[str, Analysis]) -> list[Gr
         return f"{'*' * (site.id in hubs)}{site.potential_class} {inbound:>{width}} {outbound:>{width}}"
 
     ranked = sorted(
-        zip(*by_mode.values(), strict=True), key=lambda row: [-greater_potential(site) for site in row]
+        zip(*by_mode.values(), strict=True), key=lambda row: [-site.greater_kg_per_day for site in row]
     )
     rows = [Row(labels[row[0].id], list(map(cell, row, opened))) for row in ranked]
     title = "Potential of each site: class, then inbound and outbound kg a day"
     return [Grid(title, "Site", list(by_mode), rows, ["* opened as a hub."])]
-
-
-def greater_potential(site: SitePotential) -> float:
-    return max(site.inbound_kg_per_day, site.outbound_kg_per_day)
 
 
 def dominance(analyses: Mapping[str, Analysis]) -> list[str]:

@@ -7,7 +7,7 @@ from dsl.scenario import Places
 from runtime.analysis.comparison import Change, changes
 from runtime.analysis.flows import hub_volumes
 from runtime.output.grid import Grid, Row
-from runtime.output.numbers import MISSING, amount, change, counted, gap, number, percent
+from runtime.output.numbers import MISSING, amount, change, gap, number, percent
 from runtime.results.result import Result
 
 LEAD_TIME_PARTS = {
@@ -95,9 +95,9 @@ def hub_grids(result: Result) -> list[Grid]:
             volume = volumes[hub.id]
             cells = [percent(hub.service_level), amount(volume.sent, most), amount(volume.received, most)]
             rows.append(Row(labels[hub.id], [*[number(hub.aprons)] * has_aprons, *cells]))
-        columns = [*["Aprons"] * has_aprons, "Service level", "Sends kg", "Receives kg"]
+        columns = [*["Aprons"] * has_aprons, "Service level", "kg a day out", "kg a day in"]
         title = f"Hubs {'kept' if plan.fixed_network else 'to build'} for {name}"
-        grids.append(Grid(f"{title} ({counted(len(rows), 'hub')}; kg a day)", "Hub", columns, rows))
+        grids.append(Grid(title, "Hub", columns, rows))
     return grids
 
 
@@ -120,6 +120,11 @@ def change_grids(result: Result) -> list[Grid]:
         rows += [Row(label, _cells(table, base, written), "part") for label, written in figures.items()]
     unsettled = not all(entry.beyond_gaps for entry in every)
     notes = ["~ within the proven gaps: a better plan could reverse it."] if unsettled else []
+    carried = {
+        frozenset((route.origin, route.destination) for route in result.modes[name].routes) for name in table
+    }
+    if len(carried) > 1:
+        notes.append("The modes carry different pairs: each picks those cheapest for it.")
     return [Grid("Change in cost and lead time", "", list(table), rows, notes)]
 
 

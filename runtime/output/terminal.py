@@ -27,8 +27,7 @@ def open_console() -> Console:
 
 
 def print_text(console: Console, text: str, style: str = "") -> None:
-    """Wraps for a terminal only: in a file or a pipe, a sentence stays on one line to be searched."""
-    console.print(Text(printable(text), style), soft_wrap=not console.is_terminal)
+    console.print(Text(printable(text), style))
 
 
 def print_grid(console: Console, grid: Grid) -> None:

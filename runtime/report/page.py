@@ -7,8 +7,6 @@ from typing import Any, Literal
 from runtime.output.grid import Grid
 from runtime.results.json_text import plain
 
-Figure = dict[str, Any]
-
 
 @dataclass(frozen=True)
 class Prose:
@@ -28,19 +26,30 @@ class Card:
 
 
 @dataclass(frozen=True)
+class Layer:
+    """An entry of a figure's key, which switches the traces whose `legendgroup` is its label.
+
+    The key is HTML, since Plotly's own legend crowds out the chart on a phone or with long names.
+    """
+
+    label: str
+    swatch: str  # a class of page.css
+    colour: str
+
+
+@dataclass(frozen=True)
+class Figure:
+    data: Sequence[Mapping[str, Any]]
+    layout: Mapping[str, Any]
+    layers: Sequence[Layer]
+
+
+@dataclass(frozen=True)
 class Chart:
     title: str
     caption: str
     figure: Figure
-    height: int = 300  # pixels
-
-
-@dataclass(frozen=True)
-class Layer:
-    """An entry of a map's key, which switches the traces with this `legendgroup`."""
-
-    group: str
-    label: str
+    height: int = 280  # pixels
 
 
 @dataclass(frozen=True)
@@ -49,7 +58,6 @@ class Map:
     caption: str
     figure: Figure
     colour: str
-    layers: Sequence[Layer]
     aspect: float  # width over height
 
 
@@ -62,6 +70,13 @@ class Gallery:
 
 
 @dataclass(frozen=True)
+class Stack:
+    """Parts that share one place in a gallery, one above the other."""
+
+    parts: Sequence["Block"]
+
+
+@dataclass(frozen=True)
 class Folded:
     """Detail that opens on a click."""
 
@@ -69,7 +84,7 @@ class Folded:
     parts: Sequence[Grid]
 
 
-Block = Prose | Card | Chart | Map | Grid | Gallery | Folded
+Block = Prose | Card | Chart | Map | Grid | Gallery | Stack | Folded
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 const CHART = { responsive: true, displayModeBar: false, showTips: false };
 const MAP = { ...CHART, scrollZoom: true, doubleClick: "reset" };
 const SCALE_BAR_PIXELS = 130;
+const FULL_MAP_PIXELS = 800;
 const SCROLL_SETTLES_MS = 600;
 
 let lastScroll = -Infinity;
@@ -17,6 +18,16 @@ function drawScaleBar(plot, bar) {
   const km = [5, 2, 1].map((step) => step * decade).find((length) => length <= most) ?? decade;
   bar.style.width = `${km / kmPerPixel}px`;
   bar.textContent = km < 1 ? `${+(km * 1000).toPrecision(1)} m` : `${km.toLocaleString("en")} km`;
+}
+
+// Markers are sized for a laptop, and on a phone would bury the network.
+function shrinkToFit(traces, width) {
+  const factor = Math.min(1, Math.max(0.55, width / FULL_MAP_PIXELS));
+  for (const { marker, line, textfont } of traces) {
+    if (marker) marker.size = Array.isArray(marker.size) ? marker.size.map((size) => size * factor) : marker.size * factor;
+    if (line) line.width *= factor;
+    if (textfont) textfont.size = Math.max(9, textfont.size * factor);
+  }
 }
 
 function zoomed(plot, factor) {
@@ -37,7 +48,10 @@ function equipMap(map, plot, home) {
     const zoom = button.dataset.zoom;
     button.onclick = () => Plotly.relayout(plot, zoom === "all" ? structuredClone(home) : zoomed(plot, +zoom));
   }
-  for (const button of map.querySelectorAll("[data-layer]")) {
+}
+
+function equipKey(plot) {
+  for (const button of plot.closest("figure").querySelectorAll("[data-layer]")) {
     button.onclick = () => {
       const visible = button.getAttribute("aria-pressed") !== "true";
       const traces = plot.data.flatMap((trace, index) => (trace.legendgroup === button.dataset.layer ? index : []));
@@ -51,7 +65,9 @@ async function draw(plot) {
   const { data, layout } = JSON.parse(plot.nextElementSibling.textContent);
   const map = plot.closest(".map");
   const home = map && { "xaxis.range": [...layout.xaxis.range], "yaxis.range": [...layout.yaxis.range] };
+  if (map) shrinkToFit(data, plot.clientWidth);
   await Plotly.newPlot(plot, data, layout, map ? MAP : CHART);
+  equipKey(plot);
   if (map) equipMap(map, plot, home);
 }
 

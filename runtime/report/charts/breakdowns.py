@@ -1,17 +1,48 @@
 """A run's charts that compare the modes: cost terms, lead time and its spread."""
 
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Callable, Mapping
 from itertools import accumulate, cycle
 
 from runtime.analysis.lead_times import TWO_HOURS
-from runtime.output.numbers import amount, number
+from runtime.output.numbers import amount, money, number
 from runtime.output.plan_grids import LEAD_TIME_PARTS, cost_labels, with_currency
 from runtime.report.charts.style import INK, PART_COLOURS, axis, figure, hover, label, lines, named_axis, rule
-from runtime.report.page import Chart, Figure
+from runtime.report.page import Chart, Figure, Layer
 from runtime.results.result import Result
 
-_ROOM_FOR_TOTALS = 1.2
+_HEADROOM = 1.2  # on an axis, beyond the last figure
+_SHOWN_SHARE = 0.95  # a few thin routes can wait for days, and would squeeze every other into a corner
+
+
+def trade_off(result: Result, colours: Mapping[str, str]) -> list[Chart]:
+    spots = {
+        name: (minutes, cost)
+        for name, plan in result.modes.items()
+        if (minutes := plan.metrics.get("lead_time_min")) is not None
+        and (cost := plan.metrics.get("cost_per_kg")) is not None
+    }
+    if len(spots) < 2:
+        return []
+    currency = result.scenario.currency
+    traces = [
+        {
+            "mode": "markers",
+            "layer": Layer(name, "disc", colours[name]),
+            "x": [minutes],
+            "y": [cost],
+            "marker": {"color": colours[name], "size": 16},
+            **hover([lines(name, f"{money(cost, currency)} per kg, {number(minutes, 1)} min")]),
+        }
+        for name, (minutes, cost) in spots.items()
+    ]
+    slowest, dearest = map(max, zip(*spots.values(), strict=True))
+    x_axis = axis("Mean lead time (min)", range=[0, _HEADROOM * slowest or 1])
+    y_axis = axis(with_currency("Cost per kg", currency), range=[0, _HEADROOM * dearest or 1])
+    return [
+        Chart("Cost against lead time", "Lower and further left is better.", figure(traces, x_axis, y_axis))
+    ]
 
 
 def cost_terms(result: Result) -> list[Chart]:
@@ -35,7 +66,7 @@ def lead_time_parts(result: Result) -> list[Chart]:
 
 
 def lead_time_spread(result: Result, colours: Mapping[str, str]) -> list[Chart]:
-    traces = []
+    traces, reach = [], TWO_HOURS
     for name, plan in result.modes.items():
         kg_at: defaultdict[float, float] = defaultdict(float)
         for route in plan.routes:
@@ -43,10 +74,11 @@ def lead_time_spread(result: Result, colours: Mapping[str, str]) -> list[Chart]:
         if total := sum(kg_at.values()):
             minutes = sorted(kg_at)
             shares = [round(kg / total, 4) for kg in accumulate(kg_at[minute] for minute in minutes)]
+            reach = max(reach, minutes[bisect_left(shares, _SHOWN_SHARE)])
             traces.append(
                 {
                     "mode": "lines",
-                    "name": label(name),
+                    "layer": Layer(name, "solid", colours[name]),
                     "x": [minutes[0], *minutes],
                     "y": [0, *shares],
                     "line": {"color": colours[name], "shape": "hv", "width": 2.5},
@@ -56,7 +88,7 @@ def lead_time_spread(result: Result, colours: Mapping[str, str]) -> list[Chart]:
     if not traces:
         return []
     y_axis = axis("Share of kg delivered", tickformat=".0%", range=[0, 1.03])
-    curves = figure(traces, axis("Minutes", rangemode="tozero"), y_axis, shapes=[rule(TWO_HOURS)])
+    curves = figure(traces, axis("Minutes", range=[0, _HEADROOM * reach]), y_axis, shapes=[rule(TWO_HOURS)])
     caption = "The share of kg that arrives within each time. The dotted line is two hours."
     return [Chart("Spread of lead times", caption, curves)]
 
@@ -72,7 +104,7 @@ def _stacked(
         {
             "type": "bar",
             "orientation": "h",
-            "name": label(part),
+            "layer": Layer(part, "box", colour),
             "x": values,
             "y": rows,
             "marker": {"color": colour, "line": {"color": "#fff", "width": 1}},
@@ -94,10 +126,10 @@ def _stacked(
         }
         for row, total in enumerate(totals)
     ]
-    x_axis = axis(title, range=[0, _ROOM_FOR_TOTALS * max(totals) or 1])
+    x_axis = axis(title, range=[0, _HEADROOM * max(totals) or 1])
     y_axis = named_axis([label(name, 16) for name in names], range=[len(names) - 0.5, -0.5])
     return figure(traces, x_axis, y_axis, barmode="stack", bargap=0.35, annotations=notes)
 
 
 def _height(bars: int) -> int:
-    return 130 + 48 * bars
+    return 80 + 48 * bars

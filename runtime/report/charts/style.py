@@ -32,17 +32,18 @@ def lines(*texts: str) -> str:
 
 
 def label(text: str, width: int = 24) -> str:
-    """A name for an axis or a legend, wrapped and cut so that it leaves room for the chart."""
+    """A name for an axis or a marker, wrapped and cut so that it leaves room for the chart."""
     short = text if len(text) <= _LONGEST_LABEL else f"{text[: _LONGEST_LABEL - 1]}…"
     return lines(*textwrap.wrap(short, width, break_on_hyphens=False))
 
 
 def axis(title: str = "", **settings: Any) -> dict[str, Any]:
     return {
-        "title": {"text": literal(title), "standoff": 8},
+        "title": {"text": literal(title), "standoff": 8, "font": {"size": 12}},
         "gridcolor": RULE,
         "zerolinecolor": "#c9d1dc",
         "automargin": True,
+        "ticklabelstandoff": 5,
         "fixedrange": True,  # so that a finger on a chart scrolls the page
         "exponentformat": "none",
         "separatethousands": True,
@@ -52,7 +53,7 @@ def axis(title: str = "", **settings: Any) -> dict[str, Any]:
 
 def named_axis(labels: Sequence[str], title: str = "", **settings: Any) -> dict[str, Any]:
     """Positions 0, 1, 2... under the labels. Plotly would take a name such as 2024 for a number."""
-    ticks = {"tickvals": list(range(len(labels))), "ticktext": list(labels), "ticklabelstandoff": 6}
+    ticks = {"tickvals": list(range(len(labels))), "ticktext": list(labels)}
     return axis(title, **ticks, showgrid=False, zeroline=False, **settings)
 
 
@@ -72,17 +73,19 @@ def figure(traces: Iterable[Trace], xaxis: dict[str, Any], yaxis: dict[str, Any]
         "yaxis": yaxis,
         "font": {"family": _FONT, "size": 12, "color": MUTED},
         "margin": {"l": 8, "r": 12, "t": 8, "b": 8},
-        "showlegend": True,
-        "legend": {
-            "orientation": "h",
-            "x": 0,
-            "xref": "container",
-            "y": 1.02,
-            "yanchor": "bottom",
-            "traceorder": "normal",
-        },
+        "showlegend": False,
         "hovermode": "closest",
         "hoverlabel": {"bgcolor": "#fff", "bordercolor": "#c9d1dc", "font": {"color": INK}, "align": "left"},
         "dragmode": False,
     }
-    return {"data": list(traces), "layout": layout | settings}
+    traces = list(traces)
+    layers = dict.fromkeys(trace["layer"] for trace in traces if "layer" in trace)
+    return Figure([_for_plotly(trace) for trace in traces], layout | settings, list(layers))
+
+
+def _for_plotly(trace: Trace) -> Trace:
+    """A trace of ours may name its `layer`, the entry of the key that stands for it."""
+    own = dict(trace)
+    if layer := own.pop("layer", None):
+        own |= {"legendgroup": layer.label, "name": literal(layer.label)}
+    return own

@@ -9,8 +9,7 @@ from runtime.analysis.lead_times import TWO_HOURS
 from runtime.output.numbers import amount, gap, number
 from runtime.output.plan_grids import with_currency
 from runtime.report.charts.style import Trace, axis, figure, hover, label, lines, named_axis, rule
-from runtime.report.page import Chart
-from runtime.results.result import METRICS
+from runtime.report.page import Chart, Layer
 from runtime.studies.grid import value_text
 from runtime.studies.records import Outcome, Sweep, SweepPoint
 
@@ -22,11 +21,11 @@ _TITLES = {
     "served_kg_per_day": "Carried (kg a day)",
     "market_share": "Share carried",
     "mean_distance_km": "Mean distance (km)",
+    "pieces": "Pieces of the network",
 }
-_SHARES = ("market_share", "mean_service_level", "utilisation", "empty_share")
-_STROKES = (("solid", "circle"), ("dash", "square"), ("dot", "diamond"), ("dashdot", "triangle-up"))
+_SHARE = re.compile("share|level|utilisation")
+_STROKES = (("solid", "circle"), ("dash", "square"), ("dot", "diamond"), ("longdash", "triangle-up"))
 _MOST_LABELS = 45
-_MOST_NAMED_LINES = 9
 _QUANTITY = re.compile(r"(-?\d{1,15}(?:\.\d+)?(?:e-?\d\d?)?)\s*(\D*)")
 Spot = Callable[[SweepPoint, Outcome], tuple[float | None, float | None]]
 
@@ -62,8 +61,9 @@ def against_key(sweep: Sweep, key: str, colours: Mapping[str, str]) -> list[Char
     x_axis = named_axis([label(text, 14) for text in texts], key)
     if numbers:
         x_axis["tickvals"] = numbers
+    outcomes = [row for point in sweep.points for row in point.modes.values()]
     charts = []
-    for name in dict.fromkeys([*_TITLES, *METRICS]):
+    for name in dict.fromkeys([*_TITLES, *(name for row in outcomes for name in row.metrics)]):
 
         def spot(point: SweepPoint, row: Outcome, name: str = name) -> tuple[float | None, float | None]:
             figures = {"cost": row.cost, "fleet": row.fleet, **row.metrics}
@@ -71,8 +71,8 @@ def against_key(sweep: Sweep, key: str, colours: Mapping[str, str]) -> list[Char
 
         traces = list(_curves(sweep, key, colours, spot))
         if any(y is not None for trace in traces for y in trace["y"]):
-            y_axis = axis(rangemode="tozero", tickformat="~%" if name in _SHARES else "")
-            charts.append(Chart(_title(name, sweep.currency), "", figure(traces, x_axis, y_axis), 270))
+            y_axis = axis(rangemode="tozero", tickformat="~%" if _SHARE.search(name) else "")
+            charts.append(Chart(_title(name, sweep.currency), "", figure(traces, x_axis, y_axis), 210))
     return charts
 
 
@@ -89,17 +89,16 @@ def _curves(
     groups: defaultdict[str, list[SweepPoint]] = defaultdict(list)
     for point in sorted(sweep.points, key=lambda point: rank[value_text(point.values[key])]):
         groups[point_text(point, but=key)].append(point)
-    name_each = len(groups) * len(sweep.modes) <= _MOST_NAMED_LINES
+    name_each = len(groups) <= len(_STROKES)
     for mode in sweep.modes:
-        for count, (points, (dash, symbol)) in enumerate(zip(groups.values(), cycle(_STROKES), strict=False)):
+        whole_mode = Layer(mode, "solid", colours[mode])
+        for points, (dash, symbol) in zip(groups.values(), cycle(_STROKES), strict=False):
             rows = [(point, point.modes[mode]) for point in points]
             x, y = zip(*(spot(*row) for row in rows), strict=True)
             others = [value_text(value) for name, value in points[0].values.items() if name != key]
             trace = {
                 "mode": "lines+markers",
-                "name": label(", ".join([mode, *others]) if name_each else mode, 48),
-                "legendgroup": f"{mode} {count}" if name_each else mode,
-                "showlegend": name_each or count == 0,
+                "layer": Layer(", ".join([mode, *others]), dash, colours[mode]) if name_each else whole_mode,
                 "x": x,
                 "y": y,
                 "line": {"color": colours[mode], "dash": dash, "width": 2},

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 from runtime.output.numbers import change
 from runtime.report.charts.style import Trace, axis, figure, hover, label, lines, literal, named_axis
-from runtime.report.page import Chart
+from runtime.report.page import Chart, Layer
 from runtime.studies.records import Response, Sensitivity
 
 Effect = Callable[[Response], float | None]
@@ -38,7 +38,7 @@ def tornado(study: Sensitivity, mode: str, what: str, effect: Effect, mark_gaps:
         trace: Trace = {
             "type": "bar",
             "orientation": "h",
-            "name": _step(step),
+            "layer": Layer(_step(step), "box", colour),
             "y": [row for row, _, _ in rows],
             "x": [effect(response) or 0.0 for _, _, response in rows],
             "marker": {
@@ -73,7 +73,7 @@ def tornado(study: Sensitivity, mode: str, what: str, effect: Effect, mark_gaps:
         if mark_gaps
         else "Lead time is not minimised, so it follows the cheapest plan found."
     )
-    return Chart(f"{what.capitalize()}: {mode}", caption, bars, 110 + len(by_key) * max(34, 13 * len(steps)))
+    return Chart(f"{what.capitalize()}: {mode}", caption, bars, 70 + len(by_key) * max(34, 13 * len(steps)))
 
 
 def _step(step: float) -> str:

@@ -5,13 +5,15 @@ from collections.abc import Mapping
 from runtime.analysis.summary import Analysis, analyse
 from runtime.output.analysis_grids import analysis_grid, dominance, potential_grids
 from runtime.output.notes import caveats, regrets, scope, shortfall
+from runtime.output.numbers import amount, listed
 from runtime.output.plan_grids import change_grids, comparison_grid, hub_grids, place_labels
-from runtime.report.charts.breakdowns import cost_terms, lead_time_parts, lead_time_spread
-from runtime.report.charts.details import bounds_over_time, site_potential
-from runtime.report.charts.network_map import network_map
-from runtime.report.charts.projection import lay_flat
+from runtime.report.charts.bounds import bounds_over_time
+from runtime.report.charts.breakdowns import cost_terms, lead_time_parts, lead_time_spread, trade_off
+from runtime.report.charts.sites import site_potential
 from runtime.report.charts.style import mode_colours
-from runtime.report.page import Block, Folded, Gallery, Page, Prose, Section
+from runtime.report.maps.network import network_map
+from runtime.report.maps.projection import lay_flat
+from runtime.report.page import Block, Folded, Gallery, Page, Prose, Section, Stack
 from runtime.report.pages.answer import answer, card
 from runtime.report.pages.assumptions import assumptions
 from runtime.report.pages.simulation import simulation_blocks, simulation_verdicts
@@ -27,13 +29,13 @@ _GAP_HELP = (
 
 def run_page(result: Result, simulation: Simulation | None = None) -> Page:
     scenario, analyses, colours = result.scenario, analyse(result), mode_colours(result.modes)
-    hubs = hub_grids(result)
+    hubs, breakdowns = hub_grids(result), [*cost_terms(result), *lead_time_parts(result)]
     sections = [
         Section("The answer", _answer(result, analyses, colours, simulation)),
         Section("Maps", _maps(result, analyses, colours)),
         Section("Hubs", [Gallery(hubs)] if hubs else []),
-        Section("Cost and lead time", _cost_and_lead_time(result, analyses, colours)),
-        Section("Sites", _sites(result, analyses)),
+        Section("Cost and lead time", [Gallery(breakdowns)] if breakdowns else []),
+        Section("Analysis", _analysis(result, analyses, colours)),
         Section("Simulation", simulation_blocks(simulation, result, colours) if simulation else []),
         Section("Proof", _proof(result, colours)),
         Section("Assumptions", assumptions(scenario, list(result.modes))),
@@ -55,7 +57,7 @@ def _answer(
         Prose([*answer(result, analyses), *dominance(analyses), *regrets(result)], "lead"),
         *(Prose([text], "warning") for text in warnings),
         Gallery(cards, across=3),
-        Gallery([comparison_grid(result), *change_grids(result)]),
+        Gallery([comparison_grid(result), Stack([*trade_off(result, colours), *change_grids(result)])]),
     ]
 
 
@@ -65,23 +67,17 @@ def _maps(result: Result, analyses: Mapping[str, Analysis], colours: Mapping[str
     return [Prose([_MAP_HELP]), *maps]
 
 
-def _cost_and_lead_time(
-    result: Result, analyses: Mapping[str, Analysis], colours: Mapping[str, str]
-) -> list[Block]:
-    charts = [*cost_terms(result), *lead_time_parts(result), *lead_time_spread(result, colours)]
-    return [Gallery([*charts, analysis_grid(analyses)])] if charts else []
-
-
-def _sites(result: Result, analyses: Mapping[str, Analysis]) -> list[Block]:
+def _analysis(result: Result, analyses: Mapping[str, Analysis], colours: Mapping[str, str]) -> list[Block]:
     labels = place_labels(result.scenario.sites)
-    charts = [
-        site_potential(name, result.modes[name], analysis.sites, labels)
-        for name, analysis in analyses.items()
-        if analysis.sites
-    ]
-    return (
-        [Gallery(charts), Folded("Every site's figures", potential_grids(result, analyses))] if charts else []
-    )
+    sites = {name: analysis.sites for name, analysis in analyses.items() if analysis.sites}
+    level = [name for name in sites if len({amount(site.greater_kg_per_day) for site in sites[name]}) == 1]
+    telling = [name for name in sites if name not in level] or level
+    charts = lead_time_spread(result, colours)
+    charts += [site_potential(name, result.modes[name], sites[name], labels) for name in telling]
+    blocks: list[Block] = [Gallery([Stack(charts), analysis_grid(analyses)])]
+    if level:
+        blocks.append(Prose([f"For {listed(level)}, every site has the same demand within reach."]))
+    return [*blocks, Folded("Every site's potential", potential_grids(result, analyses))]
 
 
 def _proof(result: Result, colours: Mapping[str, str]) -> list[Block]:

@@ -18,7 +18,7 @@ def sensitivity_page(study: Sensitivity) -> Page:
             blocks.insert(0, Gallery([cost, time]))
         sections.append(Section(mode, blocks))
     notes = sensitivity_notes(study)
-    sections.append(Section("Steps without a plan", [Prose(notes, "warning")] if notes else []))
+    sections.append(Section("Notes", [Prose(notes, "warning")] if notes else []))
     keys = {item.key for item in study.changes}
     scope = f"{counted(len(keys), 'key')}, moved one at a time, for {listed(list(study.base))}."
     return Page("Sensitivity", study.name, [scope], [SYNTHETIC] * study.synthetic, sections)

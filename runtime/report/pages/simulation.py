@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from runtime.output.exports.tables import hub_places
 from runtime.output.numbers import counted
 from runtime.output.plan_grids import place_labels
-from runtime.report.charts.details import simulated_levels
+from runtime.report.charts.levels import simulated_levels
 from runtime.report.page import Block, Folded, Gallery, Prose
 from runtime.results.result import Result
 from runtime.simulation.display.grids import conditions, mode_grids

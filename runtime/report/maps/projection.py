@@ -7,7 +7,8 @@ import numpy as np
 from dsl.geometry import EARTH_RADIUS_KM
 from dsl.scenario import Floats, Places, Scenario
 
-Positions = dict[str, tuple[float, float]]
+Position = tuple[float, float]
+Positions = dict[str, Position]
 _MARGIN = 0.06  # of the longer side
 
 

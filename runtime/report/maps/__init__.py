@@ -1,0 +1,1 @@
+"""A mode's network, drawn to scale without tiles."""
