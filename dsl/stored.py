@@ -5,8 +5,11 @@ from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
+from dsl.errors import InputError
+from dsl.findings import Findings, shown
 from dsl.load import build_scenario
 from dsl.scenario import Mode, Places, Queue, Scenario, Sites, Vehicle
+from dsl.spec.document import Spec
 
 
 def scenario_to_dict(scenario: Scenario) -> dict[str, Any]:
@@ -35,7 +38,10 @@ def scenario_to_dict(scenario: Scenario) -> dict[str, Any]:
 
 
 def scenario_from_dict(stored: Mapping[str, Any]) -> Scenario:
-    return build_scenario(stored)
+    """The inverse of `scenario_to_dict`. It checks as a spec is checked, but reads no file and gives no advice."""
+    if not isinstance(stored, Mapping):
+        raise InputError(f"the scenario is {shown(stored)}, where a mapping should be. Solve the spec again.")
+    return build_scenario(Spec(dict(stored), Findings()), default_name="scenario")
 
 
 def _given(**entries: Any) -> dict[str, Any]:
@@ -59,7 +65,7 @@ def _sites(sites: Sites) -> list[dict[str, Any]]:
         if math.isfinite(sites.max_aprons[index]):
             row["max_aprons"] = int(sites.max_aprons[index])
         for name, rates in sites.columns.items():
-            row.setdefault(name, float(rates[index]))
+            row[name] = float(rates[index])
     return rows
 
 

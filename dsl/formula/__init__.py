@@ -1,28 +1,43 @@
 """A user's queueing term, as an expression in `rho`."""
 
-from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from dsl.formula.tree import evaluate, parse
+from dsl.formula.arithmetic import FUNCTIONS, Dual
+from dsl.formula.tree import Functions, evaluate, parse
+from dsl.scenario import Floats
 
-_NUMPY = {"exp": np.exp, "log": np.log, "sqrt": np.sqrt}
+_JUST_ABOVE_ZERO = 1e-60
 
 
 @dataclass(frozen=True)
 class Formula:
     text: str
 
-    def build(self, rho: Any, functions: Mapping[str, Callable[[Any], Any]]) -> Any:
+    def __post_init__(self) -> None:
+        parse(self.text)
+
+    def build(self, rho: Any, functions: Functions) -> Any:
         """The expression over any type of operand. `functions` maps exp, log and sqrt to that type's own."""
         return evaluate(parse(self.text), rho, functions)
 
-    def value(self, rho: Any) -> Any:
-        rho = np.asarray(rho, dtype=float)
-        return self.build(rho, _NUMPY) + np.zeros_like(rho)
+    def value(self, rho: ArrayLike) -> Floats:
+        levels = np.asarray(rho, dtype=float)
+        return self.build(levels, FUNCTIONS) + np.zeros_like(levels)
 
-    def slope(self, rho: Any) -> Any:
-        rho = np.asarray(rho, dtype=float)
-        return np.imag(self.build(rho + 1e-100j, _NUMPY)) * 1e100 + np.zeros_like(rho)
+    def slope(self, rho: ArrayLike) -> Floats:
+        levels = np.asarray(rho, dtype=float)
+        slopes = self._chain_rule(levels)
+        # At 0 the chain rule can give 0 times infinity, as in rho * sqrt(rho). The limit is meant.
+        undefined = np.isnan(slopes) & (levels == 0)
+        if undefined.any():
+            return np.where(undefined, self._chain_rule(np.array(_JUST_ABOVE_ZERO)).round(15), slopes)
+        return slopes
+
+    def _chain_rule(self, levels: Floats) -> Floats:
+        with np.errstate(all="ignore"):
+            result = self.build(Dual(levels, np.ones_like(levels)), FUNCTIONS)
+        return np.zeros_like(levels) + (result.slope if isinstance(result, Dual) else 0.0)

@@ -1,13 +1,22 @@
-"""A formula as a tree: how text becomes one, and how one is evaluated."""
+"""A formula as a tree: how text becomes one, and how one is evaluated. Nothing here runs the text."""
 
 from __future__ import annotations
 
 import ast
+import math
 import operator
+import re
 from collections.abc import Callable, Mapping
+from functools import lru_cache
 from typing import Any, NamedTuple
 
-FUNCTIONS = ("exp", "log", "sqrt")
+from dsl.errors import InputError
+from dsl.findings import nearest, shown
+from dsl.limits import FORMULA_DEPTH, FORMULA_LENGTH
+
+Functions = Mapping[str, Callable[[Any], Any]]
+
+_FUNCTIONS: Functions = {"exp": math.exp, "log": math.log, "sqrt": math.sqrt}
 _SYMBOLS = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "^"}
 _OPERATORS = {
     "+": operator.add,
@@ -16,36 +25,84 @@ _OPERATORS = {
     "/": operator.truediv,
     "^": operator.pow,
 }
+_TOKEN = re.compile(r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)|(?P<name>\w+)|\*\*|\S")
+_GRAMMAR = "Use rho, numbers, + - * / ^, brackets, exp, log and sqrt, as in rho / (1 - rho)."
 
 
 class Node(NamedTuple):
+    """`rho`, or an operator or function of operands. Exponents are always numbers."""
+
     kind: str
-    operands: tuple[Any, ...] = ()
+    operands: tuple[Node | float, ...] = ()
 
 
-def parse(text: str) -> Any:
-    return _convert(ast.parse(text.replace("^", "**").strip(), mode="eval").body)
+@lru_cache(maxsize=256)
+def parse(text: str) -> Node | float:
+    """Parts without `rho` are folded into numbers. The error's problem ends a sentence about the formula."""
+    if len(text) > FORMULA_LENGTH:
+        raise InputError(f"has {len(text):,} characters, and the limit is {FORMULA_LENGTH}. Shorten it.")
+    source = " ".join(_checked(token) for token in _TOKEN.finditer(text))
+    try:
+        return _convert(ast.parse(source, mode="eval").body, FORMULA_DEPTH)
+    except (SyntaxError, MemoryError, RecursionError) as error:
+        raise InputError(
+            f"cannot be read: a bracket or an operator, such as *, is missing. {_GRAMMAR}"
+        ) from error
 
 
-def _convert(node: ast.expr) -> Any:
-    match node:
-        case ast.Constant(value=int() | float() as value):
-            return float(value)
-        case ast.Name(id="rho"):
-            return Node("rho")
-        case ast.UnaryOp(op=ast.USub()):
-            return Node("*", (-1.0, _convert(node.operand)))
-        case ast.BinOp() if type(node.op) in _SYMBOLS:
-            return Node(_SYMBOLS[type(node.op)], (_convert(node.left), _convert(node.right)))
-        case ast.Call(func=ast.Name(id=name), args=[argument]) if name in FUNCTIONS:
-            return Node(name, (_convert(argument),))
-    raise ValueError(ast.unparse(node))
-
-
-def evaluate(tree: Any, rho: Any, functions: Mapping[str, Callable[[Any], Any]]) -> Any:
-    if isinstance(tree, float):
+def evaluate(tree: Node | float, rho: Any, functions: Functions) -> Any:
+    if not isinstance(tree, Node):
         return tree
     if tree.kind == "rho":
         return rho
     operands = [evaluate(operand, rho, functions) for operand in tree.operands]
-    return (functions[tree.kind] if tree.kind in FUNCTIONS else _OPERATORS[tree.kind])(*operands)
+    return _OPERATORS[tree.kind](*operands) if tree.kind in _OPERATORS else functions[tree.kind](*operands)
+
+
+def _checked(token: re.Match[str]) -> str:
+    word = "rho" if token.group() == "ρ" else token.group()
+    if token.lastgroup == "number":
+        if not math.isfinite(float(word)):
+            raise InputError(f"holds {word}, which is too large. Use a smaller number.")
+        return repr(float(word))
+    if word not in ("rho", *_FUNCTIONS, *"+-*/^()", "**"):
+        near = "log" if word == "ln" else nearest(word, ("rho", *_FUNCTIONS), cutoff=0.6)
+        raise InputError(f"holds {shown(word)}. " + (f'Did you mean "{near}"?' if near else _GRAMMAR))
+    return "**" if word == "^" else word
+
+
+def _convert(node: ast.expr, room: int) -> Node | float:
+    if not room:
+        raise InputError(f"nests more than {FORMULA_DEPTH} operations. Simplify it.")
+    match node:
+        case ast.Constant(value=float() as value):
+            return value
+        case ast.Name(id="rho"):
+            return Node("rho")
+        case ast.UnaryOp(op=ast.USub() | ast.UAdd() as sign):
+            return _apply("*", -1.0 if isinstance(sign, ast.USub) else 1.0, _convert(node.operand, room - 1))
+        case ast.BinOp():
+            return _apply(
+                _SYMBOLS[type(node.op)], _convert(node.left, room - 1), _convert(node.right, room - 1)
+            )
+        case ast.Call(func=ast.Name(id=name), args=[argument], keywords=[]) if name in _FUNCTIONS:
+            return _apply(name, _convert(argument, room - 1))
+    raise SyntaxError
+
+
+def _apply(kind: str, *operands: Node | float) -> Node | float:
+    if kind == "^" and isinstance(operands[1], Node):
+        return _apply("exp", _apply("*", operands[1], _apply("log", operands[0])))
+    if kind == "/" and operands[1] == 0:
+        raise InputError("divides by zero. Change the divisor.")
+    if any(isinstance(operand, Node) for operand in operands):
+        return Node(kind, operands)
+    try:
+        value = evaluate(Node(kind, operands), None, _FUNCTIONS)
+    except (ArithmeticError, ValueError):
+        value = math.nan
+    if not (isinstance(value, float) and math.isfinite(value)):
+        raise InputError(
+            f"takes {kind} of {' and '.join(map(shown, operands))}, which has no value. Change it."
+        )
+    return value

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from dsl import InputError
+from dsl.findings import Findings
 from dsl.scenario import Flags, Floats
 from dsl.tables.geojson import read_features
 
@@ -42,7 +43,7 @@ class District:
 def read_area(path: Path) -> list[District]:
     """A district for each polygon. A feature's `weight` is its share of the stations, and else its size is."""
     districts = []
-    for number, feature in enumerate(read_features(path), start=1):
+    for number, feature in enumerate(read_features(path, Findings()), start=1):
         try:
             districts += _districts(feature)
         except (KeyError, TypeError, ValueError, IndexError, OverflowError) as error:

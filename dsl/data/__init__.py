@@ -1,0 +1,1 @@
+"""Gives tables their meaning: places, demand, orders and distances, checked and selected."""

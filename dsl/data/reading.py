@@ -1,0 +1,141 @@
+"""Reads every table that a spec names. One table's faults do not hide another's."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from dsl.data.demand import read_demand
+from dsl.data.distances import Distances, read_distances
+from dsl.data.ids import Ids
+from dsl.data.orders import group_into_zones, read_orders
+from dsl.data.places import SITE_COLUMNS, Candidates, Points, every_point, read_points, read_sites
+from dsl.data.selection import select
+from dsl.findings import counted, shown
+from dsl.scenario import Demand, Places, Sites
+from dsl.spec.document import Spec
+from dsl.tables.columns import column_key
+from dsl.tables.source import FileSource, InlineSource, Source
+
+
+@dataclass(frozen=True, eq=False)
+class Data:
+    points: Places
+    sites: Sites
+    demand: Demand
+    distances: dict[str, Distances]  # by vehicle, between the places that were kept
+
+
+def read_data(spec: Spec) -> Data:
+    """Raises every error found so far, the spec's own included."""
+    _check_tables_given(spec)
+    points, demand = _from_orders(spec) if "orders" in spec.values.get("data", {}) else _from_tables(spec)
+    candidates = _candidates(spec, points)
+    places = [points.places, candidates.sites] if points and candidates else []
+    distances: dict[str, Distances] = {}
+    for name in spec.values.get("vehicles", {}):
+        if source := _source(spec, "vehicles", name, "distances"):
+            with spec.findings.gathering():
+                distances[name] = read_distances(source, places, spec.findings)
+    if demand is not None and not len(demand):
+        spec.refuse(("data",), "has no pair with positive demand. Give at least one.")
+    if spec.findings.errors or points is None or candidates is None or demand is None:
+        raise spec.findings.as_error()
+    sites, demand = select(spec, points.places, candidates, demand)
+    spec.findings.raise_errors()
+    kept = {*points.places.ids, *sites.ids}
+    for name, legs in distances.items():
+        distances[name] = {ends: leg for ends, leg in legs.items() if kept.issuperset(ends)}
+    return Data(points.places, sites, demand, distances)
+
+
+def _check_tables_given(spec: Spec) -> None:
+    data = spec.values.get("data")
+    for name in ("points", "demand") if data is not None else ():
+        if name in data and "orders" in data:
+            spec.refuse(
+                ("data", name), f"cannot go with data.orders, which takes its place. Write {name}: null."
+            )
+        elif (
+            name not in data
+            and "orders" not in data
+            and spec.intact("data", name)
+            and spec.intact("data", "orders")
+        ):
+            spec.refuse(
+                ("data", name), "is missing. Give the tables points and demand, or an order log as orders."
+            )
+
+
+def _source(spec: Spec, *path: str) -> Source | None:
+    """None where the spec names no table, or names it wrongly."""
+    table: Any = spec.values
+    for key in path:
+        table = table.get(key) if table else None
+    if table is None or not spec.intact(*path):
+        return None
+    if isinstance(table, list):
+        return InlineSource(table, spec.place(*path), lambda number: spec.place(*path, number - 1))
+    if spec.root is None:
+        spec.refuse(path, "names a file, where a stored scenario holds its rows. Solve the spec again.")
+        return None
+    table = {"file": table} if isinstance(table, str) else table
+    options = {key: table[key] for key in ("sheet", "columns", "encoding", "decimal") if key in table}
+    return FileSource(Path(table["file"]), spec.place(*path), **options)
+
+
+def _from_tables(spec: Spec) -> tuple[Points | None, Demand | None]:
+    points = demand = None
+    if source := _source(spec, "data", "points"):
+        with spec.findings.gathering():
+            points = read_points(source, spec.findings, check=spec.root is not None)
+    if source := _source(spec, "data", "demand"):
+        with spec.findings.gathering():
+            demand = read_demand(source, points.ids if points else None, spec.findings)
+    return points, demand
+
+
+def _from_orders(spec: Spec) -> tuple[Points | None, Demand | None]:
+    table = spec.values["data"]["orders"]
+    options = table if isinstance(table, dict) else {}
+    zone_size, source = options.get("zone_size", 1), _source(spec, "data", "orders")
+    with spec.findings.gathering():
+        if source and (orders := read_orders(source, options.get("days"), spec.findings)):
+            zones, demand = group_into_zones(orders, zone_size)
+            spec.findings.steps.append(
+                f"orders: grouped into {counted(len(zones), 'zone')} of {zone_size:g} km, "
+                f"giving {counted(len(demand), 'pair')}"
+            )
+            return Points(zones, Ids(zones.ids, f"the zones of {orders.name}")), demand
+    return None, None
+
+
+def _candidates(spec: Spec, points: Points | None) -> Candidates | None:
+    has_table = "sites" in spec.values.get("data", {}) or not spec.intact("data", "sites")
+    rates = _rate_columns(spec, has_table)
+    if source := _source(spec, "data", "sites"):
+        with spec.findings.gathering():
+            return read_sites(source, points, rates, spec.findings, check=spec.root is not None)
+    return every_point(points.places) if points and not has_table else None
+
+
+def _rate_columns(spec: Spec, has_table: bool) -> Sequence[str]:
+    columns = {}
+    for name, mode in spec.values.get("modes", {}).items():
+        for label, term in mode.get("costs", {}).items():
+            path, rate = ("modes", name, "costs", label, "rate"), term.get("rate")
+            if not (isinstance(rate, dict) and spec.intact(*path)):
+                continue
+            column = rate["column"]
+            if not has_table:
+                spec.refuse(
+                    path,
+                    f"names the column {shown(column)} of data.sites, which is not given. Add the table.",
+                )
+            elif not column.strip() or column_key(column) in map(column_key, SITE_COLUMNS):
+                spec.refuse(
+                    path, f"names the column {shown(column)}, which is not one of rates. Add one for them."
+                )
+            else:
+                columns[column] = None
+    return list(columns)

@@ -1,0 +1,94 @@
+"""A merged spec as plain values, which still knows where each one was written."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from dsl.findings import Findings, nearest, shown
+from dsl.schema.rules import Schema, is_table, rule_for
+from dsl.spec.layers import named_path
+from dsl.spec.nodes import Node
+
+KeyPath = tuple[str | int, ...]
+
+
+@dataclass
+class Spec:
+    values: dict[str, Any]
+    findings: Findings
+    root: Node | None = None  # None for a stored scenario, which has no lines
+    broken: set[KeyPath] = field(default_factory=set)
+
+    def node(self, *path: str | int) -> Node | None:
+        """The node at the path, or at as much of it as was written."""
+        node = self.root
+        for key in path:
+            if node and isinstance(node.value, dict):
+                node = node.value.get(key, node)
+            elif node and isinstance(node.value, list) and isinstance(key, int):
+                node = node.value[key]
+        return node
+
+    def place(self, *path: str | int, line_of: KeyPath = ()) -> str:
+        """As in `city.yaml:18: modes.H&S-C.hubs`."""
+        node = self.node(*(line_of or path))
+        name = (
+            "".join(f"[{key + 1}]" if isinstance(key, int) else f".{key}" for key in path)[1:] or "the spec"
+        )
+        return f"{node.place}: {name}" if node else name
+
+    def refuse(self, path: KeyPath, problem: str) -> None:
+        self.broken.add(path)
+        self.findings.errors.append(f"{self.place(*path)} {problem}")
+
+    def warn(self, path: KeyPath, problem: str) -> None:
+        self.findings.warnings.append(f"{self.place(*path)} {problem}")
+
+    def intact(self, *path: str | int) -> bool:
+        """Nothing at, above or below the path was refused, so checks on it will not echo an earlier error."""
+        return not any(path[: len(other)] == other[: len(path)] for other in self.broken)
+
+
+def plain_values(node: Node, rule: Schema, findings: Findings) -> Any:
+    """Drops nulls, resolves paths, and keeps as text whatever the schema wants as text."""
+    if isinstance(node.value, list):
+        if is_table(rule):
+            return [_row(row) for row in node.value]
+        return (
+            [plain_values(item, rule_for(rule, 0), findings) for item in node.value]
+            if "items" in rule
+            else []
+        )
+    if isinstance(node.value, dict):
+        return _entries(node.value, rule, findings) if "object" in rule.get("type", ()) else {}
+    if rule.get("x-path") and node.text:
+        return str(named_path(node))
+    return node.text if rule.get("type") == ["string"] else node.value
+
+
+def _entries(entries: dict[str, Node], rule: Schema, findings: Findings) -> dict[str, Any]:
+    values = {}
+    for key, node in entries.items():
+        inner = rule_for(rule, key)
+        if node.value is not None or not inner:  # an unknown key stays, to be refused
+            values[key] = plain_values(node, inner, findings)
+        elif not node.removes and "properties" not in rule:
+            near = nearest(key, entries.keys() - {key})
+            findings.warnings.append(
+                f"{node.place}: {shown(key)} has no value and removes nothing, so it is ignored. "
+                + (f"Did you mean {shown(near)}?" if near else "Give it a value, or delete it.")
+            )
+    return values
+
+
+def _row(row: Node) -> Any:
+    """Cells stay as they were typed, as in a CSV file, so that an id such as 007 is not changed."""
+    if not isinstance(row.value, dict):
+        return [] if isinstance(row.value, list) else row.value
+    return {
+        name: type(cell.value)()
+        if isinstance(cell.value, dict | list)
+        else None
+        if cell.value is None
+        else cell.text
+        for name, cell in row.value.items()
+    }

@@ -1,0 +1,87 @@
+"""Applies `--set KEY=VALUE` items, and reads the lists of `--vary`."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from dsl.errors import InputError
+from dsl.findings import Findings, shown
+from dsl.limits import YAML_DEPTH
+from dsl.schema.rules import Schema, rule_for
+from dsl.spec.layers import merge
+from dsl.spec.nodes import Node, Origin, item_sources, read_yaml
+
+# Where a key may hold text or a mapping, the text is short for one of these keys.
+_SHORT_FORMS = ("file", "model")
+
+
+def apply_setting(spec: Node, setting: str, outline: Schema, findings: Findings) -> Node:
+    key, equals, text = setting.partition("=")
+    origin = Origin(f"--set {shown(setting)}", Path(), is_file=False)
+    path = key.strip().split(".")
+    if not (equals and all(path) and text.strip()) or len(path) > YAML_DEPTH:
+        raise InputError(
+            f"{origin.label} is not a key and a value. Write KEY=VALUE, as in market_share=25%; "
+            "the value null removes a key."
+        )
+    if path[0] == "extends":
+        raise InputError(f"{origin.label}: extends cannot be set here. Put it in a spec.")
+    value = read_yaml(text, origin, findings)
+    if value.value is None and not value.text:
+        raise InputError(
+            f"{origin.label}: YAML reads this value as a comment or as nothing. Put it in quotes."
+        )
+    if changed := _set(spec, path, value, outline, adding="*" not in path):
+        return changed
+    raise InputError(
+        f"{origin.label}: a * stands for the names that already have the rest of the path, and none has. "
+        "Check the spelling, or write a name in its place to add the key."
+    )
+
+
+def parse_values(text: str) -> list[tuple[str, Any]]:
+    """Reads a YAML list without its outer brackets into each item's source text, with its value."""
+    source, findings = f"[{text}]", Findings()
+    origin = Origin(f"--vary {shown(text)}", Path(), is_file=False)
+    values = read_yaml(source, origin, findings).plain()
+    findings.raise_errors()
+    try:
+        if isinstance(values, list):
+            return list(zip(item_sources(source), values, strict=True))
+    except yaml.YAMLError:
+        pass  # PyYAML's two parsers differ on a few forms, such as tabs
+    raise InputError(f"{origin.label} is not a list of values. Write A,B,C.")
+
+
+def _set(node: Node, path: list[str], value: Node, rule: Schema, adding: bool) -> Node | None:
+    """A copy of `node` with the value in place, since aliases share nodes. None where the path matches nothing."""
+    if not path:
+        return merge(node, value) if value.value is None and node.value is not None else value
+    entries = _entries(node, rule)
+    if entries is None:
+        if adding:
+            raise InputError(
+                f"{value.place}: {shown(path[0])} cannot be set inside {shown(node.value)}. Set the whole value."
+            )
+        return None
+    # A name may have dots in it, so the longest one that is there wins.
+    length = next((n for n in range(len(path), 1, -1) if ".".join(path[:n]) in entries), 1)
+    if "boolean" in rule_for(rule, path[0]).get("type", ()) and "properties" not in rule:
+        length = len(path)  # a solver's option has nothing beneath it
+    name, rest = ".".join(path[:length]), path[length:]
+    changed = {}
+    for key in entries if name == "*" else [name]:
+        child = entries.get(key, Node(None, value.origin))
+        present = adding or child.value is not None
+        if present and (new := _set(child, rest, value, rule_for(rule, key), adding)):
+            changed[key] = new
+    return replace(node, value=entries | changed) if changed else None
+
+
+def _entries(node: Node, rule: Schema) -> dict[str, Node] | None:
+    if node.value is None or isinstance(node.value, dict):
+        return node.value or {}
+    short_for = next((key for key in _SHORT_FORMS if key in rule.get("properties", ())), None)
+    return {short_for: node} if short_for and isinstance(node.value, str) else None
