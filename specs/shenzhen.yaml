@@ -1,9 +1,11 @@
 # The benchmark case of Chen, Wang, Wu and Qi, "On Coordinated Drone-Courier Logistics for Intra-city
 # Express Services" (arXiv 2501.05200): 600 pairs, 60 candidate sites, 10 hubs and three delivery modes.
 #
-# THE DEMAND IS SYNTHETIC. SF Express's orders are not public, so the tables follow their published
-# profile, on a rough outline of Shenzhen's built-up land. They come from
-#   plan generate DIR --area specs/shenzhen/area.geojson --seed 100
+# THE DEMAND IS SYNTHETIC. SF Express's orders are not public, so the tables are made up, on a rough
+# outline of Shenzhen's built-up land. Their geometry follows the profile that the paper's tables imply, and
+# the seed was picked to fit it: about 27 t a day on these pairs, flights of about 12 km, about 2 km by
+# courier for each kg, and 9 hubs as the fewest that carry 20%. No cost was tuned. They come from
+#   plan generate DIR --area specs/shenzhen/area.geojson --seed 43
 #
 # "paper" marks the paper's values. "ours" marks our assumptions, where the paper gives none.
 version: 1

@@ -1,11 +1,11 @@
 # The busiest corner of the Shenzhen case, which solves in seconds. The demand is synthetic.
 extends: shenzhen.yaml
 name: Shenzhen, small
-description: The 60 busiest pairs of the synthetic Shenzhen demand.
+description: The 100 busiest pairs of the synthetic Shenzhen demand.
 
 data:
-  busiest_pairs: 60
-  busiest_sites: 12
+  busiest_pairs: 100
+  busiest_sites: 15
 
 market_share: 15%  # these few sites cannot reach the paper's 20%
 

@@ -1,7 +1,7 @@
 """A seeded synthetic city, to the published profile of SF Express's Shenzhen orders.
 
-Stations stand in clusters. A gravity model ranks the pairs that are at least 10 km apart, and volumes
-fall with rank to the power 0.42.
+Stations stand in clusters, and the large ones tend to be the candidate sites. A gravity model ranks the pairs
+that are at least 10 km apart, and volumes fall with rank to the power 0.42.
 """
 
 from collections.abc import Sequence
@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dsl import InputError
-from dsl.geometry import straight_km
+from dsl.geometry import EARTH_RADIUS_KM, straight_km
 from dsl.scenario import Demand, Floats, Indices, Places
 from runtime.projects.area import District
 
@@ -22,7 +22,9 @@ _BUSIEST_PAIR_KG = 455.0  # puts about 27 t a day on the busiest 600 pairs
 _RANK_EXPONENT = 0.42
 _DISTANCE_EXPONENT = 0.3
 _SIZE_SPREAD, _PAIR_SPREAD = 0.55, 0.55  # of the logarithms of a station's size, and of a pair's own luck
-_CLUSTERS, _CLUSTER_KM, _CITY_KM = 14, 2.5, (26.0, 14.0)
+_CLUSTERS, _CLUSTER_KM, _CITY_KM = 28, 1.2, (30.0, 16.0)
+_SITE_BIAS = 3  # a station's chance of being a candidate grows with its size to this power
+_ATTEMPTS = 50
 _CELLS_AT_ONCE = 2_000_000
 
 
@@ -41,9 +43,11 @@ def synthetic_city(points: int, sites: int, pairs: int, seed: int = 0, area: Seq
         _in_districts(points, area, random).round(5) if area else _in_clusters(points, random).round(3)
     )
     stations = Places(tuple(f"P{n + 1}" for n in range(points)), (None,) * points, coordinates, bool(area))
-    origin, destination = _ranked_pairs(stations, pairs, random)
+    size = random.lognormal(0, _SIZE_SPREAD, points)
+    origin, destination = _ranked_pairs(stations, size, pairs, random)
     kg_per_day = (_BUSIEST_PAIR_KG * np.arange(1, pairs + 1) ** -_RANK_EXPONENT).round(2)
-    candidates = np.sort(random.choice(points, sites, replace=False))
+    chance = size**_SITE_BIAS
+    candidates = np.sort(random.choice(points, sites, replace=False, p=chance / chance.sum()))
     return City(stations, candidates, Demand(origin, destination, kg_per_day))
 
 
@@ -70,15 +74,30 @@ def _in_clusters(count: int, random: np.random.Generator) -> Floats:
 
 
 def _in_districts(count: int, area: Sequence[District], random: np.random.Generator) -> Floats:
+    """Each district has clusters in proportion to its weight, and no station strays out of it."""
     weights = np.array([district.weight for district in area])
-    counts = random.multinomial(count, weights / weights.sum())
-    return np.vstack([district.sample(n, random) for district, n in zip(area, counts, strict=True)])
+    weights /= weights.sum()
+    groups = []
+    for district, weight, stations in zip(area, weights, random.multinomial(count, weights), strict=True):
+        centres = district.sample(max(1, round(_CLUSTERS * weight)), random)
+        km_a_degree = np.radians(EARTH_RADIUS_KM) * np.array([np.cos(np.radians(centres[0, 1])), 1])
+        placed = centres[np.arange(stations) % len(centres)]
+        waiting = np.arange(stations)
+        for attempt in range(_ATTEMPTS):  # the steps shrink, for a district that is smaller than a cluster
+            step = random.normal(0, _CLUSTER_KM * 0.9**attempt, (len(waiting), 2)) / km_a_degree
+            inside = district.contains(placed[waiting] + step)
+            placed[waiting[inside]] += step[inside]
+            if not len(waiting := waiting[~inside]):
+                break
+        groups.append(placed)
+    return np.vstack(groups)
 
 
-def _ranked_pairs(stations: Places, count: int, random: np.random.Generator) -> tuple[Indices, Indices]:
+def _ranked_pairs(
+    stations: Places, size: Floats, count: int, random: np.random.Generator
+) -> tuple[Indices, Indices]:
     """The pairs with the most pull, strongest first. Origins go in blocks, to keep memory flat."""
     total, where = len(stations), stations.coordinates
-    size = random.lognormal(0, _SIZE_SPREAD, total)
     cells, pulls = np.empty(0, dtype=np.intp), np.empty(0)
     block = max(1, _CELLS_AT_ONCE // total)
     for first in range(0, total, block):
