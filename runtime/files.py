@@ -64,4 +64,4 @@ def _cell(value: object) -> str:
         return ""
     if isinstance(value, str) and _FORMULA.match(value) and not _SIGNED_NUMBER.fullmatch(value):
         return f"'{value}"
-    return str(value)
+    return str(value).lower() if isinstance(value, bool) else str(value)

@@ -83,4 +83,9 @@ def _potential_demand(scenario: Scenario, mode: Mode, access: Access) -> tuple[F
 
 def _joined(first: Flags, second: Flags) -> Flags:
     """Whether an allowed leg of `first` is followed by an allowed leg of `second`."""
-    return first.astype(np.float32) @ second.astype(np.float32) > 0
+    # A matrix product would say the same, but on busy cores its threads take longer than this loop.
+    packed = np.packbits(second, axis=1)
+    joined = np.zeros((len(first), packed.shape[1]), dtype=np.uint8)
+    for middle, onward in enumerate(packed):
+        joined[first[:, middle]] |= onward
+    return np.unpackbits(joined, axis=1, count=second.shape[1]).astype(bool)

@@ -50,13 +50,13 @@ def potential_grids(result: Result, analyses: Mapping[str, Analysis]) -> list[Gr
 
     def cell(site: SitePotential, hubs: set[str]) -> str:
         inbound, outbound = amount(site.inbound_kg_per_day, most), amount(site.outbound_kg_per_day, most)
-        return f"{'*' * (site.id in hubs)}{site.potential_class} {inbound:>{width}} {outbound:>{width}}"
+        return f"{'*' * (site.id in hubs)}{site.potential_class} {inbound:>{width}} / {outbound:>{width}}"
 
     ranked = sorted(
         zip(*by_mode.values(), strict=True), key=lambda row: [-site.greater_kg_per_day for site in row]
     )
     rows = [Row(labels[row[0].id], list(map(cell, row, opened))) for row in ranked]
-    title = "Potential of each site: class, then inbound and outbound kg a day"
+    title = "Potential of each site: class, then inbound / outbound kg a day"
     return [Grid(title, "Site", list(by_mode), rows, ["* opened as a hub."])]
 
 

@@ -5,7 +5,7 @@ import pytest
 from tests.output.browser import CHROMIUM, Browser
 from tests.output.samples import AIR, TERM, ReadPage
 
-pytestmark = pytest.mark.skipif(CHROMIUM is None, reason="no Chromium on the PATH")
+pytestmark = pytest.mark.skipif(not CHROMIUM, reason="no Chromium on the PATH")
 
 MAP = "document.querySelector('.map .plot')"
 # For each figure, whether any bar, marker or line takes up room on the screen.

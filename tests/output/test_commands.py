@@ -4,10 +4,10 @@ import subprocess
 import sys
 
 import pytest
-from dsl.schema import spec_schema
 from typer.testing import CliRunner
 
 from dsl import InputError
+from dsl.schema import spec_schema
 from runtime.cli.app import app
 from runtime.results.schema import result_schema
 from tests.output.samples import AIR, ReadPage

@@ -1,5 +1,4 @@
 import json
-import os
 from dataclasses import replace
 
 import numpy as np
@@ -16,8 +15,12 @@ from tests.output.samples import AIR, GROUNDED, NAMES, ROAD, TERM, read_csv, wit
 TABLES = {"comparison.csv", "hubs.csv", "routes.csv", "flows.csv"}
 
 
+def files_in(folder):
+    return {file.name for file in folder.iterdir()}
+
+
 def test_out_holds_the_result_the_tables_the_network_and_the_report(awkward_folder):
-    assert set(os.listdir(awkward_folder)) == TABLES | {"result.json", "network.geojson", "report.html"}
+    assert files_in(awkward_folder) == TABLES | {"result.json", "network.geojson", "report.html"}
 
 
 def test_the_tables_add_up_to_the_plans_metrics(awkward, awkward_folder):
@@ -83,7 +86,7 @@ def test_a_run_without_plans_leaves_headed_tables_and_nothing_of_an_earlier_run(
     (tmp_path / "network.geojson").write_text("earlier")
     (tmp_path / "notes.txt").write_text("the user's")
     deliver(with_modes(town, {"a": ModeResult("no_plan", "interrupted", "auto", 0.0)}), tmp_path, False)
-    assert set(os.listdir(tmp_path)) == TABLES | {"result.json", "report.html", "notes.txt"}
+    assert files_in(tmp_path) == TABLES | {"result.json", "report.html", "notes.txt"}
     assert (tmp_path / "hubs.csv").read_text(encoding="utf-8-sig").startswith("mode,kind,id,name,x,y,")
 
 
@@ -94,7 +97,7 @@ def test_a_failure_to_draw_only_warns(town, tmp_path, monkeypatch, capsys):
     out, err = capsys.readouterr()
     assert json.loads(out) == json.loads((tmp_path / "result.json").read_bytes())
     assert load_result(tmp_path).modes == town.modes
-    assert set(os.listdir(tmp_path)) == TABLES | {"result.json"}
+    assert files_in(tmp_path) == TABLES | {"result.json"}
     assert "warning: report.html was not written" in err
 
 
@@ -113,4 +116,4 @@ def test_a_closed_pipe_costs_no_file(town, tmp_path, monkeypatch):
     with pytest.raises(BrokenPipeError):
         deliver(town, tmp_path, as_json=True)
     monkeypatch.undo()
-    assert set(os.listdir(tmp_path)) == TABLES | {"result.json", "report.html"}
+    assert files_in(tmp_path) == TABLES | {"result.json", "report.html"}

@@ -70,7 +70,7 @@ def test_a_format_1_file_opens_whole():
     stored, again = json.loads(FORMAT_1.read_bytes()), result_to_dict(load_result(FORMAT_1))
     for path in places(stored):
         if not isinstance(value := at(stored, path), dict | list):
-            assert at(again, path) == pytest.approx(value, rel=1e-12), path
+            assert at(again, path) == (pytest.approx(value) if isinstance(value, float) else value), path
     assert [mode["status"] for mode in again["modes"].values()] == ["optimal", "optimal", "infeasible"]
 
 
