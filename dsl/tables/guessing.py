@@ -22,9 +22,13 @@ _ENDS = {
 _WEIGHT = re.compile(
     r"weight|(?<![a-z])(?:kgs?|wt|mass|lbs?|grams?)(?![a-z])|重量|公斤|千克|gewicht|poids|peso"
 )
-_OTHER_UNIT = re.compile(
-    r"(?<![a-z])(?:lbs?|pounds?|g|grams?|oz|t|tons?|tonnes?)(?![a-z])|(?<!千)克|(?<!公)斤|吨"
-)
+_KG_IN = {
+    r"\b(?:lbs?|pounds?)\b": 0.45359237,
+    r"\b(?:g|grams?)\b|(?<!千)克": 0.001,
+    r"\b(?:oz|ounces?)\b": 0.028349523125,
+    r"\b(?:t|tonnes?)\b|吨": 1000.0,
+    r"(?<!公)斤": 0.5,
+}
 _TIME = re.compile(r"time|date|datum|fecha|时间|日期|(?<![a-z])(?:day|ts|dt|created|placed)(?![a-z])| at$")
 _NOT_A_MOMENT = re.compile(r"duration|travel|wait|lead|elapsed|zone|window|update|of week")
 _EARLY = re.compile(r"order|creat|placed|下单|^s ?time")
@@ -41,7 +45,7 @@ def guess_order_columns(titles: Sequence[str]) -> dict[str, str]:
         guesses |= {f"{end}_{axis}": title for end, title in _by_end(rests).items()}
     others = {title: text for title, text in words.items() if title not in guesses.values()}
     if weights := [title for title, text in others.items() if _WEIGHT.search(text)]:
-        guesses["kg"] = min(weights, key=names_another_unit)
+        guesses["kg"] = min(weights, key=lambda title: kg_in_unit(title) != 1)
     if times := [
         title for title, text in others.items() if _TIME.search(text) and not _NOT_A_MOMENT.search(text)
     ]:
@@ -49,9 +53,9 @@ def guess_order_columns(titles: Sequence[str]) -> dict[str, str]:
     return guesses
 
 
-def names_another_unit(title: str) -> bool:
-    """Whether a column of weights says that it is not in kg."""
-    return bool(_OTHER_UNIT.search(_words(title)))
+def kg_in_unit(title: str) -> float:
+    """The kg in the unit that a column of weights names in its title; 1 where it names none."""
+    return next((kg for pattern, kg in _KG_IN.items() if re.search(pattern, _words(title))), 1.0)
 
 
 def _words(title: str) -> str:

@@ -1,5 +1,6 @@
 """`plan generate`."""
 
+import shlex
 from pathlib import Path
 from typing import Annotated
 
@@ -34,4 +35,4 @@ def command(
     spec = generate_project(
         folder, points=points, sites=sites, pairs=pairs, hubs=hubs, seed=seed, area=area, overwrite=force
     )
-    print(printable(f"Wrote a synthetic city. Next: plan run {spec}"))
+    print(printable(f"Wrote a synthetic city. Next: plan run {shlex.quote(str(spec))}"))

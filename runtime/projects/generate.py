@@ -3,8 +3,15 @@
 from pathlib import Path
 
 from runtime.projects.area import read_area
-from runtime.projects.city import PROFILE_PAIRS, PROFILE_POINTS, PROFILE_SITES, City, synthetic_city
-from runtime.projects.project import PAPER_SHARE, SPEC_FILE, Draft, starting_share, write_project
+from runtime.projects.city import PROFILE_PAIRS, PROFILE_POINTS, PROFILE_SITES, synthetic_city
+from runtime.projects.project import (
+    PAPER_SHARE,
+    SPEC_FILE,
+    Draft,
+    demand_tables,
+    starting_share,
+    write_project,
+)
 
 _DATA = (
     "synthetic: true  # every output says so; remove this when the tables are your own",
@@ -40,7 +47,8 @@ def generate_project(
     heading = ["A synthetic city: its stations and demand are made up. They come from", f"  {command}"]
     if area:
         heading[-1] += f" --area {area.name}"
-    draft, tables = Draft("Synthetic city", heading, _DATA, hubs), _tables(city)
+    draft, tables = Draft("Synthetic city", heading, _DATA, hubs), demand_tables(city.points, city.demand)
+    tables["sites.csv"] = "id\n" + "".join(f"{city.points.ids[site]}\n" for site in city.sites)
     # Where no drone has a route, no share helps, and `plan run` explains why.
     share = starting_share(draft.load(tables)) or PAPER_SHARE
     return write_project(folder, {**tables, SPEC_FILE: draft.spec(share)}, overwrite)
@@ -49,16 +57,3 @@ def generate_project(
 def example_project(folder: Path, overwrite: bool = False) -> Path:
     """A town small enough to read through, which solves in seconds."""
     return generate_project(folder, points=24, sites=8, pairs=40, hubs=4, overwrite=overwrite)
-
-
-def _tables(city: City) -> dict[str, str]:
-    ids, demand = city.points.ids, city.demand
-    places = zip(ids, city.points.coordinates.tolist(), strict=True)
-    pairs = zip(demand.origin.tolist(), demand.destination.tolist(), demand.kg_per_day.tolist(), strict=True)
-    lines = {
-        "points.csv": ["id,lon,lat" if city.points.geographic else "id,x,y"]
-        + [f"{place},{east},{north}" for place, (east, north) in places],
-        "sites.csv": ["id"] + [ids[site] for site in city.sites],
-        "demand.csv": ["origin,destination,kg_per_day"] + [f"{ids[o]},{ids[d]},{kg}" for o, d, kg in pairs],
-    }
-    return {name: "\n".join(rows) + "\n" for name, rows in lines.items()}

@@ -10,6 +10,7 @@ from tempfile import TemporaryDirectory
 from jinja2 import Template
 
 from dsl import InputError, Scenario, load_scenario
+from dsl.scenario import Demand, Places
 from runtime.files import prepare_folder, write_atomically
 from runtime.projects.coverage import round_share_down, workable_share
 from runtime.text import printable
@@ -48,15 +49,28 @@ class Draft:
             return load_scenario(Path(scratch, SPEC_FILE))
 
 
+def demand_tables(points: Places, demand: Demand) -> dict[str, str]:
+    """points.csv and demand.csv, for ids that need no quoting."""
+    ids = points.ids
+    places = zip(ids, points.coordinates.tolist(), strict=True)
+    pairs = zip(demand.origin.tolist(), demand.destination.tolist(), demand.kg_per_day.tolist(), strict=True)
+    return {
+        "points.csv": ("id,lon,lat\n" if points.geographic else "id,x,y\n")
+        + "".join(f"{place},{east},{north}\n" for place, (east, north) in places),
+        "demand.csv": "origin,destination,kg_per_day\n"
+        + "".join(f"{ids[start]},{ids[end]},{kg}\n" for start, end, kg in pairs),
+    }
+
+
 def quoted(text: str) -> str:
     """Any text as a YAML scalar."""
     return printable(json.dumps(text, ensure_ascii=False))
 
 
-def starting_share(scenario: Scenario) -> float:
-    """The paper's share, or less where the drones cannot reach that. It is 0 if they reach nothing."""
+def starting_share(scenario: Scenario) -> float | None:
+    """The paper's share, or less where the drones cannot reach that. None if they reach nothing."""
     share = workable_share(scenario)
-    return min(PAPER_SHARE, round_share_down(share)) if share > 0 else 0.0
+    return min(PAPER_SHARE, round_share_down(share)) if share > 0 else None
 
 
 def write_project(folder: Path, contents: Mapping[str, str], overwrite: bool) -> Path:

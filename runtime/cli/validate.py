@@ -1,0 +1,14 @@
+"""`plan validate`."""
+
+from runtime.cli.exits import warn
+from runtime.cli.options import Settings, Spec
+
+
+def command(spec: Spec, settings: Settings = None) -> None:
+    """Check a spec and its tables, and summarise what was read."""
+    from dsl.load import load_with_steps
+    from runtime.projects.summary import print_summary
+
+    scenario, steps = load_with_steps(spec, settings or ())
+    warn(scenario.warnings)
+    print_summary(scenario, steps)
