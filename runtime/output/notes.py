@@ -45,10 +45,10 @@ def shortfall(name: str, plan: ModeResult) -> str | None:
         reason = plan.diagnosis or f"The search {stop or 'ended'} before it found one; one may still exist."
         return f"{name} has no plan. {reason}"
     if plan.status == "optimal":
-        return None
+        return plan.diagnosis and f"{name}: {plan.diagnosis}"
     proof = "no gap is proven" if plan.gap is None else f"it is proven within {gap(plan.gap)} of the best"
     cause = f"the search {stop}" if stop else f"the {plan.method} method ended"
-    return f"{name} has a plan, but {cause}; {proof}."
+    return f"{name} has a plan, but {cause}; {proof}. {plan.diagnosis or ''}".rstrip()
 
 
 def _regret(regret: Regret, currency: str | None) -> str:

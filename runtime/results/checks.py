@@ -26,7 +26,8 @@ def read_json(path: Path) -> Any:
 def check_layout(document: Any, source: str) -> None:
     from jsonschema import Draft202012Validator
 
-    if not isinstance(document, dict) or type(found := document.get("format")) is not int:
+    found = document.get("format") if isinstance(document, dict) else None
+    if not isinstance(found, int | float):
         raise InputError(f'{source}: is not a vertiplan result: it has no "format" number. {REMEDY}')
     if found > FORMAT:
         raise InputError(
@@ -36,7 +37,8 @@ def check_layout(document: Any, source: str) -> None:
         raise InputError(f'{source}: is not the result of a run: it has no "scenario". {REMEDY}')
     # The scenario has its own reader, with better messages.
     for error in Draft202012Validator(outline_schema({"type": "object"})).iter_errors(document):
-        if error.validator != "additionalProperties":  # a later version may add fields to this format
+        # A later version may add fields to this format, and the stored analysis is never read.
+        if error.validator != "additionalProperties" and list(error.absolute_path)[2:3] != ["analysis"]:
             place = ".".join(map(str, error.absolute_path)) or "the top level"
             problem = error.message.replace(repr(error.instance), reprlib.repr(error.instance))
             raise damaged(source, f"{place}: {problem}")

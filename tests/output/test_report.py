@@ -118,7 +118,7 @@ def test_a_map_that_leaves_out_links_says_so(awkward, monkeypatch):
         ),
         (
             {"a": priced(100, 30, 99), "b": priced(150, 60, 149)},
-            "No plan is cheaper or faster than that of a",
+            "a has both the cheapest plan and the fastest",
         ),
         (
             {"a": priced(100, 30, 99), "b": priced(101, 60, 99)},

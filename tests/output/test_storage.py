@@ -66,6 +66,12 @@ def test_the_schema_knows_every_field_yet_a_later_versions_fields_still_open(tow
         assert result_from_dict(document).modes[DRONES].routes == town.modes[DRONES].routes
 
 
+def test_the_stored_analysis_is_worked_out_afresh(town):
+    document = result_to_dict(town)
+    document["modes"][DRONES]["analysis"] = {"sites": "another version's"}
+    assert result_to_dict(result_from_dict(document)) == result_to_dict(town)
+
+
 def test_a_format_1_file_opens_whole():
     stored, again = json.loads(FORMAT_1.read_bytes()), result_to_dict(load_result(FORMAT_1))
     for path in places(stored):

@@ -13,6 +13,7 @@ from runtime.report.page import Chart, Layer
 from runtime.studies.grid import value_text
 from runtime.studies.records import Outcome, Sweep, SweepPoint
 
+_FIRST = ("cost_per_kg", "lead_time_min", "cost", "fleet")
 _TITLES = {
     "cost": "Cost a day",
     "cost_per_kg": "Cost per kg",
@@ -63,7 +64,7 @@ def against_key(sweep: Sweep, key: str, colours: Mapping[str, str]) -> list[Char
         x_axis["tickvals"] = numbers
     outcomes = [row for point in sweep.points for row in point.modes.values()]
     charts = []
-    for name in dict.fromkeys([*_TITLES, *(name for row in outcomes for name in row.metrics)]):
+    for name in dict.fromkeys([*_FIRST, *(name for row in outcomes for name in row.metrics)]):
 
         def spot(point: SweepPoint, row: Outcome, name: str = name) -> tuple[float | None, float | None]:
             figures = {"cost": row.cost, "fleet": row.fleet, **row.metrics}

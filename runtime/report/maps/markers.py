@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -93,6 +94,7 @@ def hub_markers(
     for hub in plan.hubs:
         aprons = "" if hub.aprons is None else f", {counted(hub.aprons, 'apron')}"
         details[hub.id].append(f"Service level {percent(hub.service_level)}{aprons}")
+    spots = [at[hub] for hub in ids]
     few = len(ids) <= _MOST_LABELS
     least, most, rim = (10, 32, 1.5) if few else (4, 17, 0.7)
     sizes = _diameters([volumes[hub].total for hub in ids], least, most)
@@ -101,10 +103,23 @@ def hub_markers(
     }
     if few:
         text = [label(labels[hub]) for hub in ids]
-        look |= {"mode": "markers+text", "text": text, "textposition": "top center", "textfont": _LABEL_FONT}
-    return Markers(
-        Layer(f"{title}, by volume", "disc", colour), [at[hub] for hub in ids], list(details.values()), look
-    )
+        look |= {
+            "mode": "markers+text",
+            "text": text,
+            "textposition": _label_sides(spots),
+            "textfont": _LABEL_FONT,
+        }
+    return Markers(Layer(f"{title}, by volume", "disc", colour), spots, list(details.values()), look)
+
+
+def _label_sides(spots: Sequence[Position]) -> list[str]:
+    """Above each marker, or below it if its nearest neighbour is above, so that labels seldom collide."""
+    sides = []
+    for spot in spots:
+        others = (other for other in spots if other != spot)
+        nearest = min(others, key=partial(math.dist, spot), default=spot)
+        sides.append("bottom center" if nearest[1] > spot[1] else "top center")
+    return sides
 
 
 def _diameters(values: Sequence[float], least: float, most: float) -> list[float]:

@@ -9,7 +9,7 @@ from dsl.scenario import Floats, Places, Scenario
 
 Position = tuple[float, float]
 Positions = dict[str, Position]
-_MARGIN = 0.06  # of the longer side
+_MARGIN = 0.07  # of the longer side
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,7 @@ def answer(result: Result, analyses: Mapping[str, Analysis]) -> list[str]:
     if len(plans) == 1:
         return [f"{cheapest} has a plan: {_offer(result, cheapest)}"]
     if cheapest == fastest:
-        sentences = [f"No plan is cheaper or faster than that of {cheapest}: {_offer(result, cheapest)}"]
+        sentences = [f"{cheapest} has both the cheapest plan and the fastest: {_offer(result, cheapest)}"]
     else:
         sentences = [
             f"{cheapest} has the cheapest plan: {_offer(result, cheapest)}",

@@ -20,6 +20,7 @@ from runtime.report.pages.simulation import simulation_blocks, simulation_verdic
 from runtime.results.result import Result
 from runtime.simulation.records import Simulation
 
+_MODES_IN_HALF_A_PAGE = 4
 _MAP_HELP = "Drag to pan, scroll to zoom, and point at anything for details. Click the key to hide a layer."
 _GAP_HELP = (
     "The solver keeps its best plan, and a lower bound that no plan's daily cost can be below. "
@@ -53,11 +54,15 @@ def _answer(
     cards = [card(name, plan, colours[name], result.scenario.currency) for name, plan in result.modes.items()]
     warnings = [text for name, plan in result.modes.items() if (text := shortfall(name, plan))]
     warnings += simulation_verdicts(simulation) if simulation else []
+    tables: list[Block] = [
+        comparison_grid(result),
+        Stack([*trade_off(result, colours), *change_grids(result)]),
+    ]
     return [
         Prose([*answer(result, analyses), *dominance(analyses), *regrets(result)], "lead"),
         *(Prose([text], "warning") for text in warnings),
         Gallery(cards, across=3),
-        Gallery([comparison_grid(result), Stack([*trade_off(result, colours), *change_grids(result)])]),
+        Gallery(tables) if len(result.modes) <= _MODES_IN_HALF_A_PAGE else Stack(tables),
     ]
 
 
@@ -70,13 +75,13 @@ def _maps(result: Result, analyses: Mapping[str, Analysis], colours: Mapping[str
 def _analysis(result: Result, analyses: Mapping[str, Analysis], colours: Mapping[str, str]) -> list[Block]:
     labels = place_labels(result.scenario.sites)
     sites = {name: analysis.sites for name, analysis in analyses.items() if analysis.sites}
-    level = [name for name in sites if len({amount(site.greater_kg_per_day) for site in sites[name]}) == 1]
-    telling = [name for name in sites if name not in level] or level
+    uniform = [name for name in sites if len({amount(site.greater_kg_per_day) for site in sites[name]}) == 1]
+    telling = [name for name in sites if name not in uniform] or uniform
     charts = lead_time_spread(result, colours)
     charts += [site_potential(name, result.modes[name], sites[name], labels) for name in telling]
     blocks: list[Block] = [Gallery([Stack(charts), analysis_grid(analyses)])]
-    if level:
-        blocks.append(Prose([f"For {listed(level)}, every site has the same demand within reach."]))
+    if uniform:
+        blocks.append(Prose([f"For {listed(uniform)}, every site has the same demand within reach."]))
     return [*blocks, Folded("Every site's potential", potential_grids(result, analyses))]
 
 
