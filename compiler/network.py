@@ -25,6 +25,7 @@ class Network:
     busy_days: Floats  # a trip's minutes over the day's, from site to site; 0 on forbidden legs
     queue: QueueTerm
     rates: tuple[Rates, ...]  # the objective, then each of the mode's limits
+    direct_is_best: bool  # whether an empty vehicle never gains by stopping on its way
     must_open: Flags
     may_open: Flags
     max_hubs: int
@@ -77,9 +78,17 @@ class Network:
         return (self.apron_allowed * self.apron_caps).max(axis=1)
 
     @property
+    def hubs_are_free(self) -> bool:
+        return self.aprons_are_free and not any(rates.hub.any() for rates in self.rates)
+
+    @property
+    def is_free(self) -> Flags:
+        """The sites that may still open or stay closed."""
+        return self.may_open & ~self.must_open
+
+    @property
     def is_decided(self) -> bool:
-        """Whether no site is left to choose."""
-        return not (self.may_open & ~self.must_open).any()
+        return not self.is_free.any()
 
     @property
     def pairs_to_serve(self) -> Indices:
@@ -87,6 +96,14 @@ class Network:
 
     def within(self, must_open: Flags, may_open: Flags) -> "Network":
         return replace(self, must_open=must_open, may_open=may_open)
+
+    def narrowed(self) -> "Network":
+        """Decides the free sites where no choice is left: no hub is spare, or all may open and cost nothing."""
+        if self.must_open.sum() >= self.max_hubs:
+            return self.within(self.must_open, self.may_open & self.must_open)
+        if self.hubs_are_free and self.may_open.sum() <= self.max_hubs:
+            return self.within(self.must_open | self.may_open, self.may_open)
+        return self
 
     def with_hubs(self, is_open: Flags) -> "Network":
         return self.within(is_open, is_open)
@@ -114,13 +131,16 @@ def build_network(scenario: Scenario, mode: Mode, least_kg: Floats | None = None
     if mode.access is None:
         stay = np.where(same_site, 0.0, np.inf)
         collection = distribution = Legs(stay, stay)
-        must_open = np.ones(len(sites), dtype=bool)
+        # A point without demand matters only where an empty vehicle may have to pass through it.
+        has_demand = np.isin(np.arange(len(sites)), [scenario.demand.origin, scenario.demand.destination])
+        must_open = may_open = has_demand | (not _direct_is_best(mode, trunk))
         apron_allowed = np.ones((len(sites), len(counts)), dtype=bool)
     else:
         collection = legs(mode.access.vehicle, scenario.points, sites, mode.access.range)
         distribution = legs(mode.access.vehicle, sites, scenario.points, mode.access.range)
         must_open = scenario.sites.forced_open
         apron_allowed = counts <= scenario.sites.max_aprons[:, None]
+        may_open = apron_allowed.any(axis=1) if len(counts) else np.ones(len(sites), dtype=bool)
 
     no_hub_limit = mode.door_to_door or mode.hubs.max is None
     weighted = [list(mode.costs.values()), *([CostTerm(limit.per, 1.0)] for limit in mode.limits.values())]
@@ -136,8 +156,9 @@ def build_network(scenario: Scenario, mode: Mode, least_kg: Floats | None = None
         busy_days=np.where(np.isfinite(trunk.km), trunk.minutes, 0.0) / scenario.minutes_a_day,
         queue=queue_term(mode.queue),
         rates=tuple(rates_of(terms, mode, scenario.sites, trunk) for terms in weighted),
+        direct_is_best=_direct_is_best(mode, trunk),
         must_open=must_open,
-        may_open=apron_allowed.any(axis=1) if len(counts) else np.ones(len(sites), dtype=bool),
+        may_open=may_open,
         max_hubs=len(sites) if no_hub_limit else min(mode.hubs.max or 0, len(sites)),
         apron_counts=counts,
         apron_caps=_apron_caps(mode, counts),
@@ -152,4 +173,11 @@ def _apron_caps(mode: Mode, counts: Indices) -> Floats:
     return highest_level(
         lambda level: overflow_chance(mode.queue, level, counts.astype(float)) <= mode.hubs.overflow,
         np.full(len(counts), mode.queue.max_level),
+    )
+
+
+def _direct_is_best(mode: Mode, trunk: Legs) -> bool:
+    """Straight lines obey the triangle inequality. Ranges, distance tables and charging can each undo that."""
+    return (
+        not mode.vehicle.drain_to_charge and not mode.vehicle.distances and bool(np.isfinite(trunk.km).all())
     )

@@ -33,6 +33,24 @@ def reachable_kg(network: Network) -> float:
     return float(network.demand[routes_by_pair(network) > 0].sum())
 
 
+def most_kg(network: Network) -> float:
+    """No plan carries more than all that is within range, at the highest level."""
+    return reachable_kg(network) * float(network.level_cap.max(initial=0.0))
+
+
+def falls_short(network: Network) -> bool:
+    """Whether ranges and level caps alone rule out every plan."""
+    if (
+        network.least_kg is not None
+        and (
+            network.least_kg
+            > (routes_by_pair(network) > 0) * network.demand * network.level_cap.max() * (1 + 1e-6)
+        ).any()
+    ):
+        return True
+    return most_kg(network) < network.required_kg * (1 - 1e-6)
+
+
 def reachable_share(scenario: Scenario, mode: Mode) -> float:
     """The share of demand that has a route within range, were every site open."""
     return reachable_kg(build_network(scenario, mode)) / float(scenario.demand.kg_per_day.sum())

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -49,8 +50,7 @@ def route_keys(network: Network, routes: Routes) -> Indices:
     return (routes.pair * network.size + routes.first) * network.size + routes.last
 
 
-def merge_routes(network: Network, *lists: Routes) -> Routes:
-    keys = np.unique(np.concatenate([route_keys(network, routes) for routes in lists]))
+def routes_of_keys(network: Network, keys: Indices) -> Routes:
     return make_routes(
         network, keys // network.size**2, keys // network.size % network.size, keys % network.size
     )
@@ -73,17 +73,7 @@ def routes_under(network: Network, leg_price: Floats, ceiling: Floats) -> Routes
         keep = network.loaded_allowed[first, last] & (leg_price[first, last] < ceiling[pairs])
         return _in_time(network, make_routes(network, pairs[keep], first[keep], last[keep]))
 
-    sites = np.flatnonzero(network.may_open)
-    trunk = np.where(network.loaded_allowed, leg_price, np.inf)[np.ix_(sites, sites)]
-    collection = access_cost(network.collection.km[:, sites], network.cost.collection_kg_km)
-    destinations, row_of_pair = np.unique(demand.destination, return_inverse=True)
-    distribution = access_cost(
-        network.distribution.km[np.ix_(sites, destinations)].T, network.cost.distribution_kg_km
-    )
-    onward = np.full_like(distribution, np.inf)
-    for column in range(len(sites)):
-        np.minimum(onward, distribution[:, column, None] + trunk[:, column], out=onward)
-
+    sites, collection, trunk, distribution, onward, row_of_pair = _stages(network, leg_price)
     found = [np.zeros((3, 0), dtype=np.intp)]
     for block in _blocks(pairs, len(sites)):
         start = collection[demand.origin[block]]
@@ -94,6 +84,48 @@ def routes_under(network: Network, leg_price: Floats, ceiling: Floats) -> Routes
             which, last = np.nonzero(trunk[first] + distribution[row_of_pair[pair]] < left[:, None])
             found.append(np.stack([pair[which], sites[first[which]], sites[last]]))
     return _in_time(network, make_routes(network, *np.concatenate(found, axis=1)))
+
+
+def cheapest_by_pair(network: Network, leg_price: Floats) -> Floats:
+    """The least access cost a kg plus leg price of any route; infinite for a pair that has none."""
+    demand, pairs = network.scenario.demand, network.pairs_to_serve
+    cheapest = np.full(len(demand), np.inf)
+    if network.mode.door_to_door:
+        cheapest[pairs] = np.where(network.loaded_allowed, leg_price, np.inf)[
+            demand.origin[pairs], demand.destination[pairs]
+        ]
+        return cheapest
+    sites, collection, _, _, onward, row_of_pair = _stages(network, leg_price)
+    for block in _blocks(pairs, len(sites)):
+        cheapest[block] = (collection[demand.origin[block]] + onward[row_of_pair[block]]).min(
+            axis=1, initial=np.inf
+        )
+    return cheapest
+
+
+class _Stages(NamedTuple):
+    """Costs a kg, with a column for each site that may open."""
+
+    sites: Indices
+    collection: Floats  # a row for each point
+    trunk: Floats
+    distribution: Floats  # a row for each destination
+    onward: Floats  # the same rows: the cheapest trunk and distribution legs from a first hub
+    row_of_pair: Indices
+
+
+def _stages(network: Network, leg_price: Floats) -> _Stages:
+    sites = np.flatnonzero(network.may_open)
+    trunk = np.where(network.loaded_allowed, leg_price, np.inf)[np.ix_(sites, sites)]
+    collection = access_cost(network.collection.km[:, sites], network.cost.collection_kg_km)
+    destinations, row_of_pair = np.unique(network.scenario.demand.destination, return_inverse=True)
+    distribution = access_cost(
+        network.distribution.km[np.ix_(sites, destinations)].T, network.cost.distribution_kg_km
+    )
+    onward = np.full_like(distribution, np.inf)
+    for column in range(len(sites)):
+        np.minimum(onward, distribution[:, column, None] + trunk[:, column], out=onward)
+    return _Stages(sites, collection, trunk, distribution, onward, row_of_pair)
 
 
 def access_cost(km: Floats, rate: float) -> Floats:

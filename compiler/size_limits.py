@@ -6,6 +6,7 @@ from dsl.scenario import Mode, Scenario
 MAX_LEGS = 40_000_000  # points times sites, and sites times sites
 MAX_PAIR_SITES = 200_000_000
 MAX_LISTED_ROUTES = 3_000_000  # for a model that has a variable for every route
+MAX_EMPTY_LEGS = 1_000_000  # in one relaxed model
 
 _SHRINK = "Keep fewer with data.busiest_pairs and data.busiest_sites, or use larger zones."
 

@@ -1,9 +1,8 @@
 """The conservative model, for given hubs, around a draft's routes and levels.
 
-A route carries `ρ y`, here `ρ₀ y + y₀ (ρ − ρ₀)`. That is exact where the routes or the levels stay as in
-the draft, and right to first order where both move. Secants overstate `L` in the fleet row, and the
-tangent at `ρ₀` understates it in the charging rows. So with the routes held, a solution that breaks no
-rule is a true plan.
+Secants overstate `L` in the fleet row, and the tangent at the draft's level `ρ₀` understates it in the
+charging rows. So with whole routes, a solution that breaks no rule is a true plan. With fractional routes
+the model only improves the draft: a route then carries `ρ₀ y + y₀ (ρ − ρ₀)`, which is `ρ y` to first order.
 """
 
 from dataclasses import dataclass
@@ -34,6 +33,7 @@ class Draft:
     levels: Floats
     routes: Routes
     chosen: Floats  # `y₀`, which may be fractional
+    empty_legs: Flags | None = None  # the legs that empty trips may use, where all would be too many
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +41,7 @@ class Freedom:
     """What may change from the draft."""
 
     routes: Flags
-    radius: float = 1.0  # how far a level may move, as a share of its room up to 1
+    radius: float = np.inf  # how far a level may move, as a share of its room up to 1
     whole_routes: bool = True
     whole_fleet: bool = True
 
@@ -54,7 +54,7 @@ class ConservativeModel:
 
 
 def conservative_model(
-    network: Network, draft: Draft, freedom: Freedom, empty_legs: Flags, cost_scale: float
+    network: Network, draft: Draft, freedom: Freedom, cost_scale: float
 ) -> ConservativeModel:
     """`cost_scale` is about what a plan costs. Rules can be broken, at many times that."""
     model = Model("conservative")
@@ -77,18 +77,27 @@ def conservative_model(
         label(network, pair=shared),
     )
 
+    reach = freedom.radius * np.maximum(1 - draft.levels, 0.05)
+    low, high = np.maximum(draft.levels - reach, 0), np.minimum(draft.levels + reach, network.level_cap)
+    if not network.drain:  # then only a hub that sends parcels has a use for a level
+        sends = np.bincount(routes.first, minlength=network.size) > 0
+        low, high = low * sends, high * sends
+    model.require("level_fall", hubs.level >= low, site_labels(network))
+    model.require("level_rise", hubs.level <= high, site_labels(network))
     shift = hubs.level - draft.levels
-    if freedom.radius < 1:
-        reach = freedom.radius * np.maximum(1 - draft.levels, 0.05)
-        model.require("level_rise", shift <= reach, site_labels(network))
-        model.require("level_fall", shift >= -reach, site_labels(network))
-    demand = network.demand[routes.pair]
-    kg = (
-        cp.multiply(demand * draft.levels[routes.first], chosen)
-        + picking(routes.first, network.size, demand * draft.chosen) @ shift
-    )
+    if freedom.whole_routes:
+        held = picking(routes.first, network.size, np.where(freedom.routes, 0.0, draft.chosen)) @ hubs.level
+        share = held + summing(free, len(routes)) @ _add_products(
+            model, hubs, routes.take(free), choice, low, high
+        )
+    else:
+        share = (
+            cp.multiply(draft.levels[routes.first], chosen)
+            + picking(routes.first, network.size, draft.chosen) @ shift
+        )
+    kg = cp.multiply(network.demand[routes.pair], share)
 
-    waiting = _add_secants(model, hubs, draft.levels)
+    waiting = _add_secants(model, hubs, draft.levels, low, high, freedom.routes.any())
     tangent = network.queue.value(draft.levels) + cp.multiply(network.queue.slope(draft.levels), shift)
     loads: list[Load] = [(routes, kg)]
     leeway = Leeway(model, 50 * cost_scale)
@@ -98,7 +107,7 @@ def conservative_model(
         loads,
         waiting,
         (1 - _MARGIN) * tangent,
-        empty_legs=empty_legs,
+        empty_legs=draft.empty_legs,
         leeway=leeway,
         whole_fleet=freedom.whole_fleet,
     )
@@ -109,15 +118,31 @@ def conservative_model(
     return ConservativeModel(model, operations, choice)
 
 
-def _add_secants(model: Model, hubs: Hubs, around: Floats) -> cp.Variable:
+def _add_products(
+    model: Model, hubs: Hubs, routes: Routes, chosen: cp.Variable, low: Floats, high: Floats
+) -> cp.Variable:
+    """McCormick's four rows make `α = ρ y` exact for a binary `y`, and are tight where the level's range is narrow."""
+    labels = route_labels(hubs.network, routes)
+    share = model.variable("share", len(routes), labels=labels)
+    if len(routes):
+        level, low, high = picking(routes.first, len(low)) @ hubs.level, low[routes.first], high[routes.first]
+        model.require("share_at_least", share >= cp.multiply(low, chosen), labels)
+        model.require("share_at_most", share <= cp.multiply(high, chosen), labels)
+        model.require("rest_at_least", level - share >= cp.multiply(low, 1 - chosen), labels)
+        model.require("rest_at_most", level - share <= cp.multiply(high, 1 - chosen), labels)
+    return share
+
+
+def _add_secants(
+    model: Model, hubs: Hubs, around: Floats, low: Floats, high: Floats, rough: bool
+) -> cp.Variable:
     network = hubs.network
     sites = np.flatnonzero(network.may_open)
-    cap, anchor = network.level_cap[sites, None], around[sites, None]
+    anchor, offsets = around[sites, None], _NEAR[3::2] if rough else _NEAR
     far = level_grid(network.queue, float(network.level_cap.max(initial=0.0)), _FAR_SECANTS)
-    near = anchor + np.maximum(1 - anchor, 0.01) * np.concatenate([-_NEAR, [0], _NEAR])
-    points = np.sort(
-        np.clip(np.hstack([np.broadcast_to(far, (len(sites), len(far))), near, cap]), 0, cap), axis=1
-    )
+    near = anchor + np.maximum(1 - anchor, 0.01) * np.concatenate([-offsets, [0], offsets])
+    points = np.hstack([np.broadcast_to(far, (len(sites), len(far))), near])
+    points = np.sort(np.clip(points, low[sites, None], high[sites, None]), axis=1)
     row, column = np.nonzero(np.diff(points, axis=1) > 1e-9)
     low, high = points[row, column], points[row, column + 1]
     at_low = network.queue.value(low)

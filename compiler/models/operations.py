@@ -117,11 +117,7 @@ def add_operations(
 
 
 def useful_empty_legs(network: Network, flows: Sequence[Flows]) -> Flags:
-    """The legs that an optimal plan's empty trips may need.
-
-    Straight lines obey the triangle inequality, so without ranges, tables or charging an empty vehicle goes
-    directly from where a load ends to where one starts.
-    """
+    """The legs that an optimal plan's empty trips may need."""
     usable = (
         np.isfinite(network.trunk.km)
         & network.may_open
@@ -129,7 +125,7 @@ def useful_empty_legs(network: Network, flows: Sequence[Flows]) -> Flags:
         & network.mode.repositioning
     )
     np.fill_diagonal(usable, False)
-    if network.drain or network.mode.vehicle.distances or not np.isfinite(network.trunk.km).all():
+    if not network.direct_is_best:
         return usable
     sites = np.arange(network.size)
     receives = np.isin(sites, np.concatenate([flow.last for flow in flows]))
@@ -177,7 +173,7 @@ def _keep_empty_trips_at_open_hubs(
 ) -> None:
     """Circling empty never helps, so no more empty trips leave or enter a hub than there are loaded trips."""
     network = hubs.network
-    free = np.flatnonzero(network.may_open & ~network.must_open)
+    free = np.flatnonzero(network.is_free)
     most = network.demand.sum() / network.mode.pooling
     for name, site in (("empty_from_open_hub", start), ("empty_to_open_hub", end)):
         trips = summing(site, network.size)[free] @ empty

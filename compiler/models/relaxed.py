@@ -30,6 +30,7 @@ class RelaxedSolution:
     pseudo_kg: Floats
     waiting: Floats  # the model's own `L(ρ)`, which is too low
     moving: Floats
+    empty_legs: tuple[Indices, Indices]  # those in use
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +46,7 @@ class RelaxedModel:
     bands: Bands
 
     def read(self, values: Values) -> RelaxedSolution:
-        hubs = self.operations.hubs
+        hubs, in_use = self.operations.hubs, values[self.operations.empty_trips] > 1e-9
         return RelaxedSolution(
             is_open=hubs.read(values)[0],
             levels=np.clip(values[hubs.level], 0, hubs.network.level_cap),
@@ -55,6 +56,7 @@ class RelaxedModel:
             pseudo_kg=values[self.pseudo_kg],
             waiting=np.bincount(self.bands.site, values[self.waiting], hubs.network.size),
             moving=values[self.moving],
+            empty_legs=(self.operations.empty_from[in_use], self.operations.empty_to[in_use]),
         )
 
 

@@ -1,19 +1,44 @@
 """The schedule of `auto`, which picks its techniques from the model's size and shape."""
 
+from compiler.models.coverage import MAX_COVERAGE_ROUTES
 from compiler.network import Network
+from compiler.reach import count_routes
 from compiler.schedules.schedule import SMALLEST_GAP, Schedule, Step
 from dsl.scenario import SolveOptions
 
+TANGENTS = 20
+PRICE_FROM = 300  # routes; with fewer, the relaxed model of the whole is quicker than pricing
+PRUNE_FROM = 1000  # routes in one relaxed model
+GIVE_UP_AFTER = 100  # regions
+HAND_OVER_UP_TO = 100_000  # routes
+
 
 def auto_schedule(network: Network, options: SolveOptions) -> Schedule:
+    opening: list[Step] = []
+    each_round = [
+        Step(
+            "relaxed",
+            "bound the weakest region with the tight relaxed model",
+            {"tangents": TANGENTS, "prune_from": PRUNE_FROM},
+        ),
+        Step("conservative", "make a true plan on the relaxed model's hubs"),
+        Step("refine", "cut off the relaxed model's solution"),
+    ]
+    routes = count_routes(network)
+    if routes >= PRICE_FROM:
+        opening.append(
+            Step("prices", "bound the cost by Lagrangian relaxation, and plan on the hubs that it favours")
+        )
+        if routes <= MAX_COVERAGE_ROUTES and not network.is_decided:
+            opening.append(Step("reach", "if there is no plan yet, look for any hubs that reach the share"))
+        settings = {"give_up_after": GIVE_UP_AFTER, "hand_over_up_to": HAND_OVER_UP_TO}
+        each_round.insert(
+            0, Step("branch", "fix and branch on sites, with a Lagrangian bound for each region", settings)
+        )
     return Schedule(
         method="auto",
-        opening=(),
-        each_round=(
-            Step("relaxed", "bound the cost with the tight relaxed model"),
-            Step("conservative", "make a true plan on the relaxed model's hubs"),
-            Step("refine", "cut off the relaxed model's solution"),
-        ),
+        opening=tuple(opening),
+        each_round=tuple(each_round),
         breakpoints=(0.0, float(network.level_cap.max(initial=0.0))),
         refinement="split bands and add tangents around the levels; add binaries for pairs served in part",
         gap=max(options.gap, SMALLEST_GAP),

@@ -6,29 +6,40 @@ from dataclasses import replace
 import numpy as np
 
 from compiler.models.conservative import Draft, Freedom, conservative_model
-from compiler.models.operations import useful_empty_legs
 from compiler.network import Network
 from compiler.plan import Plan
 from runtime.solvers.task import Task
 from runtime.solving.search import Search
 
+_RADII = (0.3, 0.15, 0.08, 0.04, 0.02)
 _FEW_ROUTES = 300  # this few are all left free when the routes are made whole
 
 
-def plan_from(search: Search, network: Network, draft: Draft) -> float:
+def plan_from(search: Search, network: Network, draft: Draft, *, thorough: bool = False) -> float:
     """Moves routes and levels together, makes the routes whole, and settles the levels. Gives the cost."""
     everything = np.ones(len(draft.routes), dtype=bool)
-    for radius, whole_fleet in ((0.25, False), (0.1, True)):
+    doubtful = _fractional(draft, 0.02)
+    for step, radius in enumerate(_RADII):
+        before = draft
         draft, _ = _step(
-            search, network, draft, Freedom(everything, radius, whole_routes=False, whole_fleet=whole_fleet)
+            search, network, draft, Freedom(everything, radius, whole_routes=False, whole_fleet=step > 0)
         )
-    undecided = np.isin(
-        draft.routes.pair, draft.routes.pair[(draft.chosen > 1e-6) & (draft.chosen < 1 - 1e-6)]
-    )
-    if len(draft.routes) <= _FEW_ROUTES or network.mode.max_lead_time is not None:
-        undecided = everything
-    if undecided.any():
-        draft, _ = _step(search, network, draft, Freedom(undecided, 0.25))
+        moved = np.abs(draft.chosen - before.chosen)
+        doubtful |= _fractional(draft, 1e-6) | ((moved > 0.5) & (step > 0))
+        neglected_kg = (
+            network.demand[draft.routes.pair]
+            * moved
+            * np.abs(draft.levels - before.levels)[draft.routes.first]
+        ).sum()
+        if step and neglected_kg <= 0.001 * network.required_kg:
+            break
+    if (thorough and len(draft.routes) <= _FEW_ROUTES) or network.mode.max_lead_time is not None:
+        doubtful = everything
+    elif doubtful.sum() > _FEW_ROUTES:
+        doubtful = _fractional(draft, 1e-6)
+    if doubtful.any():
+        draft = replace(draft, chosen=np.where(doubtful, draft.chosen, draft.chosen.round()))
+        draft, _ = _step(search, network, draft, Freedom(doubtful, 0.25), nodes=300 if thorough else 30)
     return settle(search, network, replace(draft, chosen=draft.chosen.round()))
 
 
@@ -36,7 +47,7 @@ def settle(search: Search, network: Network, draft: Draft) -> float:
     """Finds the best levels, empty trips and fleet for whole routes, and offers the plan. Gives its cost."""
     routes = draft.routes.take(draft.chosen > 0.5)
     draft, held = (
-        Draft(draft.levels, routes, np.ones(len(routes))),
+        replace(draft, routes=routes, chosen=np.ones(len(routes))),
         Freedom(np.zeros(len(routes), dtype=bool)),
     )
     cost = math.inf
@@ -51,14 +62,36 @@ def settle(search: Search, network: Network, draft: Draft) -> float:
     return cost
 
 
-def _step(search: Search, network: Network, draft: Draft, freedom: Freedom) -> tuple[Draft, Plan | None]:
+def _step(
+    search: Search, network: Network, draft: Draft, freedom: Freedom, nodes: int = 100
+) -> tuple[Draft, Plan | None]:
     scale = max(search.bound if search.best is None else search.cost, 1.0)
     with search.phase("cvxpy"):
-        built = conservative_model(network, draft, freedom, useful_empty_legs(network, [draft.routes]), scale)
-    _, values = search.solve(built.model, Task(gap=min(search.gap, 0.01) / 20, nodes=200))
+        built = conservative_model(network, draft, freedom, scale)
+    ans, values = search.solve(built.model, Task(gap=min(search.gap, 0.01) / 20, nodes=nodes))
+    import os
+    import pickle
+
+    if os.environ.get("DUMP"):
+        pickle.dump(built.model.matrix_form(), open(f"/tmp/lead/m{search.seconds:07.2f}.pk", "wb"))
+    if os.environ.get("DBG"):
+        print(
+            "      step",
+            freedom.routes.sum(),
+            freedom.radius,
+            freedom.whole_routes,
+            ans.objective,
+            ans.bound,
+            round(search.seconds, 2),
+            None if values is None else values.form.matrix.shape,
+        )
     if values is None:
         return draft, None
     chosen = draft.chosen.copy()
     chosen[freedom.routes] = np.clip(values[built.chosen], 0, 1)
     plan = built.operations.plan(values, draft.routes.take(chosen > 0.5))
-    return Draft(plan.levels, draft.routes, chosen), plan
+    return replace(draft, levels=plan.levels, chosen=chosen), plan
+
+
+def _fractional(draft: Draft, tolerance: float) -> np.ndarray:
+    return (draft.chosen > tolerance) & (draft.chosen < 1 - tolerance)

@@ -7,10 +7,12 @@ the whole model, although each was found with some sites fixed.
 import math
 from dataclasses import dataclass
 
+import numpy as np
+
 from compiler.discretisation import Discretisation
+from compiler.lagrangian.prices import Prices
 from compiler.models.relaxed import RelaxedSolution
 from compiler.network import Network
-from dsl.scenario import Floats
 from runtime.solving.search import Search
 
 
@@ -18,19 +20,36 @@ from runtime.solving.search import Search
 class Region:
     network: Network  # its `must_open` and `may_open` mark the region out
     bound: float = 0.0
+    prices: Prices | None = None  # the best found for it, or for the region that it was cut from
+    branchable: bool = True  # False once it is left to the relaxed model
+
+    # The state of its relaxed model.
     grid: Discretisation | None = None
-    access_ceiling: Floats | None = None  # by trunk leg; dearer routes are pruned from the relaxed model
-    solution: RelaxedSolution | None = None
+    margin: float = 0.15  # routes dearer than a kg's price by more than this share are pruned
+    exhaustive: bool = False  # whether it is solved without a gap
     solves: int = 0
-    exhaustive: bool = False  # whether its relaxed model is solved without a gap
+    solution: RelaxedSolution | None = None
 
 
 class Frontier:
     def __init__(self, search: Search) -> None:
         self.search = search
-        self.regions = [Region(search.network)]
-        self.current = self.regions[0]  # the one that this round works on
+        self.regions = [Region(search.network.narrowed())]
+        self.current = self.regions[0]  # the one that this round's relaxed model is for
         self._settled = math.inf
+
+    def weakest(self) -> Region:
+        return min(self.regions, key=lambda region: region.bound)
+
+    def hull(self) -> Network:
+        """The smallest region that holds all the open ones."""
+        return self.search.network.within(
+            np.all([region.network.must_open for region in self.regions], axis=0),
+            np.any([region.network.may_open for region in self.regions], axis=0),
+        )
+
+    def replace(self, region: Region, parts: list[Region]) -> None:
+        self.regions = [*parts, *(other for other in self.regions if other is not region)]
 
     def settle(self, bound: float) -> None:
         """Records the bound of some choices of hubs that leave the open regions."""

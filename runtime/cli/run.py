@@ -1,3 +1,5 @@
+"""`plan run`."""
+
 import typer
 
 from runtime.cli import options

@@ -82,7 +82,7 @@ class Worker:
             self._process.stdin.close()  # type: ignore[union-attr]
         draft, bound = self._draft, self._bound
         result = replace(draft, stop=self._reason, seconds=time.monotonic() - self._began)
-        if bound is None:
+        if bound is None or draft.status == "infeasible":
             return result
         if draft.cost is None:
             return replace(result, lower_bound=bound)

@@ -86,6 +86,10 @@ class Search:
     def seconds_left(self) -> float:
         return math.inf if self.schedule.time_limit is None else self.schedule.time_limit - self.seconds
 
+    @property
+    def should_stop(self) -> bool:
+        return self.interrupted or self.seconds_left <= 0
+
     def check(self) -> None:
         """Stops the search if it is time to."""
         if self.is_proven:

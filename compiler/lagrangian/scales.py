@@ -1,0 +1,107 @@
+"""Where an ascent starts, and how large its steps are. Only its speed depends on these, but for the last."""
+
+import numpy as np
+
+from compiler.lagrangian.prices import Prices
+from compiler.lagrangian.relaxation import Relaxation
+from compiler.lagrangian.tariff import Tariff
+from compiler.network import Network
+from compiler.routes import cheapest_by_pair
+from dsl.scenario import Floats
+
+
+def _typical_price(network: Network, cheapest: Floats) -> float:
+    """A guess at what the last kg costs: its route, and the longer queues that it brings."""
+    reachable = np.flatnonzero(np.isfinite(cheapest))
+    if not len(reachable) or not network.required_kg:
+        return 1.0
+    order = reachable[np.argsort(cheapest[reachable], kind="stable")]
+    last = min(np.searchsorted(np.cumsum(network.demand[order]), 1.5 * network.required_kg), len(order) - 1)
+    level = 0.5 * network.level_cap.max()
+    hubs = min(network.max_hubs, last + 2)
+    a_hub = (
+        network.cost.vehicle * level * float(network.queue.slope(np.array(level))) + network.cost.hub.mean()
+    )
+    return float(cheapest[order[last]] + hubs * a_hub / network.required_kg) or 1.0
+
+
+def first_prices(tariff: Tariff) -> tuple[Prices, float]:
+    """Prices to start from, and a guess at the price of a kg."""
+    network, layout = tariff.network, tariff.layout
+    vector = np.zeros(layout.pairs.stop)
+    typical = _typical_price(network, cheapest_by_pair(network, tariff.leg_price(vector)))
+    if _share_can_bind(tariff):
+        vector[layout.share] = typical
+    return Prices(vector, np.zeros(0, dtype=np.intp)), typical
+
+
+def covering_pairs(tariff: Tariff, network: Network, prices: Prices) -> Prices:
+    """Prices at which each pair that must be served has a route on the verge of paying, or paying."""
+    vector, layout = prices.vector.copy(), tariff.layout
+    cheapest = cheapest_by_pair(network, tariff.leg_price(vector))
+    must = (tariff.least_share > 0) & np.isfinite(cheapest)
+    verge = (tariff.least_share * network.demand)[must] * (vector[layout.share] - cheapest[must])
+    pair_prices = vector[layout.pairs]
+    no_choice = network.is_decided and not network.cost.vehicle
+    pair_prices[must] = verge if no_choice else np.minimum(pair_prices[must], verge)
+    return Prices(vector, prices.keys)
+
+
+def step_scales(relaxation: Relaxation, price: float, P) -> Floats:
+    """Each price's usual size over its rule's usual size, in units of `price`, that of a kg."""
+    tariff, network = relaxation.tariff, relaxation.network
+    layout, kg = tariff.layout, max(network.required_kg, 1e-9)
+    scales = np.zeros(layout.pairs.stop + len(relaxation.keys))
+    scales[layout.share] = P["cl"] * _share_can_bind(tariff) / kg
+    scales[layout.pairs] = P["cm"] * network.demand
+    scales[layout.keyed] = network.demand[relaxation.keyed_pairs] * np.where(
+        relaxation.keys >= layout.first_route_key, P["ct"], 1
+    )
+    scales[layout.limits] = kg / np.maximum(network.limits, 1) ** 2
+    vehicle = max(network.cost.vehicle / price, 1e-3 * kg)
+    hubs = max(min(network.max_hubs, len(relaxation.sites)), 1)
+    if network.has_aprons:
+        scales[layout.parking] = vehicle / (hubs * network.apron_counts[-1])
+    if network.drain:
+        scales[layout.charging] = P["ck"] * vehicle / 5
+    if network.mode.repositioning:
+        scales[layout.balance] = P["cu"] * hubs / kg
+        if network.mode.door_to_door:
+            routes, demand = relaxation.routes, network.demand[relaxation.routes.pair]
+            through = np.bincount(routes.first, demand, network.size) + np.bincount(
+                routes.last, demand, network.size
+            )
+            scales[layout.balance] = P["cd"] / (through + P["ce"] * network.demand.mean())
+    return scales
+
+
+def most_a_plan_needs(network: Network) -> float:
+    """If there is any plan, one costs less than this. So a higher bound proves that there is none.
+
+    It carries everything on the dearest legs, and sends each vehicle back empty through every site.
+    """
+    cost, kg, hubs = network.cost, network.demand.sum(), network.max_hubs
+    trips = kg / network.mode.pooling
+    fleet = (
+        hubs * network.queue.value(network.level_cap).max(initial=0.0)
+        + (hubs + 1) * trips * network.busy_days.max(initial=0.0)
+        + 1
+    )
+    collection, distribution = (
+        km.max(where=np.isfinite(km), initial=0.0) for km in (network.collection.km, network.distribution.km)
+    )
+    a_kg = (
+        cost.collection_kg_km * collection
+        + cost.trunk_kg.max(initial=0.0)
+        + cost.distribution_kg_km * distribution
+    )
+    building = (cost.hub + cost.apron * network.most_aprons).sum()
+    return (
+        1.01
+        * float(cost.vehicle * fleet + building + kg * a_kg + hubs * trips * cost.empty_trip.max(initial=0.0))
+        + 1
+    )
+
+
+def _share_can_bind(tariff: Tariff) -> bool:
+    return bool((tariff.least_share * tariff.network.demand).sum() < tariff.required_kg * (1 - 1e-6))

@@ -1,0 +1,88 @@
+"""Looks for good sets of hubs. It proves nothing: its bounds hold for one set each, and only rank the sets."""
+
+import math
+
+import numpy as np
+
+from compiler.lagrangian.prices import Prices
+from compiler.lagrangian.swaps import best_swaps
+from compiler.network import Network
+from compiler.reach import falls_short, most_kg
+from dsl.scenario import Flags, Floats
+from runtime.auto.ascent import STATS, Ascent, Climb, P
+from runtime.auto.planning import plan_from
+from runtime.solving.search import Search
+
+_SWAPS_TRIED = 4
+_LONG_SEARCH_ROUTES = 1500  # from here on a first plan is made before any swap, so that there is one early
+
+
+class HubSearch:
+    def __init__(self, search: Search) -> None:
+        self.search, self.ascent = search, search.part(Ascent)
+        self._tried: set[bytes] = set()
+        self._best_rating = math.inf
+
+    def explore(self, openness: Floats, region: Network, prices: Prices) -> None:
+        """Rates the sites that open most often. If they are the best set yet, improves it by swaps and plans on it."""
+        search, hubs = self.search, _rounded(openness, region)
+        if search.best is None:
+            hubs = self._reaching_further(hubs)
+        climb = self._rate(hubs, prices, self._best_rating)
+        if climb is None:
+            return
+        if search.best is None and len(climb.draft.routes) >= _LONG_SEARCH_ROUTES:
+            self._plan(hubs, climb)
+        while not search.should_stop and not search.is_proven and (better := self._swap(hubs, climb)):
+            hubs, climb = better
+        self._plan(hubs, climb)
+
+    def _reaching_further(self, hubs: Flags) -> Flags:
+        """Swaps hubs for reach alone, as if a kg were worth any price, until the share is within it."""
+        network, first = self.search.network, self.ascent.first_prices
+        dear = Prices(first.vector.copy(), first.keys)
+        dear.vector[self.ascent.tariff.layout.share] = 1000 * self.ascent.typical_price
+        while falls_short(network.with_hubs(hubs)) and not self.search.should_stop:
+            swaps = best_swaps(self.ascent.tariff, hubs, dear, network.level_cap, 1)
+            if not swaps or most_kg(network.with_hubs(swaps[0])) <= most_kg(network.with_hubs(hubs)):
+                break
+            hubs = swaps[0]
+        return hubs
+
+    def _swap(self, hubs: Flags, climb: Climb) -> tuple[Flags, Climb] | None:
+        if self.search.network.narrowed().is_decided or math.isinf(climb.bound):
+            return None
+        with self.search.phase("solve"):
+            swaps = best_swaps(self.ascent.tariff, hubs, climb.prices, climb.draft.levels, _SWAPS_TRIED)
+        for swapped in swaps:
+            if rated := self._rate(swapped, climb.prices, climb.bound * (1 - 1e-4)):
+                return swapped, rated
+        return None
+
+    def _rate(self, hubs: Flags, prices: Prices, to_beat: float) -> Climb | None:
+        if hubs.tobytes() in self._tried:
+            return None
+        self._tried.add(hubs.tobytes())
+        network = self.search.network.with_hubs(hubs)
+        if falls_short(network):
+            return None
+        STATS["leaves"] += 1
+        to_beat = min(to_beat, self.search.cost)
+        climb = self.ascent.climb(network, prices, to_beat, patience=P["rate"])
+        return climb if climb.bound < to_beat else None
+
+    def _plan(self, hubs: Flags, climb: Climb) -> None:
+        if climb.bound < min(self._best_rating, self.search.cost):
+            cost = plan_from(self.search, self.search.network.with_hubs(hubs), climb.draft)
+            if math.isfinite(cost):
+                self._best_rating = climb.bound
+
+
+def _rounded(openness: Floats, region: Network) -> Flags:
+    """The region's sites that open most often: as many as open on average, or as may if they cost nothing."""
+    count = (
+        region.max_hubs if region.hubs_are_free else min(region.max_hubs, math.ceil(openness.sum() - 0.05))
+    )
+    hubs = region.must_open.copy()
+    hubs[np.argsort(-np.where(region.may_open, openness + 2 * hubs, -1), kind="stable")[:count]] = True
+    return hubs & region.may_open

@@ -1,0 +1,1 @@
+"""`plan compile`: what would be solved, and how."""
