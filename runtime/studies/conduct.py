@@ -8,6 +8,7 @@ from pathlib import Path
 
 from dsl import InputError
 from runtime.files import write_atomically
+from runtime.output.deliver import REPORT_FILE
 from runtime.output.grid import Grid
 from runtime.output.notes import SYNTHETIC
 from runtime.output.numbers import counted
@@ -124,14 +125,15 @@ def _draw(folder: Path, warn: Callable[[Iterable[str]], None]) -> None:
     try:
         from runtime.report import write_report
 
-        write_report(folder, folder / "report.html")
+        (folder / REPORT_FILE).unlink(missing_ok=True)  # an earlier call's must not pass for this one's
+        write_report(folder, folder / REPORT_FILE)
     except Exception as error:  # noqa: BLE001 - whatever stops the drawing, the study is already saved
-        warn([f"The results are saved, but report.html could not be drawn: {error}"])
+        warn([f"The results are saved, but {REPORT_FILE} could not be drawn: {error}"])
 
 
 def _ending(work: Work, venue: Venue, rows: Iterable[Outcome]) -> Ending:
     summary = counted(work.solves, "solve")
-    if venue.out is not None:
+    if work.reused:
         summary += f", and {work.reused:,} taken from earlier calls"
     if work.interrupted:
         summary += ". Interrupted" + (": the same command goes on from here" if venue.out else "")

@@ -12,6 +12,7 @@ from typing import Any
 from dsl import InputError, Scenario, load_scenario
 from dsl.spec import resolved_spec
 from dsl.stored import scenario_from_dict, scenario_to_dict
+from dsl.units import FRACTION, read_quantity
 
 DEFAULT_STEPS = (-0.5, -0.25, 0.25, 0.5)
 DEFAULT_KEYS = (
@@ -22,10 +23,19 @@ DEFAULT_KEYS = (
     "modes.*.costs.*.rate",
 )
 # These are spent in reading a spec, so they move in its text. All others move in the resolved scenario.
+_READING_UNITS = {
+    "pooling": "kg",
+    "data.min_demand": "kg",
+    "data.min_distance": "km",
+    "data.orders.zone_size": "km",
+    "data.orders.days": FRACTION,
+    "data.demand_scale": FRACTION,
+    "data.busiest_sites": FRACTION,
+    "data.busiest_pairs": FRACTION,
+    "data.noise.spread": FRACTION,
+}
 _READING_DEFAULTS = {"pooling": 1, "data.demand_scale": 1}
 _WHOLE = re.compile(r"(hubs\.max|servers|busiest_sites|busiest_pairs|seed|new_sites)$")
-_QUANTITY = re.compile(r"\s*([+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?)\s*(.*)")
-_DEFAULT_UNITS = ("", "kg", "km")
 
 KeyPath = tuple[str, ...]
 
@@ -44,8 +54,10 @@ def parse_steps(text: str | None) -> tuple[float, ...]:
         return DEFAULT_STEPS
     steps: set[float] = set()
     for item in (part.strip().removeprefix("±").replace("−", "-") for part in text.split(",")):
-        match = _QUANTITY.fullmatch(item)
-        size = float(match[1]) / (100 if match[2] else 1) if match and match[2] in ("", "%") else math.nan
+        try:
+            size = read_quantity(item, FRACTION)
+        except InputError:
+            size = math.nan
         sizes = {size} if item.startswith(("+", "-")) else {size, -size}
         if not (size and math.isfinite(size) and min(sizes) >= -1):
             raise InputError(
@@ -60,18 +72,21 @@ def moves(
     spec: Path, settings: Sequence[str], base: Scenario, keys: Sequence[str] | None, steps: Sequence[float]
 ) -> Iterator[list[Move]]:
     """Each key's moves. By default each match of `DEFAULT_KEYS` moves alone; a given key's move together."""
-    stored = scenario_to_dict(base)
-    del stored["data"]["points"], stored["data"]["demand"]
-    resolved = {path: value for path, value in _numbers(stored) if path[0] != "data"}
+    resolved = {
+        path: value
+        for path, value in _leaves(scenario_to_dict(base))
+        if path[0] not in ("version", "data") and type(value) in (int, float, dict)
+    }
     if not keys:
         for pattern in DEFAULT_KEYS:
             for path in (path for path, value in resolved.items() if value and _matches(pattern, path)):
                 yield [_move_resolved(base, ".".join(path), [path], step) for step in steps]
         return
-    written = _READING_DEFAULTS | {
-        ".".join(path): value
-        for path, value in _numbers(resolved_spec(spec, settings))
-        if path[0] in ("pooling", "data") and path[-1] not in ("file", "sheet") and "columns" not in path
+    given = {".".join(path): value for path, value in _leaves(resolved_spec(spec, settings))}
+    written = {
+        key: read_quantity(str(value), _READING_UNITS[key])
+        for key, value in (_READING_DEFAULTS | given).items()
+        if key in _READING_UNITS
     }
     for key in dict.fromkeys(keys):
         if key in written:
@@ -85,17 +100,13 @@ def moves(
         yield [move(step) for step in steps]
 
 
-def _numbers(spec: Mapping[str, Any], above: KeyPath = ()) -> Iterator[tuple[KeyPath, Any]]:
-    """Numbers, quantities with units under `pooling` and `data`, and rates that come from a column."""
+def _leaves(spec: Mapping[str, Any], above: KeyPath = ()) -> Iterator[tuple[KeyPath, Any]]:
+    """A rate that comes from a column counts as one leaf."""
     for name, value in spec.items():
-        path = (*above, name)
         if isinstance(value, Mapping) and not (name == "rate" and isinstance(value.get("column"), str)):
-            yield from _numbers(value, path)
-        elif isinstance(value, str):
-            if name in ("pooling", "min_demand", "min_distance", "spread", "zone_size", "demand_scale"):
-                yield path, value
-        elif isinstance(value, int | float | Mapping) and not isinstance(value, bool) and name != "version":
-            yield path, value
+            yield from _leaves(value, (*above, name))
+        else:
+            yield (*above, name), value
 
 
 def _matches(pattern: str, path: KeyPath) -> bool:
@@ -139,12 +150,9 @@ def _scale_column(sites: Sequence[dict[str, Any]], column: str, step: float) -> 
     return name
 
 
-def _move_written(spec: Path, settings: Sequence[str], key: str, value: Any, step: float) -> Move:
-    if not (quantity := _QUANTITY.fullmatch(str(value))):
-        raise InputError(f'--key: {key} is "{value}", which does not start with a number. Write it as one.')
-    moved, unit = _scaled(key, float(quantity[1]), step), quantity[2]
-    shown = moved if unit in _DEFAULT_UNITS else None
+def _move_written(spec: Path, settings: Sequence[str], key: str, value: float, step: float) -> Move:
+    moved = _scaled(key, value, step)
     try:
-        return Move(key, step, shown, load_scenario(spec, [*settings, f"{key}={moved} {unit}".strip()]))
+        return Move(key, step, moved, load_scenario(spec, [*settings, f"{key}={moved}"]))
     except InputError as error:
-        return Move(key, step, shown, error)
+        return Move(key, step, moved, error)

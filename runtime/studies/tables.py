@@ -12,7 +12,7 @@ from runtime.studies.records import Change, Outcome, Response, Sensitivity, Swee
 from runtime.studies.sweep import figure
 
 _SIDE_BY_SIDE = ("cost", "cost_per_kg", "lead_time_min", "gap")
-_ALONE = ("cost", "cost_per_kg", "lead_time_min", "hubs", "fleet", "gap")
+_ALONE = ("cost", "cost_per_kg", "lead_time_min", "hubs", "gap")
 _MONEY = {"cost": "Cost a day", "cost_per_kg": "Cost per kg", "lower_bound": "Lower bound"}
 _HEADINGS = {"lead_time_min": "Lead time (min)", "gap": "Proven gap", "market_share": "Share carried"}
 _UNPROVEN = "* A plan that is not proven within the gap asked for."
