@@ -1,7 +1,7 @@
 """Warns of scenarios that are valid, but whose answer would mislead or cannot exist."""
 
 from dsl.data.selection import pair_km
-from dsl.findings import counted
+from dsl.findings import counted, shown
 from dsl.scenario import Scenario
 from dsl.spec.document import Spec
 
@@ -17,13 +17,14 @@ def advise(scenario: Scenario, spec: Spec) -> None:
         if mode.hubs.max is not None and forced > mode.hubs.max:
             spec.warn(
                 ("modes", name, "hubs", "max"),
-                f"is {mode.hubs.max}, and {forced} sites have the status open, so the mode has no plan. Raise it.",
+                f"is {mode.hubs.max}, and {forced} sites are forced open, so the mode has no plan. Raise it.",
             )
         if mode.hubs.aprons and (cramped := sites.max_aprons < mode.hubs.aprons[0]).any():
             spec.warn(
                 ("modes", name, "hubs", "aprons"),
-                f"starts at {mode.hubs.aprons[0]}, above the max_aprons of {counted(int(cramped.sum()), 'site')}, "
-                f'such as "{sites.ids[cramped.argmax()]}", which cannot open. Add a smaller size to use them.',
+                f"starts at {mode.hubs.aprons[0]}, above the max_aprons of "
+                f"{counted(int(cramped.sum()), 'site')}, such as {shown(sites.ids[int(cramped.argmax())])}, "
+                "which cannot open. Add a smaller size to use them.",
             )
 
 
@@ -35,14 +36,14 @@ def _short_pairs(scenario: Scenario, spec: Spec) -> None:
     if inside.any() and not all(mode.hubs.same_hub_routes for mode in scenario.modes.values()):
         spec.warn(
             ("data",),
-            f"has {share_of[inside].sum():.1%} of its demand in {counted(int(inside.sum()), 'pair')} inside one "
-            "point or zone. That cannot go door to door, and still counts in the total. Drop it with "
-            "data.min_distance.",
+            f"has {share_of[inside].sum():.1%} of its demand in {counted(int(inside.sum()), 'pair')} "
+            "inside one point or zone. That cannot go door to door, and still counts in the total. "
+            "Drop it with data.min_distance.",
         )
     short = share_of[~inside & (pair_km(scenario.points, demand) < SHORT_PAIR_KM)].sum()
     if 0 < scenario.market_share < 1 and short >= _TELLING_PART * scenario.market_share:
         spec.warn(
             ("data",),
-            f"has {short:.1%} of its demand in pairs under {SHORT_PAIR_KM:g} km, which let every mode meet its "
-            "share almost for free. Drop them with data.min_distance.",
+            f"has {short:.1%} of its demand in pairs under {SHORT_PAIR_KM:g} km, which let every mode "
+            "meet its share almost for free. Drop them with data.min_distance.",
         )

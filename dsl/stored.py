@@ -38,7 +38,7 @@ def scenario_to_dict(scenario: Scenario) -> dict[str, Any]:
 
 
 def scenario_from_dict(stored: Mapping[str, Any]) -> Scenario:
-    """The inverse of `scenario_to_dict`. It checks as a spec is checked, but reads no file and gives no advice."""
+    """The inverse of `scenario_to_dict`. It validates, but reads no file and gives no warning."""
     if not isinstance(stored, Mapping):
         raise InputError(f"the scenario is {shown(stored)}, where a mapping should be. Solve the spec again.")
     return build_scenario(Spec(dict(stored), Findings()), default_name="scenario")

@@ -52,7 +52,7 @@ def summed(origin: Indices, destination: Indices, kg: Floats) -> Demand:
     """Each pair once, where it first appears, and only with positive demand."""
     code = origin * (destination.max(initial=0) + 1) + destination
     _, first, pair = np.unique(code, return_index=True, return_inverse=True)
-    totals = np.bincount(pair, kg)
+    totals = np.bincount(pair, kg).astype(float)
     order = np.argsort(first)
     order = order[totals[order] > 0]
     return Demand(origin[first[order]], destination[first[order]], totals[order])
@@ -88,9 +88,9 @@ def _matrix(header: Header, titles: list[str], ids: Ids) -> Demand | None:
     if not cells.sound or UNKNOWN in across:
         return None
     counts = [np.bincount(side, minlength=len(ids.ids)) for side in (down, across)]
-    if len(odd := np.flatnonzero((counts[0] != counts[1]) | (counts[0] > 1))):
+    if odd := [ids.ids[n] for n in np.flatnonzero((counts[0] != counts[1]) | (counts[0] > 1)).tolist()]:
         raise InputError(
-            f"{header.place}: this is not a square matrix, as {listed(shown(ids.ids[n]) for n in odd)} must each "
+            f"{header.place}: this is not a square matrix, as {listed(map(shown, odd))} must each "
             f"be on one row and in one column.{_FORMS}"
         )
     demand = summed(np.repeat(down, size), np.tile(across, size), kg)

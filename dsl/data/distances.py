@@ -18,7 +18,7 @@ _SUSPECT_DETOUR = 100
 
 
 def read_distances(source: Source, places: Sequence[Places], findings: Findings) -> Distances:
-    """Both ways are filled in. With no `places`, which means that they were refused, it checks the numbers."""
+    """Both ways are filled in. Where the `places` were refused there are none, and it checks the numbers."""
     header = Header(source, ("from", "to", "km", "minutes"), findings)
     header.require("from", "to", "km")
     table = header.read()
@@ -65,6 +65,6 @@ def _check_unit(
     if len(suspect) > len(rows) / 2:
         row = suspect[0]
         table.findings.warnings.append(
-            f"{table.place(row)}: {km[row]:,g} km joins places {straight[row]:,.1f} km apart, and most rows are "
-            "alike. If they are metres, divide them by 1000."
+            f"{table.place(row)}: {km[row]:,g} km joins places {straight[row]:,.1f} km apart, "
+            "and most rows are alike. If they are metres, divide them by 1000."
         )

@@ -20,7 +20,7 @@ class Ids:
         self._position = {place: position for position, place in reversed(list(enumerate(ids)))}
 
     def find(self, text: str) -> int:
-        """An id as typed. Failing that, 7.0 and 7 are one id, since spreadsheets turn either into the other."""
+        """An id as typed. Failing that, 7.0 and 7 are one id, as spreadsheets turn one into the other."""
         if text in self._position:
             return self._position[text]
         whole = _WHOLE.fullmatch(text)

@@ -6,7 +6,7 @@ import numpy as np
 
 from dsl.data.days import count_days
 from dsl.data.demand import summed
-from dsl.data.plausibility import Region, at_null_island, on_earth, refuse_whole_columns
+from dsl.data.plausibility import Region, at_null_island, located, on_earth, refuse_whole_columns
 from dsl.errors import InputError
 from dsl.findings import Findings, counted, shown
 from dsl.geometry import EARTH_RADIUS_KM
@@ -60,7 +60,7 @@ def read_orders(source: Source, days: float | None, findings: Findings) -> Order
 
 
 def group_into_zones(orders: Orders, zone_size: float) -> tuple[Places, Demand]:
-    """A zone is a square of a fixed grid. It stands at the mean of its orders' ends, which keeps it on land."""
+    """A zone is a square of a fixed grid. It stands at the mean of its orders' ends, to stay on land."""
     ends = np.vstack([orders.origins, orders.destinations])
     lon, lat = np.quantile(ends, 0.5, axis=0, method="lower")
     ends[:, 0] -= 360 * np.round((ends[:, 0] - lon) / 360)  # keeps a city on the date line in one piece
@@ -71,8 +71,8 @@ def group_into_zones(orders: Orders, zone_size: float) -> tuple[Places, Demand]:
     counts = np.bincount(zone)
     if len(counts) > PLACES:
         raise InputError(
-            f"{orders.name}: zones of {zone_size:g} km make {len(counts):,} points, and the limit is {PLACES:,}. "
-            "Raise data.orders.zone_size."
+            f"{orders.name}: zones of {zone_size:g} km make {len(counts):,} points, "
+            f"and the limit is {PLACES:,}. Raise data.orders.zone_size."
         )
     centres = np.column_stack([np.bincount(zone, axis) / counts for axis in ends.T])
     centres[:, 0] -= 360 * np.round(centres[:, 0] / 360)
@@ -96,7 +96,7 @@ def _warn_of_unread(header: Header, optional: list[str]) -> None:
 
 
 def _usable(table: Table, origins: Floats, destinations: Floats) -> Flags:
-    """Any real log has some failed positions. They are dropped and counted, where a points table is refused."""
+    """Any real log has some failed positions, so these are dropped and counted, not refused."""
     kept = np.ones(len(table), dtype=bool)
 
     def drop(rows: Flags, why: str) -> None:
@@ -105,9 +105,10 @@ def _usable(table: Table, origins: Floats, destinations: Floats) -> Flags:
         if rows.any():
             row, count = int(np.argmax(rows)), counted(int(rows.sum()), "order")
             ends = " to ".join(f"({lon:.8g}, {lat:.8g})" for lon, lat in (origins[row], destinations[row]))
+            ends = ends.replace("nan", "?")
             table.findings.steps.append(f"orders: dropped {count} {why}")
             table.findings.warnings.append(
-                f"{table.place(row)}: dropped {count} {why}, such as this one from {ends.replace('nan', '?')}. "
+                f"{table.place(row)}: dropped {count} {why}, such as this one from {ends}. "
                 "Give real coordinates to keep them."
             )
         if not kept.any():
@@ -115,14 +116,14 @@ def _usable(table: Table, origins: Floats, destinations: Floats) -> Flags:
                 f"{table.sheet.name}: no order is left after dropping those {why}. Check its columns."
             )
 
-    drop(np.isnan(origins + destinations).any(axis=1), "with a coordinate missing")
+    drop(~located(origins + destinations), "with a coordinate missing")
     drop(at_null_island(origins) | at_null_island(destinations), "with an end at (0, 0)")
     drop(~(on_earth(origins) & on_earth(destinations)), "with latitude and longitude swapped or out of range")
     region = Region.around(origins[kept], geographic=True)
     far = ~(region.holds(origins) & region.holds(destinations))
     if region.holds(destinations[kept, ::-1]).mean() > 0.5 > region.holds(destinations[kept]).mean():
         raise InputError(
-            f"{table.sheet.name}: latitude and longitude look swapped at one end of the orders. Check `columns`."
+            f"{table.sheet.name}: latitude and longitude look swapped at one end. Check `columns`."
         )
     drop(far, f"with an end far from the rest (over {region.radius:,.0f} km)")
     return kept

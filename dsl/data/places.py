@@ -101,7 +101,7 @@ def _read(header: Header) -> Table:
     table = header.read(most=PLACES + 1)
     if len(table) > PLACES:
         raise InputError(
-            f"{table.sheet.name} is past the limit of {PLACES:,} places. Group nearby ones, as data.orders does."
+            f"{table.sheet.name} is past the limit of {PLACES:,} places. Merge nearby ones into zones."
         )
     return table
 
@@ -140,7 +140,7 @@ def _join_points(
     at = np.array([points.ids.find(site) for site in ids])
     table.refuse(
         "id",
-        (row for row in np.flatnonzero((at == UNKNOWN) & ~located) if ids[row]),
+        (row for row in np.flatnonzero((at == UNKNOWN) & ~located).tolist() if ids[row]),
         f"has no coordinates, and is not in {points.ids.table_name}",
         lambda row: points.ids.remedy(ids[row]) or "Give it coordinates, or the id of a point.",
     )

@@ -35,20 +35,24 @@ class Region:
         return self.km_to(coordinates) <= self.radius
 
 
+def located(coordinates: Floats) -> Flags:
+    return np.isfinite(coordinates[:, 0]) & np.isfinite(coordinates[:, 1])
+
+
 def on_earth(coordinates: Floats) -> Flags:
-    return (np.abs(coordinates) <= _DEGREES).all(axis=1)
+    return (np.abs(coordinates[:, 0]) <= _DEGREES[0]) & (np.abs(coordinates[:, 1]) <= _DEGREES[1])
 
 
 def at_null_island(coordinates: Floats) -> Flags:
     """What geocoders give for an address that they cannot find, unless the city really is around there."""
     zero = (coordinates == 0).all(axis=1)
-    others = coordinates[~zero & np.isfinite(coordinates).all(axis=1)]
+    others = coordinates[~zero & located(coordinates)]
     return zero & (not len(others) or np.abs(np.median(others, axis=0)).max() >= 1)
 
 
 def refuse_whole_columns(table: Table, lon: str, lat: str, coordinates: Floats) -> bool:
     """Where most rows are off the globe, one message names the cause. Says whether there was one."""
-    given = np.isfinite(coordinates).all(axis=1) & coordinates.any(axis=1)
+    given = located(coordinates) & coordinates.any(axis=1)
     off = given & ~on_earth(coordinates)
     if off.sum() <= given.sum() / 2:
         return False
@@ -67,7 +71,7 @@ def refuse_whole_columns(table: Table, lon: str, lat: str, coordinates: Floats) 
 
 def check_places(table: Table, coordinates: Floats, geographic: bool, points: Region | None = None) -> None:
     """Rows without coordinates are NaN. `points` is the region to compare with, for a table of sites."""
-    valid = np.isfinite(coordinates).all(axis=1)
+    valid = located(coordinates)
     if geographic:
         if refuse_whole_columns(table, "lon", "lat", coordinates):
             return
@@ -81,15 +85,13 @@ def check_places(table: Table, coordinates: Floats, geographic: bool, points: Re
     table.refuse(
         axis,
         np.flatnonzero(swapped),
-        lambda row: (
-            f"puts this row {region.km_to(coordinates[row]):,.0f} km from the {'points' if points else 'rest'}"
-        ),
+        lambda row: f"puts this row {region.km_to(coordinates[row]):,.0f} km from the others",
         f"Its {axes} look swapped: exchange them.",
     )
     far &= ~swapped
     if points and far.sum() == valid.sum() > 1:
         row = int(np.argmax(far))
-        fault = f"puts this site, like every other, far from the points ({region.km_to(coordinates[row]):,.0f} km)"
+        fault = f"puts this site {region.km_to(coordinates[row]):,.0f} km from the points, and all are as far"
         table.refuse(axis, [row], fault, "Give sites and points in the same system, and in km, not metres.")
     elif far.any():
         row = int(np.argmax(far))

@@ -50,8 +50,8 @@ def read_data(spec: Spec) -> Data:
 
 
 def _check_tables_given(spec: Spec) -> None:
-    data = spec.values.get("data")
-    for name in ("points", "demand") if data is not None else ():
+    data = spec.values.get("data", {})
+    for name in ("points", "demand"):
         if name in data and "orders" in data:
             spec.refuse(
                 ("data", name), f"cannot go with data.orders, which takes its place. Write {name}: null."
@@ -120,7 +120,7 @@ def _candidates(spec: Spec, points: Points | None) -> Candidates | None:
 
 
 def _rate_columns(spec: Spec, has_table: bool) -> Sequence[str]:
-    columns = {}
+    columns: dict[str, None] = {}
     for name, mode in spec.values.get("modes", {}).items():
         for label, term in mode.get("costs", {}).items():
             path, rate = ("modes", name, "costs", label, "rate"), term.get("rate")

@@ -61,7 +61,9 @@ def _top(merit: Floats, count: int) -> Flags:
 def _round_trip_kg(demand: Demand, points: int) -> Floats:
     low, high = np.minimum(demand.origin, demand.destination), np.maximum(demand.origin, demand.destination)
     _, both_ways = np.unique(low * points + high, return_inverse=True)
-    return np.bincount(both_ways, demand.kg_per_day)[both_ways] * np.where(low == high, 2, 1)
+    return np.bincount(both_ways, demand.kg_per_day).astype(float)[both_ways] * np.where(
+        low == high, 2.0, 1.0
+    )
 
 
 def _select_sites(spec: Spec, points: Places, candidates: Candidates, demand: Demand) -> Sites:
@@ -99,7 +101,7 @@ def _select_sites(spec: Spec, points: Places, candidates: Candidates, demand: De
 
 
 def _nearest_points(sites: Sites, points: Places) -> Indices:
-    """A site that is a point is its own nearest. Otherwise, of equally near points, the first in the table."""
+    """A site that is a point is its own nearest. Of equally near points, the first in the table counts."""
     position = {place: row for row, place in enumerate(points.ids)}
     nearest = np.array([position.get(site, -1) for site in sites.ids], dtype=np.intp)
     if (apart := nearest < 0).any():

@@ -26,7 +26,8 @@ class Formula:
 
     def value(self, rho: ArrayLike) -> Floats:
         levels = np.asarray(rho, dtype=float)
-        return self.build(levels, FUNCTIONS) + np.zeros_like(levels)
+        with np.errstate(all="ignore"):
+            return self.build(levels, FUNCTIONS) + np.zeros_like(levels)
 
     def slope(self, rho: ArrayLike) -> Floats:
         levels = np.asarray(rho, dtype=float)

@@ -53,7 +53,7 @@ def _enclosed_fault(formula: Formula, levels: Floats) -> str | None:
     start = formula.build(Interval(np.zeros(1), levels[:1]), FUNCTIONS)
     if not isinstance(start, Interval):
         return None  # a constant, already seen to be 0
-    if not (np.abs([start.low, start.high]) <= _TOLERANCE).all():
+    if not (np.abs([start.low, start.high]) <= _TOLERANCE * (1 + formula.slope(0))).all():
         return "jumps, or rises too steeply, just above rho = 0. It must start smoothly from 0."
     low, high, tried = levels[:-1], levels[1:], 0
     for _ in range(_MOST_HALVINGS):

@@ -110,7 +110,8 @@ def _check_queue(spec: Spec, mode_path: KeyPath, mode: dict[str, Any], vehicle: 
         if key in keys and model not in models and keys[key] != implied.get(key):
             spec.refuse(
                 (*path, key),
-                f"is {shown(keys[key])}, which {model} cannot use. Remove it, or set model to {' or '.join(models)}.",
+                f"is {shown(keys[key])}, which {model} cannot use. "
+                f"Remove it, or set model to {' or '.join(models)}.",
             )
         elif key not in keys and model in models and key in implied:
             spec.warn(
@@ -120,7 +121,8 @@ def _check_queue(spec: Spec, mode_path: KeyPath, mode: dict[str, Any], vehicle: 
     if model in ("formula", "none") and mode.get("hubs", {}).get("aprons"):
         spec.refuse(
             path,
-            f"is {model}, which gives no chance of overflow to size aprons by. Remove hubs.aprons, or use M/G/1.",
+            f"is {model}, which gives no chance of overflow to size aprons by. "
+            "Remove hubs.aprons, or use M/G/1.",
         )
     if model == "none" and vehicle.get("drain_to_charge"):
         spec.refuse(

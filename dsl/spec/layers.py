@@ -21,7 +21,7 @@ def named_path(node: Node) -> Path:
 
 
 def merge(lower: Node | None, upper: Node) -> Node:
-    """Mappings merge, and the rest replaces. A null stays, so that it also removes from later layers beneath."""
+    """Mappings merge, and the rest replaces. A null stays, to remove from further layers beneath."""
     if lower is None:
         return upper
     if isinstance(lower.value, dict) and isinstance(upper.value, dict):

@@ -31,7 +31,7 @@ def refuse_unknown_key(spec: Spec, outline: Schema, path: KeyPath, key: str, rul
 
 
 def refuse_stray_blocks(spec: Spec, outline: Schema) -> None:
-    """Where names are free, a block that slipped in would pass for a mode or a cost with all its keys wrong."""
+    """Where names are free, a block that slipped in would pass for a mode with all its keys wrong."""
     for path, value, rule in _named_entries(spec.values, outline, ()):
         fits = isinstance(value, dict) and value.keys() & set(rule["required"])
         home = None if fits else _home(str(path[-1]), path[:-1], outline)

@@ -1,4 +1,4 @@
-"""YAML as a tree that remembers where each value stood and how it was typed. Scalars follow the 1.2 core rules."""
+"""YAML, by the 1.2 core rules, as a tree that remembers where each value stood and how it was typed."""
 
 from __future__ import annotations
 
@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import yaml
 
@@ -15,6 +15,7 @@ from dsl.findings import Findings, shown
 from dsl.limits import YAML_DEPTH, YAML_VALUES
 
 _Loader = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
+_TOO_DEEP = f"nesting is past the limit of {YAML_DEPTH} levels. Flatten it."
 _CORE_TAG = "tag:yaml.org,2002:"
 _CORE_RULES: tuple[tuple[str, Callable[[str], Any]], ...] = (
     (r"|~|null|Null|NULL", lambda _: None),
@@ -72,12 +73,14 @@ def read_yaml(text: str, origin: Origin, findings: Findings) -> Node:
 
 def item_sources(text: str) -> list[str]:
     """The items of a list that `read_yaml` has accepted, each as it was typed."""
-    items = yaml.compose(text, yaml.BaseLoader).value
+    items = cast(yaml.SequenceNode, yaml.compose(text, yaml.BaseLoader)).value
     return [text[item.start_mark.index : item.end_mark.index] for item in items]
 
 
 def _syntax_problem(error: yaml.MarkedYAMLError, text: str, origin: Origin) -> str:
     marks = [mark.line for mark in (error.problem_mark, error.context_mark) if mark] or [0]
+    if "nesting depth" in (error.problem or ""):  # the parser looks ahead, and can reach its own limit first
+        return f"{origin.at(marks[0] + 1)}: {_TOO_DEEP}"
     source = "".join(text.splitlines()[marks[0] : marks[0] + 1])
     remedy = "Check the indentation, brackets and quotes; put text with : # * & or % at its start in quotes."
     if re.match(r" *\t", source):
@@ -102,7 +105,7 @@ class _Composer:
     def document(self) -> Node:
         starts = (event for event in self.events if isinstance(event, yaml.DocumentStartEvent))
         documents = (self._node(next(self.events), 0) for _ in starts)
-        filled = (node for node in documents if node.value is not None)
+        filled = (node for node in documents if node.value is not None or node.text)
         first = next(filled, Node(None, self.origin))
         if second := next(filled, None):
             raise InputError(f"{second.place}: a second YAML document starts here. Remove the --- above it.")
@@ -130,13 +133,11 @@ class _Composer:
     def _count(self, size: int, depth: int, line: int) -> None:
         self.size, self.deepest = self.size + size, max(self.deepest, depth)
         if depth > YAML_DEPTH:
-            raise InputError(
-                f"{self.origin.at(line)}: nesting is past the limit of {YAML_DEPTH} levels. Flatten it."
-            )
+            raise InputError(f"{self.origin.at(line)}: {_TOO_DEEP}")
         if self.size > YAML_VALUES:
             raise InputError(
-                f"{self.origin.at(line)}: with its aliases expanded, this is past the limit of {YAML_VALUES:,} "
-                "values. Use fewer aliases, and move long tables into CSV files."
+                f"{self.origin.at(line)}: with its aliases expanded, this is past the limit of "
+                f"{YAML_VALUES:,} values. Use fewer aliases, and move long tables into CSV files."
             )
 
     def _content(self, event: Any, depth: int, line: int) -> Node:

@@ -48,8 +48,9 @@ def build_mode(name: str, block: dict[str, Any], vehicles: Mapping[str, Vehicle]
 
 
 def build_solve_options(block: dict[str, Any]) -> SolveOptions:
-    refinement = RefinementOptions(**_with_floats(block.get("refinement", {})))
-    return SolveOptions(**_with_floats(block) | {"refinement": refinement})
+    options = _with_floats(block)
+    options["refinement"] = RefinementOptions(**_with_floats(block.get("refinement", {})))
+    return SolveOptions(**options)
 
 
 def queue_keys(mode: dict[str, Any]) -> dict[str, Any]:

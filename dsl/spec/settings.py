@@ -56,14 +56,15 @@ def parse_values(text: str) -> list[tuple[str, Any]]:
 
 
 def _set(node: Node, path: list[str], value: Node, rule: Schema, adding: bool) -> Node | None:
-    """A copy of `node` with the value in place, since aliases share nodes. None where the path matches nothing."""
+    """A changed copy of `node`, since aliases share nodes. None where the path matches nothing."""
     if not path:
         return merge(node, value) if value.value is None and node.value is not None else value
     entries = _entries(node, rule)
     if entries is None:
         if adding:
             raise InputError(
-                f"{value.place}: {shown(path[0])} cannot be set inside {shown(node.value)}. Set the whole value."
+                f"{value.place}: {shown(path[0])} cannot be set inside {shown(node.value)}. "
+                "Set the whole value."
             )
         return None
     # A name may have dots in it, so the longest one that is there wins.

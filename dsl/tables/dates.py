@@ -6,9 +6,11 @@ from datetime import date, timedelta
 
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _CLOCK = re.compile(
-    r"(?:上午|下午)?T?(?<![0-9])[0-9]{1,2}(?:[:：时][0-9]{1,2}分?){1,2}秒?(?:[.,][0-9]+)?(?: ?[AaPp]\.?[Mm]\.?)?"
+    r"(?:上午|下午)?T?(?<![0-9])[0-9]{1,2}(?:[:：时][0-9]{1,2}分?){1,2}秒?(?:[.,][0-9]+)?"
+    r"(?: ?[AaPp]\.?[Mm]\.?)?"
     r"(?: ?(?:Z|[A-Z]{3,4}))?(?: ?[-+][0-9]{2}:?(?:[0-9]{2})?(?![0-9/.-]))?"
 )
+_DAY_THEN_CLOCK = re.compile(r"([0-9]+[-/.][0-9]+[-/.][0-9]+)[T ]")
 _PACKED = re.compile(r"((?:19|20)[0-9]{2})([01][0-9])([0-3][0-9])(?:[T _]?[0-9]{4,6}Z?)?")
 _NUMBER = re.compile(r"[0-9]{5,19}(?:[.,][0-9]+)?")
 _SPREADSHEET_EPOCH, _UNIX_EPOCH = date(1899, 12, 30), date(1970, 1, 1)
@@ -18,8 +20,8 @@ ORDERS = ("day first", "month first", "year first")
 
 def day_part(text: str) -> str:
     """The text without its time of day. A log has few distinct ones, so each is parsed only once."""
-    if text[4:5] == text[7:8] == "-" and text[10:11] in "T ":
-        return text[:10]
+    if usual := _DAY_THEN_CLOCK.match(text):
+        return usual[1]
     if packed := _PACKED.fullmatch(text):
         return "-".join(packed.groups())
     if _NUMBER.fullmatch(text):

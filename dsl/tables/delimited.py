@@ -20,7 +20,8 @@ _SEPARATORS = "\t;|,"
 def delimited_sheet(content: bytes, encoding: str, path: Path, score: Scorer) -> Sheet:
     if (lines := max(content.count(b"\n"), content.count(b"\r"))) > TABLE_ROWS:
         raise InputError(
-            f"{path} has {lines:,} rows, and the limit is {TABLE_ROWS:,}. Keep fewer days, or add up repeated pairs."
+            f"{path} has {lines:,} rows, and the limit is {TABLE_ROWS:,}. "
+            "Keep fewer days, or add up repeated pairs."
         )
     separator = _separator(list(islice(_lines(content, encoding, path), HEADER_SEARCH_ROWS)), score)
     rows = _rows(_lines(content, encoding, path), separator, path)

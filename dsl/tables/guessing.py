@@ -5,8 +5,8 @@ import unicodedata
 from collections.abc import Sequence
 
 _AXES = {
-    "lon": r"longitude|longitud|long|lng|lon|经度|經度|(?<![a-z])x(?![a-z])|(?<=^[a-z])x$",
-    "lat": r"latitude|latitud|lat|纬度|緯度|(?<![a-z])y(?![a-z])|(?<=^[a-z])y$",
+    "lon": r"longitude?|(?:long|lng|lon)(?![a-z])|经度|經度|(?<![a-z])x(?![a-z])|(?<=^[a-z])x$",
+    "lat": r"latitude?|lat(?![a-z])|纬度|緯度|(?<![a-z])y(?![a-z])|(?<=^[a-z])y$",
 }
 # Words may run into their neighbours; letters and digits count only on their own.
 _ENDS = {
@@ -37,7 +37,7 @@ _EARLY = re.compile(r"order|creat|placed|下单|^s ?time")
 def guess_order_columns(titles: Sequence[str]) -> dict[str, str]:
     """Our name for each column that the header gives away."""
     words = {title: _words(title) for title in titles if title}
-    guesses = {}
+    guesses: dict[str, str] = {}
     for axis, pattern in _AXES.items():
         rests = {
             title: re.sub(pattern, " ", text) for title, text in words.items() if re.search(pattern, text)

@@ -3,6 +3,7 @@
 from array import array
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain, islice
+from statistics import median
 from typing import Any
 
 import numpy as np
@@ -82,11 +83,13 @@ class Header:
         )
 
     def _position(self, top: list[Row]) -> int:
-        """The row that names the most columns or, without any, the first that is about as wide as the table."""
+        """The row that names the most columns, or else the first that is about as wide as the table."""
         scores = [self.wanted.score(cells) for _, cells in top]
-        if max(scores):
-            return scores.index(max(scores))
         widths = [sum(bool(cell_text(cell)) for cell in cells) for _, cells in top]
+        best = scores.index(max(scores))
+        is_title = widths[best] == 1 and median(widths) > 1 and "id" not in self.wanted.names
+        if scores[best] and not is_title:  # only a list of ids can have a header of one cell
+            return best
         least = max(min(2, max(widths)), max(widths) - 1)
         return next(position for position, width in enumerate(widths) if width >= least)
 
@@ -121,11 +124,12 @@ class Header:
     def _lacks(self, name: str, note: str) -> str:
         title = self.wanted.header_for(name)
         near = nearest(title, self._unread(), cutoff=0.6)
-        start = f"{self.place}: no column is named {shown(title)}; the header has {listed(map(shown, self.titles))}."
         guess = f" Did you mean {shown(near)}?" if near else ""
+        remedy = f"Rename one, or write {{file: ..., columns: {{{name}: {near or 'ITS_NAME'}}}}}."
         if isinstance(self.source, InlineSource):
-            return f"{start}{guess} Give each row the key {title}.{note}"
-        return f"{start}{guess} Rename one, or write {{file: ..., columns: {{{name}: {near or 'ITS_NAME'}}}}}.{note}"
+            remedy = f"Give each row the key {title}."
+        titles = listed(map(shown, self.titles))
+        return f"{self.place}: no column is named {shown(title)}, among {titles}.{guess} {remedy}{note}"
 
     def _check_mapping(self) -> None:
         problems = [

@@ -16,7 +16,7 @@ from dsl.errors import InputError
 from dsl.findings import Findings, counted, shown
 from dsl.limits import LARGEST_NUMBER
 from dsl.scenario import Flags, Floats
-from dsl.tables.numbers import OTHER_MARK, ambiguous_mark, decimal_mark, read_number, tidy
+from dsl.tables.numbers import OTHER_MARK, ambiguous_mark, decimal_mark, plain_numbers, read_number, tidy
 from dsl.tables.sheet import Cell, Nested, Sheet, cell_text
 from dsl.units import read_quantity
 
@@ -71,8 +71,10 @@ class Table:
         """NaN where a cell is one of `blanks`, which is an error in the `required` rows, or is refused."""
         cells = self.cells(name)
         mark = self._decimal_mark(name, cells, can_be_thousands=not name.endswith(("lon", "lat")))
-        values = np.fromiter((_plain_number(cell, mark) for cell in cells), float, len(cells))
-        empty, unread, endless = [], [], []
+        values = plain_numbers(cells, mark)
+        empty: list[int] = []
+        unread: list[int] = []
+        endless: list[int] = []
         for row in np.flatnonzero(~(np.abs(values) <= LARGEST_NUMBER)).tolist():
             text = tidy(cell_text(cells[row]))
             value = values[row] if not math.isnan(values[row]) else _written_number(text, mark, unit)
@@ -155,16 +157,6 @@ class Table:
 
 def _phrase(phrase: Phrase, row: int) -> str:
     return phrase if isinstance(phrase, str) else phrase(row)
-
-
-def _plain_number(cell: Cell, mark: str) -> float:
-    """The quick way, which takes nearly every cell."""
-    if not isinstance(cell, str):
-        return cell
-    try:
-        return math.nan if "_" in cell or OTHER_MARK[mark] in cell else float(cell.replace(",", "."))
-    except ValueError:
-        return math.nan
 
 
 def _written_number(text: str, mark: str, unit: str | None) -> float | None:

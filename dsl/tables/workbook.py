@@ -50,8 +50,8 @@ def _inspect(content: bytes, path: Path) -> bool:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         if (size := sum(member.file_size for member in archive.infolist())) > TABLE_BYTES:
             raise InputError(
-                f"{path} unpacks to {size / MEGABYTE:,.0f} MB, and the limit is {TABLE_BYTES // MEGABYTE} MB. "
-                "Save the one sheet as CSV."
+                f"{path} unpacks to {size / MEGABYTE:,.0f} MB, "
+                f"and the limit is {TABLE_BYTES // MEGABYTE} MB. Save the one sheet as CSV."
             )
         sheets = (name for name in archive.namelist() if name.startswith("xl/worksheets/"))
         return any(_FORMULA_WITHOUT_RESULT.search(archive.read(name)) for name in sheets)
@@ -74,8 +74,8 @@ def _fitting(book: Any, path: Path, score: Scorer, findings: Findings) -> Any:
     best = [sheet for sheet in scores if scores[sheet] == max(scores.values())] or book.worksheets[:1]
     if len(best) > 1:
         findings.warnings.append(
-            f"{path}: the sheets {listed(shown(sheet.title) for sheet in best)} fit alike, and the first was read. "
-            "Choose one with {file: ..., sheet: NAME}."
+            f"{path}: the sheets {listed(shown(sheet.title) for sheet in best)} fit alike, "
+            "and the first was read. Choose one with {file: ..., sheet: NAME}."
         )
     return best[0]
 

@@ -41,7 +41,7 @@ class District:
 
 
 def read_area(path: Path) -> list[District]:
-    """A district for each polygon. A feature's `weight` is its share of the stations, and else its size is."""
+    """A district for each polygon. A feature's `weight`, or else its size, sets its share of stations."""
     districts = []
     for number, feature in enumerate(read_features(path, Findings()), start=1):
         try:

@@ -64,7 +64,7 @@ def _check_size(points: int, sites: int, pairs: int) -> None:
 
 
 def _in_clusters(count: int, random: np.random.Generator) -> Floats:
-    """A town has fewer clusters than a city and less room, so that its few sites can still reach each other."""
+    """A town has fewer clusters and less room than a city, so that its few sites reach each other."""
     scale = min(1.0, count / PROFILE_POINTS)
     clusters = max(4, round(_CLUSTERS * scale**0.5))
     bearings = 2 * np.pi * (np.arange(clusters) + random.uniform(-0.3, 0.3, clusters)) / clusters

@@ -84,8 +84,8 @@ def _guess_columns(log: Path) -> dict[str, str]:
     if missing := [name for name in COORDINATE_COLUMNS if name not in guesses]:
         raise InputError(
             f"{header.place}: cannot tell which column is {listed(missing)}; the header has "
-            f"{listed(map(shown, header.titles))}. Rename the four coordinates to {listed(COORDINATE_COLUMNS)}. "
-            "Addresses must be geocoded first."
+            f"{listed(map(shown, header.titles))}. Rename the four coordinates to "
+            f"{listed(COORDINATE_COLUMNS)}. Addresses must be geocoded first."
         )
     return {name: guesses[name] for name in (*COORDINATE_COLUMNS, "kg", "time") if name in guesses}
 

@@ -45,7 +45,7 @@ def _reach(scenario: Scenario) -> Grid:
     shares = {name: reachable_share(scenario, mode) for name, mode in scenario.modes.items()}
     notes = ["This is the demand with an allowed route, were every site open. A plan can carry no more."]
     notes += [
-        f"{name} cannot carry {percent(scenario.market_share)}: lower market_share, raise its ranges, or add sites."
+        f"{name} cannot carry {percent(scenario.market_share)}: lower that, raise ranges, or add sites."
         for name, share in shares.items()
         if share * scenario.modes[name].queue.max_level < scenario.market_share * (1 - 1e-9)
     ]
