@@ -31,7 +31,7 @@ def command(
         int, typer.Option(metavar="N", min=2, max=10_000, help="Independent runs; more narrow the intervals.")
     ] = 10,
     days: Annotated[int, typer.Option(metavar="N", min=1, help="Days measured in each replication.")] = 20,
-    warm_up: Annotated[int, typer.Option(metavar="N", min=0, help="Days run before measuring.")] = 10,
+    warm_up: Annotated[int, typer.Option(metavar="N", min=0, help="Days run before measuring.")] = 5,
     jobs: Annotated[
         int | None, typer.Option(metavar="N", min=1, help="How many replications run at once.")
     ] = None,

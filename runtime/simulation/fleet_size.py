@@ -57,28 +57,39 @@ def smallest_fleet(share_with: Callable[[int], float], target: float, guess: int
     Each call of `share_with` is a whole simulation, so the search makes few. It may repeat one: cache them.
     """
     too_few, enough = 0, most + 1
-    fleet, stride = min(guess, most), max(1, guess // 10)
-    while enough - too_few > 1:
+    fleet, previous, least_step = min(guess, most), 0, 1
+    while True:
         if share_with(fleet) >= target:
             enough = fleet
         else:
             too_few = fleet
-        if enough > most:
-            fleet = min(most, too_few + stride)
-        elif too_few == 0:
-            fleet = max(1, enough - stride)
+        if enough - too_few == 1:
+            return enough if enough <= most else None
+        if too_few and enough <= most:
+            margin = max(1, (enough - too_few) // 8)
+            aim = _secant(share_with, target, too_few, enough)
+            lowest, highest = too_few + margin, enough - margin
         else:
-            fleet = _between(share_with, target, too_few, enough)
-        stride *= 3
-    return enough if enough <= most else None
+            aim = (
+                _secant(share_with, target, previous, fleet)
+                if previous
+                else fleet * (1.1 if too_few else 0.9)
+            )
+            if too_few:
+                lowest, highest = min(most, fleet + least_step), min(most, 3 * fleet)
+            else:
+                lowest, highest = (fleet + 1) // 2, max(1, fleet - least_step)
+            least_step = least_step * 2 if previous else 1  # so that a poor aim cannot make the search creep
+        previous, fleet = fleet, math.ceil(min(max(aim, lowest), highest))
 
 
-def _between(share_with: Callable[[int], float], target: float, too_few: int, enough: int) -> int:
-    """Interpolates in 1 / fleet, in which the share is nearly straight, and keeps clear of both ends."""
-    part = (target - share_with(too_few)) / (share_with(enough) - share_with(too_few))
-    fleet = math.ceil(1 / ((1 - part) / too_few + part / enough))
-    margin = max(1, (enough - too_few) // 8)
-    return min(max(fleet, too_few + margin), enough - margin)
+def _secant(share_with: Callable[[int], float], target: float, one: int, other: int) -> float:
+    """Where the line through two fleets meets the target. In 1 / fleet, shares are nearly straight."""
+    slope = (share_with(other) - share_with(one)) / (1 / other - 1 / one)
+    if not slope < 0:  # more vehicles did not help
+        return 0.0 if share_with(other) >= target else math.inf
+    inverse = 1 / other + (target - share_with(other)) / slope
+    return 1 / inverse if inverse > 0 else math.inf
 
 
 def _verdict(circuit: Circuit, target: float, fewest: int | None, most: int, basis: str) -> Iterator[str]:

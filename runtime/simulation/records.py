@@ -70,7 +70,7 @@ class Settings:
     seed: int = 0
     replications: int = 10
     days: int = 20  # measured in each replication
-    warm_up_days: int = 10
+    warm_up_days: int = 5
 
 
 @dataclass(frozen=True)

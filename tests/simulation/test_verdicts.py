@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from runtime.results.result import ModeResult
@@ -71,6 +72,17 @@ def test_the_search_finds_every_threshold_in_a_few_tries(guess):
         found = smallest_fleet(share_with, answer / (answer + 30), guess, 300)
         assert found == (answer if answer <= 300 else None)
         assert len(tried) <= 12
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_search_ends_on_a_crossing_however_flat_or_noisy_the_shares(seed):
+    random = np.random.default_rng(seed)
+    for _ in range(50):
+        most = int(random.integers(1, 200))
+        shares = np.round(np.sort(random.random(most + 1)) + random.normal(0, 0.03, most + 1), 1)
+        shares[0], target = -1, random.uniform(0, 1.2)
+        found = smallest_fleet(shares.item, target, int(random.integers(1, 250)), most)
+        assert shares[most] < target if found is None else shares[found - 1] < target <= shares[found]
 
 
 @pytest.mark.parametrize(
