@@ -30,7 +30,7 @@ class Browser:
         # Chromium reads descriptor 3 and writes descriptor 4.
         command = ["sh", "-c", 'exec "$@" 3<&0 4>&1 </dev/null >/dev/null 2>&1', "sh", CHROMIUM, *flags]
         pipe = subprocess.PIPE
-        self._process = subprocess.Popen(command, stdin=pipe, stdout=pipe, bufsize=0, start_new_session=True)
+        self._process = subprocess.Popen(command, stdin=pipe, stdout=pipe, bufsize=0, process_group=0)
         assert self._process.stdin and self._process.stdout
         self._commands, self._replies = self._process.stdin, self._process.stdout
         self._unread, self._calls, self._session = b"", 0, ""

@@ -19,9 +19,9 @@ def bounds_over_time(name: str, plan: ModeResult, colour: str, currency: str | N
     if not traces:
         return []
     y_axis = axis(with_currency("Cost a day", currency))
-    if plan.cost:
-        near = [(1 - _LEAST_SPAN) * plan.cost, (1 + _LEAST_SPAN) * plan.cost]
-        y_axis["autorangeoptions"] = {"include": near, "clipmax": _HIGHEST_COST * plan.cost}
+    if final := plan.cost or plan.lower_bound:
+        near = [(1 - _LEAST_SPAN) * final, (1 + _LEAST_SPAN) * final]
+        y_axis["autorangeoptions"] = {"include": near, "clipmax": _HIGHEST_COST * final}
     caption = "No gap is proven." if plan.gap is None else f"The gap ended at {gap(plan.gap)}."
     curves = figure(traces, axis("Seconds", rangemode="tozero"), y_axis)
     return [Chart(f"Bounds over time: {name}", caption, curves, 230)]

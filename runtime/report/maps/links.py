@@ -44,7 +44,7 @@ def flow_traces(links: list[Link], colour: str) -> list[Trace]:
     loaded = [link for link in links if link.kg]
     heaviest = max((link.kg for link in loaded), default=0.0)
     layer = Layer(f"Trunk flows, up to {amount(heaviest)} kg a day", "band", colour)
-    thinnest, widest, opacity = (0.6, 6.0, 0.4) if len(links) > _CROWDED else (1.5, 11.0, 0.5)
+    thinnest, widest, opacity = (0.6, 8.0, 0.4) if len(links) > _CROWDED else (1.5, 11.0, 0.5)
     by_width = defaultdict(list)
     for link in loaded:
         by_width[max(thinnest, widest * round(_WIDTHS * link.kg / heaviest) / _WIDTHS)].append(link.ends)
@@ -57,7 +57,7 @@ def flow_traces(links: list[Link], colour: str) -> list[Trace]:
 def empty_traces(links: list[Link]) -> list[Trace]:
     empty = [link for link in links if link.empty_trips]
     layer = Layer("Empty trips", "dash", INK)
-    width, opacity = (0.6, 0.45) if len(links) > _CROWDED else (1.3, 0.9)
+    width, opacity = (0.7, 0.5) if len(empty) > _CROWDED else (1.2, 0.85)
     return [
         _segments(layer, [link.ends for link in empty], opacity, width=width, dash="5px,4px"),
         _details(layer, empty),

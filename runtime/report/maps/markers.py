@@ -96,7 +96,7 @@ def hub_markers(
         details[hub.id].append(f"Service level {percent(hub.service_level)}{aprons}")
     spots = [at[hub] for hub in ids]
     few = len(ids) <= _MOST_LABELS
-    least, most, rim = (10, 32, 1.5) if few else (4, 17, 0.7)
+    least, most, rim = (10, 32, 1.5) if few else (5, 22, 0.8)
     sizes = _diameters([volumes[hub].total for hub in ids], least, most)
     look: Trace = {
         "marker": {"size": sizes, "color": colour, "opacity": 1, "line": {"color": "#fff", "width": rim}}
