@@ -9,7 +9,7 @@ from compiler.schedules.paper_limits import MAX_ROUTES
 from runtime.methods.alternation import solve_conservative
 from runtime.methods.baseline import Baseline
 from runtime.solvers.task import Task
-from runtime.solving.search import Search
+from runtime.solving.search import Search, Stopped
 
 _SURROGATE_TIME_SHARE = 0.25
 
@@ -36,7 +36,8 @@ def plan_on_promising_sites(search: Search) -> None:
     previous, promising.last_cost = promising.last_cost, search.cost
     least_gain = search.options.refinement.min_improvement * search.cost
     if search.best is not None and previous - search.cost <= least_gain:
-        search.part(Baseline).end()
+        search.part(Baseline).check_clock()
+        raise Stopped("finished")
     # The next round ends the method in this way, even if it has nothing new to solve.
     search.tightened |= search.best is not None
 

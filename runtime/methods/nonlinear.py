@@ -22,7 +22,7 @@ def add_queueing_terms(built: PublishedModel, form: MatrixForm, scip: Any, varia
 
 
 def add_cones(built: PublishedModel, form: MatrixForm, scip: Any, variables: list[Any]) -> None:
-    """`‖(2, θ − (1 − ρ))‖ ≤ θ + (1 − ρ)`, which says `θ ≥ 1 / (1 − ρ)`. One server's `L` is linear in both."""
+    """`‖(2, θ − (1 − ρ))‖ ≤ θ + (1 − ρ)`, or `θ ≥ 1 / (1 − ρ)`. One server's `L` is linear in `θ` and `ρ`."""
     for level, waiting in _levels_and_queues(built, form, variables):
         inverse, difference, total = scip.addVar(lb=1), scip.addVar(lb=0), scip.addVar(lb=2)
         scip.addCons(difference == inverse - (1 - level))
@@ -55,6 +55,6 @@ def _queue_length(queue: Queue, level: Any) -> Any:
 
 
 def _single_server(queue: Queue, level: Any, inverse: Any) -> Any:
-    """Pollaczek and Khinchine's mean, where `inverse` is `1 / (1 − ρ)`. In this form SCIP sees that it is convex."""
+    """Pollaczek and Khinchine's mean, with `inverse` for `1 / (1 − ρ)`, so that SCIP sees it is convex."""
     spread = (1 + queue.scv) / 2
     return (1 - spread) * level + spread * (inverse - 1)

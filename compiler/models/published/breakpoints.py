@@ -25,7 +25,7 @@ class Breakpoints:
         return Breakpoints(tuple(_insert(grid, row, FINEST_SPACING) for grid, row in rows))
 
     def refined(self, levels: Floats, spacing: Floats) -> "Breakpoints":
-        """Adds each positive level, and the midpoints to its neighbours, if over `spacing` from all others."""
+        """Adds each positive level, and midpoints to its neighbours, if over `spacing` from all others."""
         grids = list(self.by_site)
         for site in np.flatnonzero(levels > FINEST_SPACING):
             grid, level = grids[site], levels[site]
