@@ -1,0 +1,137 @@
+"""What to run: the paper's settings, the modes of any spec, or the rows of a reference file."""
+
+import csv
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from dsl import InputError, load_scenario
+from runtime.projects.generate import generate_project
+from runtime.solving.api import modes_to_solve
+
+SPECS = Path(__file__).parents[2] / "specs"
+# Pairs, sites and hubs. The whole city keeps every pair.
+Size = tuple[int | None, int, int]
+PAPER_SIZES: list[Size] = [(10 * sites, sites, hubs) for sites in range(20, 61, 10) for hubs in (10, 12, 14)]
+CITY_SIZES: list[Size] = [(None, sites, hubs) for sites in (89, 119, 134, 148) for hubs in (25, 30, 35)]
+
+_REFERENCE_COLUMNS = ("case", "spec", "mode", "set", "lower", "upper")
+_REFERENCE_TOLERANCE = 1e-5
+
+
+@dataclass(frozen=True)
+class Reference:
+    """Where the optimum is known to lie. Both ends are infinite for an infeasible case."""
+
+    lower: float
+    upper: float
+
+    def objection(self, status: str, cost: float | None, bound: float | None) -> str | None:
+        if cost is not None and cost < self.lower * (1 - _REFERENCE_TOLERANCE):
+            return "a plan for an infeasible case" if math.isinf(self.lower) else f"cost under {self.lower}"
+        if bound is not None and bound > self.upper * (1 + _REFERENCE_TOLERANCE):
+            return f"bound over {self.upper}"
+        return (
+            "a feasible case called infeasible" if status == "infeasible" and self.upper < math.inf else None
+        )
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str  # cases of one name are averaged
+    spec: Path
+    mode: str
+    settings: tuple[str, ...] = ()
+    seed: int | None = None
+    reference: Reference | None = None
+
+
+def spec_cases(spec: Path, modes: Sequence[str], settings: Sequence[str]) -> list[Case]:
+    scenario = load_scenario(spec, settings)
+    modes_to_solve(scenario, modes)
+    return [Case(mode, spec, mode, tuple(settings)) for mode in modes or scenario.modes]
+
+
+def resized(cases: Sequence[Case], sizes: Sequence[Size]) -> list[Case]:
+    return [
+        replace(
+            case,
+            name=f"{pairs or 'all'}-{sites}-{hubs}" + (f" {case.name}" if len(cases) > 1 else ""),
+            settings=(
+                *case.settings,
+                f"data.busiest_pairs={pairs or 'null'}",
+                f"data.busiest_sites={sites}",
+                f"modes.{case.mode}.hubs.max={hubs}",
+            ),
+        )
+        for pairs, sites, hubs in sizes
+        for case in cases
+    ]
+
+
+def with_noise(cases: Sequence[Case], seeds: int) -> list[Case]:
+    """As in the paper, each pair's demand is multiplied by U(0.5, 1.5). No seeds leaves it as it is."""
+    noisy = [
+        replace(case, seed=seed, settings=(*case.settings, f"data.noise={{spread: 0.5, seed: {seed}}}"))
+        for case in cases
+        for seed in range(1, seeds + 1)
+    ]
+    return noisy or list(cases)
+
+
+def generated_city(folder: Path, seed: int) -> Path:
+    """Another synthetic city on the outline that specs/shenzhen.yaml stands on."""
+    return generate_project(
+        folder / f"city-{seed}", seed=seed, hubs=10, area=SPECS / "shenzhen" / "area.geojson", overwrite=True
+    )
+
+
+def reference_cases(path: Path, settings: Sequence[str]) -> list[Case]:
+    """A row is a run. Its spec is relative to the file, and its `set` items are separated by `|`."""
+    try:
+        with path.open(encoding="utf-8-sig", newline="") as file:
+            reader = csv.DictReader(file, restval="")
+            rows = [(reader.line_num, row) for row in reader]
+            missing = [column for column in _REFERENCE_COLUMNS if column not in (reader.fieldnames or ())]
+    except (OSError, UnicodeError, csv.Error) as error:
+        raise InputError(f"{path}: cannot be read ({error}). Give a CSV file in UTF-8.") from error
+    if missing:
+        raise InputError(f"{path}: has no column {missing[0]}. It needs {', '.join(_REFERENCE_COLUMNS)}.")
+    return [
+        Case(
+            row["case"],
+            path.parent / row["spec"],
+            row["mode"],
+            (*filter(None, row["set"].split("|")), *settings),
+            reference=_reference(f"{path}, row {line}", row["lower"].strip(), row["upper"].strip()),
+        )
+        for line, row in rows
+    ]
+
+
+def matching(cases: Sequence[Case], pattern: str) -> list[Case]:
+    try:
+        found = [case for case in cases if re.search(pattern, case.name)]
+    except re.error as error:
+        raise InputError(f'--rows: "{pattern}" is not a regular expression ({error}). Try ^town.') from error
+    if not found:
+        names = ", ".join(dict.fromkeys(case.name for case in cases)) or "none"
+        raise InputError(f'--rows: no case matches "{pattern}". The cases are: {names}.')
+    return found
+
+
+def _reference(place: str, lower: str, upper: str) -> Reference:
+    if not lower and not upper:
+        return Reference(math.inf, math.inf)
+    try:
+        reference = Reference(float(lower), float(upper))
+    except ValueError:
+        reference = Reference(math.nan, math.nan)
+    if not reference.lower <= reference.upper:
+        raise InputError(
+            f'{place}: lower "{lower}" and upper "{upper}" are not an interval. '
+            "Give two numbers in order, or leave both empty for an infeasible case."
+        )
+    return reference
