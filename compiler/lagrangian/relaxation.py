@@ -3,7 +3,7 @@
 With every rule that ties sites together priced, and the fleet paid for by the vehicle, the sites no longer
 depend on each other. Each picks its level and the routes that pay at that level, and the best sites open.
 
-Prices are allowed if they have the right signs (`floor`) and no empty trip pays (`balance_room`). The value
+Prices are allowed if they have the right signs (`floor`) and no empty trip pays (`Balance`). The value
 holds only over a list that has every route that could pay: see `Tariff.paying_routes`.
 """
 
@@ -47,7 +47,6 @@ class Relaxation:
     def __init__(self, tariff: Tariff, network: Network, routes: Routes) -> None:
         self.tariff, self.network, size = tariff, network, network.size
         self.routes = routes = routes.take(np.argsort(routes.first, kind="stable"))
-        self.sites = np.flatnonzero(network.may_open)
         self._is_free = network.is_free
         self._spare_hubs = max(network.max_hubs - int(network.must_open.sum()), 0)
         self._demand = network.demand[routes.pair]
@@ -76,11 +75,6 @@ class Relaxation:
         self._links = slice(tariff.layout.keyed.start, tariff.layout.keyed.start + len(link_keys))
         self._lead_times = slice(self._links.stop, None)
 
-        between = np.ix_(self.sites, self.sites)
-        self.busy_a_kg = tariff.busy_a_kg[between]
-        self._empty_kg = tariff.empty_kg[:, *between]
-        self._empty_kg[0] += np.where(np.isfinite(network.trunk.km[between]), 0.0, np.inf)
-
     def floor(self) -> Floats:
         """The least value of each price. A pair that must be served has exactly one route, so its μ is free."""
         layout = self.tariff.layout
@@ -88,11 +82,6 @@ class Relaxation:
         floor[layout.balance] = -np.inf
         floor[layout.pairs][self.tariff.least_share > 0] = -np.inf
         return floor
-
-    def balance_room(self, vector: Floats) -> Floats:
-        """The most by which `u[j]` may exceed `u[i]`, over `sites`: the price of an empty trip."""
-        moving = self.tariff.moving_price(vector)[self.sites, None] * self.busy_a_kg
-        return self.tariff.weighted(vector, self._empty_kg) + moving
 
     def respond(self, vector: Floats) -> Response:
         tariff, network, layout, levels = self.tariff, self.network, self.tariff.layout, self.tariff.levels

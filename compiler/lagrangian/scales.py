@@ -37,6 +37,8 @@ def first_prices(tariff: Tariff) -> tuple[Prices, float]:
 
 def covering_pairs(tariff: Tariff, network: Network, prices: Prices) -> Prices:
     """Prices at which each pair that must be served has a route on the verge of paying, or paying."""
+    if not tariff.least_share.any():
+        return prices
     vector, layout = prices.vector.copy(), tariff.layout
     cheapest = cheapest_by_pair(network, tariff.leg_price(vector))
     must = (tariff.least_share > 0) & np.isfinite(cheapest)
@@ -59,7 +61,7 @@ def step_scales(relaxation: Relaxation, price: float, P) -> Floats:
     )
     scales[layout.limits] = kg / np.maximum(network.limits, 1) ** 2
     vehicle = max(network.cost.vehicle / price, 1e-3 * kg)
-    hubs = max(min(network.max_hubs, len(relaxation.sites)), 1)
+    hubs = max(min(network.max_hubs, int(network.may_open.sum())), 1)
     if network.has_aprons:
         scales[layout.parking] = vehicle / (hubs * network.apron_counts[-1])
     if network.drain:

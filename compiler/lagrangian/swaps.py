@@ -21,12 +21,7 @@ def best_swaps(tariff: Tariff, hubs: Flags, prices: Prices, levels: Floats, coun
     )
     routes = routes_under(network, np.where(hubs | hubs[:, None], leg_price, np.inf), income)
     level = float(levels[hubs].mean()) if hubs.any() else 0.0
-    leg = routes.first, routes.last
-    earning = (
-        level
-        * network.demand[routes.pair]
-        * (income[routes.pair] - routes.per_kg[0] + network.cost.trunk_kg[leg] - leg_price[leg])
-    )
+    earning = level * network.demand[routes.pair] * (income[routes.pair] - tariff.route_price(vector, routes))
     upkeep = (
         network.cost.hub
         + network.cost.apron

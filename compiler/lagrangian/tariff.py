@@ -52,6 +52,11 @@ class Tariff:
         moving = self.moving_price(vector)[:, None] * self.busy_a_kg
         return self.weighted(vector, self.trunk_kg) + moving + balance[:, None] - balance
 
+    def route_price(self, vector: Floats, routes: Routes) -> Floats:
+        """Of a kg on each route."""
+        leg = routes.first, routes.last
+        return self.weighted(vector, routes.per_kg - self.trunk_kg[:, *leg]) + self.leg_price(vector)[leg]
+
     def net_leg_price(self, prices: Prices) -> Floats:
         network, size = self.network, self.network.size
         timed = prices.keys >= self.layout.first_route_key

@@ -34,6 +34,7 @@ class Draft:
     routes: Routes
     chosen: Floats  # `y₀`, which may be fractional
     empty_legs: Flags | None = None  # the legs that empty trips may use, where all would be too many
+    held: Flags | None = None  # chosen routes that are too clearly right to put in question
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,11 +4,12 @@ Steps are taken over a working list of routes, and prove nothing. After each pas
 afresh, and only the value over that complete list counts as a bound.
 """
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 
-from compiler.lagrangian.guesses import likely_empty_legs
+from compiler.lagrangian.balance import Balance
 from compiler.lagrangian.prices import Prices
 from compiler.lagrangian.relaxation import Relaxation, Response
 from compiler.lagrangian.scales import covering_pairs, first_prices, most_a_plan_needs
@@ -16,11 +17,12 @@ from compiler.lagrangian.tariff import Tariff
 from compiler.models.conservative import Draft
 from compiler.network import Network
 from dsl.scenario import Floats
-from runtime.auto.volume import STATS, P, Walk, without_paying_empty_trips
+from runtime.auto.volume import STATS, P, Walk
 from runtime.solving.search import Search
 
 _MARGIN = P["margin"]  # routes this near to paying, as a share of the price of a kg, join the working list
 _MOST_PASSES = 40
+_SMALLEST_STEP = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,14 +44,26 @@ class Ascent:
             self.first_prices, self.typical_price = first_prices(self.tariff)
         self._hopeless = most_a_plan_needs(search.network)
 
-    def climb(self, network: Network, prices: Prices, target: float, patience: float) -> Climb:
-        """Climbs until the bound is at `target`, or a pass gains less than `patience` times what is left."""
-        if self.tariff.least_share.any():
-            prices = covering_pairs(self.tariff, network, prices)
-        best = relaxation, prices, response = self._reprice(network, prices)
-        walk, share = Walk(relaxation, response), self.tariff.layout.share
+    def climb(
+        self,
+        network: Network,
+        prices: Prices,
+        target: float,
+        patience: float,
+        on_the_way: Callable[[float], None] | None = None,
+    ) -> Climb:
+        """Climbs until the bound is at `target`, or a pass gains less than `patience` times what is left.
+
+        `on_the_way` hears of each better bound.
+        """
+        balance, share = Balance(self.tariff, network), self.tariff.layout.share
+        # The prices may come from other hubs, and so let an empty trip pay at a site that was closed there.
+        prices = Prices(prices.vector.copy(), prices.keys)
+        balance.enforce(prices.vector, balance.room(prices.vector))
+        relaxation, prices, response = self._reprice(network, covering_pairs(self.tariff, network, prices))
+        best_prices, best, walk = prices, response, Walk(relaxation, balance, response)
         for _ in range(_MOST_PASSES):
-            if best[2].value >= min(target, self._hopeless) or self.search.should_stop:
+            if best.value >= min(target, self._hopeless) or self.search.should_stop:
                 break
             before, unit, share_price = response.value, self._unit(prices), prices.vector[share]
             STATS["passes"] += 1
@@ -58,19 +72,17 @@ class Ascent:
             relaxation, prices, response = self._reprice(network, prices)
             if P.get("v"):
                 print(len(relaxation.routes), before, walk.value, response.value, walk.size, prices.vector[0])
-            if response.value > best[2].value:
-                best = relaxation, prices, response
+            if response.value > best.value:
+                best_prices, best = prices, response
+                if on_the_way and best.value < self._hopeless:
+                    on_the_way(best.value)
             left = target - response.value if np.isfinite(target) else 0.05 * abs(response.value)
             promise = max(walk.value - before + P["hope"] * walk.stride, walk.value - response.value)
             still_rushing = prices.vector[share] > share_price + 0.9 * _MARGIN * unit
-            if walk.size < 1e-3 or (promise <= patience * left and not still_rushing):
+            if walk.size < _SMALLEST_STEP or (promise <= patience * left and not still_rushing):
                 break
-        relaxation, prices, response = best
-        draft = walk.draft()
-        if network.is_decided:
-            draft = replace(draft, empty_legs=likely_empty_legs(relaxation, prices.vector, draft.routes))
-        bound = np.inf if response.value >= self._hopeless else response.value
-        return Climb(bound, prices.compact(), response, walk.openness, draft)
+        bound = np.inf if best.value >= self._hopeless else best.value
+        return Climb(bound, best_prices.compact(), best, walk.openness, walk.draft())
 
     def _unit(self, prices: Prices) -> float:
         return max(prices.vector[self.tariff.layout.share], self.typical_price)
@@ -79,12 +91,5 @@ class Ascent:
         with self.search.phase("enumerate"):
             routes = self.tariff.paying_routes(network, prices, _MARGIN * self._unit(prices))
             relaxation = Relaxation(self.tariff, network, routes)
-            # Prices from another set of hubs may let an empty trip pay at a site that was closed there.
-            balance = self.tariff.layout.balance.start + relaxation.sites
-            if network.mode.repositioning and len(balance):
-                vector = prices.vector.copy()
-                vector[balance] = without_paying_empty_trips(vector[balance], relaxation.balance_room(vector))
-                if (vector != prices.vector).any():
-                    return self._reprice(network, replace(prices, vector=vector))
             prices = prices.over(relaxation.keys)
             return relaxation, prices, relaxation.respond(prices.vector)

@@ -23,7 +23,7 @@ def price_the_whole(search: Search) -> None:
     root = frontier.regions[0]
     if falls_short(root.network):
         return search.raise_bound(np.inf)
-    climb = ascent.climb(root.network, ascent.first_prices, np.inf, patience=0.1)
+    climb = ascent.climb(root.network, ascent.first_prices, np.inf, 0.1, on_the_way=search.raise_bound)
     root.bound, root.prices = max(climb.bound, 0.0), climb.prices
     frontier.publish()
     search.check()

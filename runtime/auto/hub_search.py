@@ -4,13 +4,15 @@ import math
 
 import numpy as np
 
+from compiler.lagrangian.guesses import trimmed
 from compiler.lagrangian.prices import Prices
 from compiler.lagrangian.swaps import best_swaps
+from compiler.models.conservative import Draft
 from compiler.network import Network
 from compiler.reach import falls_short, most_kg
 from dsl.scenario import Flags, Floats
 from runtime.auto.ascent import STATS, Ascent, Climb, P
-from runtime.auto.planning import plan_from
+from runtime.auto.planning import plan_from, settle
 from runtime.solving.search import Search
 
 _SWAPS_TRIED = 4
@@ -32,7 +34,7 @@ class HubSearch:
         if climb is None:
             return
         if search.best is None and len(climb.draft.routes) >= _LONG_SEARCH_ROUTES:
-            self._plan(hubs, climb)
+            settle(search, *self._draft(hubs, climb))
         while not search.should_stop and not search.is_proven and (better := self._swap(hubs, climb)):
             hubs, climb = better
         self._plan(hubs, climb)
@@ -71,9 +73,13 @@ class HubSearch:
         climb = self.ascent.climb(network, prices, to_beat, patience=P["rate"])
         return climb if climb.bound < to_beat else None
 
+    def _draft(self, hubs: Flags, climb: Climb) -> tuple[Network, Draft]:
+        network = self.search.network.with_hubs(hubs)
+        return network, trimmed(self.ascent.tariff, network, climb.prices, climb.draft)
+
     def _plan(self, hubs: Flags, climb: Climb) -> None:
         if climb.bound < min(self._best_rating, self.search.cost):
-            cost = plan_from(self.search, self.search.network.with_hubs(hubs), climb.draft)
+            cost = plan_from(self.search, *self._draft(hubs, climb))
             if math.isfinite(cost):
                 self._best_rating = climb.bound
 

@@ -8,52 +8,50 @@ import numpy as np
 from compiler.models.conservative import Draft, Freedom, conservative_model
 from compiler.network import Network
 from compiler.plan import Plan
+from dsl.scenario import Flags
 from runtime.solvers.task import Task
 from runtime.solving.search import Search
 
-_RADII = (0.3, 0.15, 0.08, 0.04, 0.02)
-_FEW_ROUTES = 300  # this few are all left free when the routes are made whole
+_RADII = (0.3, 0.15, 0.08, 0.04, 0.02)  # how far the levels may move in each step with fractional routes
+_FEW_ROUTES = 300  # about the most that are made whole in one model
 
 
 def plan_from(search: Search, network: Network, draft: Draft, *, thorough: bool = False) -> float:
     """Moves routes and levels together, makes the routes whole, and settles the levels. Gives the cost."""
-    everything = np.ones(len(draft.routes), dtype=bool)
+    movable = np.ones(len(draft.routes), dtype=bool) if draft.held is None else ~draft.held
     doubtful = _fractional(draft, 0.02)
     for step, radius in enumerate(_RADII):
         before = draft
         draft, _ = _step(
-            search, network, draft, Freedom(everything, radius, whole_routes=False, whole_fleet=step > 0)
+            search, network, draft, Freedom(movable, radius, whole_routes=False, whole_fleet=step > 0)
         )
         moved = np.abs(draft.chosen - before.chosen)
         doubtful |= _fractional(draft, 1e-6) | ((moved > 0.5) & (step > 0))
-        neglected_kg = (
-            network.demand[draft.routes.pair]
-            * moved
-            * np.abs(draft.levels - before.levels)[draft.routes.first]
-        ).sum()
-        if step and neglected_kg <= 0.001 * network.required_kg:
+        # The step left out the product of the two changes.
+        neglected_share = moved * np.abs(draft.levels - before.levels)[draft.routes.first]
+        if (
+            step
+            and (network.demand[draft.routes.pair] * neglected_share).sum() <= 0.001 * network.required_kg
+        ):
             break
     if (thorough and len(draft.routes) <= _FEW_ROUTES) or network.mode.max_lead_time is not None:
-        doubtful = everything
+        doubtful = movable
     elif doubtful.sum() > _FEW_ROUTES:
         doubtful = _fractional(draft, 1e-6)
     if doubtful.any():
         draft = replace(draft, chosen=np.where(doubtful, draft.chosen, draft.chosen.round()))
         draft, _ = _step(search, network, draft, Freedom(doubtful, 0.25), nodes=300 if thorough else 30)
-    return settle(search, network, replace(draft, chosen=draft.chosen.round()))
+    return settle(search, network, draft)
 
 
 def settle(search: Search, network: Network, draft: Draft) -> float:
-    """Finds the best levels, empty trips and fleet for whole routes, and offers the plan. Gives its cost."""
-    routes = draft.routes.take(draft.chosen > 0.5)
-    draft, held = (
-        replace(draft, routes=routes, chosen=np.ones(len(routes))),
-        Freedom(np.zeros(len(routes), dtype=bool)),
-    )
+    """Rounds the routes, finds the best levels, empty trips and fleet, and offers the plan. Gives its cost."""
+    routes = draft.routes.take(_rounded(draft))
+    draft = Draft(draft.levels, routes, np.ones(len(routes)), draft.empty_legs)
     cost = math.inf
     for _ in range(4):
         before = draft.levels
-        draft, plan = _step(search, network, draft, held)
+        draft, plan = _step(search, network, draft, Freedom(np.zeros(len(routes), dtype=bool)))
         previous, cost = cost, min(cost, math.inf if plan is None else search.offer(plan))
         # Secants and tangent are only accurate near the levels that they were drawn around.
         moved = np.abs(draft.levels - before) / np.maximum(1 - before, 0.01)
@@ -68,12 +66,11 @@ def _step(
     scale = max(search.bound if search.best is None else search.cost, 1.0)
     with search.phase("cvxpy"):
         built = conservative_model(network, draft, freedom, scale)
-    ans, values = search.solve(built.model, Task(gap=min(search.gap, 0.01) / 20, nodes=nodes))
+    ans, values = search.solve(
+        built.model, Task(gap=min(search.gap, 0.01) / 20 if freedom.routes.any() else 0, nodes=nodes)
+    )
     import os
-    import pickle
 
-    if os.environ.get("DUMP"):
-        pickle.dump(built.model.matrix_form(), open(f"/tmp/lead/m{search.seconds:07.2f}.pk", "wb"))
     if os.environ.get("DBG"):
         print(
             "      step",
@@ -82,7 +79,7 @@ def _step(
             freedom.whole_routes,
             ans.objective,
             ans.bound,
-            round(search.seconds, 2),
+            round(__import__("time").process_time(), 2),
             None if values is None else values.form.matrix.shape,
         )
     if values is None:
@@ -93,5 +90,14 @@ def _step(
     return replace(draft, levels=plan.levels, chosen=chosen), plan
 
 
-def _fractional(draft: Draft, tolerance: float) -> np.ndarray:
+def _fractional(draft: Draft, tolerance: float) -> Flags:
     return (draft.chosen > tolerance) & (draft.chosen < 1 - tolerance)
+
+
+def _rounded(draft: Draft) -> Flags:
+    """The most chosen route of each pair that is more served than not."""
+    pair = draft.routes.pair
+    order = np.lexsort((-draft.chosen, pair))
+    is_best = np.zeros(len(pair), dtype=bool)
+    is_best[order[np.unique(pair[order], return_index=True)[1]]] = True
+    return is_best & (np.bincount(pair, draft.chosen)[pair] > 0.5)

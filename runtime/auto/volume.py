@@ -4,6 +4,7 @@ import os
 
 import numpy as np
 
+from compiler.lagrangian.balance import Balance
 from compiler.lagrangian.prices import Prices
 from compiler.lagrangian.relaxation import Relaxation, Response
 from compiler.lagrangian.scales import step_scales
@@ -43,14 +44,15 @@ STATS = dict(passes=0, steps=0, nodes=0, leaves=0)
 class Walk:
     """The step size and the running means carry over from one list of routes to the next."""
 
-    def __init__(self, relaxation: Relaxation, response: Response) -> None:
+    def __init__(self, relaxation: Relaxation, balance: Balance, response: Response) -> None:
+        self._balance = balance
         self.size = P["f0"]
         self.stride = 0.0  # the gain that the last step aimed at
         self.value = response.value
         self.openness = response.is_open.astype(float)
         self._levels = response.levels * response.is_open
         self._routes, self._chosen = relaxation.routes, response.chosen
-        self._empty_kg = np.zeros((len(relaxation.sites), len(relaxation.sites)))
+        self._empty_kg = np.zeros((len(balance.sites), len(balance.sites)))
 
     def draft(self) -> Draft:
         """The mean response, which nears an optimum of the relaxed problem."""
@@ -68,7 +70,7 @@ class Walk:
         """Some steps. `unit` is about the price of a kg, and `reach` how far it may rise before the list is too short."""
         tariff, network, layout = relaxation.tariff, relaxation.network, relaxation.tariff.layout
         scales, floor = step_scales(relaxation, unit, P), relaxation.floor()
-        balance, charging = layout.balance.start + relaxation.sites, layout.charging.start + relaxation.sites
+        balance, charging = self._balance.entries, layout.charging.start + self._balance.sites
         centre, self.value, mean_violation = prices.vector, response.value, response.violation.copy()
         highest_share_price = centre[layout.share] + reach
         floor[layout.pairs] = np.maximum(
@@ -82,7 +84,7 @@ class Walk:
             slope = mean_violation.copy()
             slope[balance] += self._empty_kg.sum(axis=1) - self._empty_kg.sum(axis=0)
             if network.drain:
-                slope[charging] += network.drain * (self._empty_kg * relaxation.busy_a_kg).sum(axis=1)
+                slope[charging] += network.drain * (self._empty_kg * self._balance.busy_a_kg).sum(axis=1)
             slope[(centre <= floor) & (slope < 0)] = 0
             move = scales * slope
             length = np.einsum("i,i", move, slope)
@@ -96,10 +98,7 @@ class Walk:
             step = self.stride / length
             trial = np.maximum(centre + step * move, floor)
             trial[layout.share] = min(trial[layout.share], highest_share_price)
-            if network.mode.repositioning and len(balance):
-                trial[balance] = self._project(
-                    trial[balance], relaxation.balance_room(trial), step * scales[balance]
-                )
+            self._project(trial, step * scales[balance])
 
             response = relaxation.respond(trial)
             mean_violation += P["al"] * (response.violation - mean_violation)
@@ -116,8 +115,9 @@ class Walk:
                 self.size, failures = self.size * P["dec"], 0
         return Prices(centre, prices.keys)
 
-    def _project(self, balance: Floats, room: Floats, step: Floats) -> Floats:
-        """The nearest balance prices at which no empty trip pays. The projection's multipliers are empty trips."""
+    def _project(self, vector: Floats, step: Floats) -> None:
+        """Moves to the nearest balance prices at which no empty trip pays. The multipliers are empty trips."""
+        balance, room = vector[self._balance.entries], self._balance.room(vector)
         for _ in range(P["sweeps"]):
             excess = balance - balance[:, None] - room
             tight = (excess > 0) | (self._empty_kg > 0)
@@ -125,11 +125,5 @@ class Walk:
             empty_kg = np.maximum(0, self._empty_kg + excess / (give[:, None] + give))
             change, self._empty_kg = empty_kg - self._empty_kg, empty_kg
             balance = balance + step * (change.sum(axis=1) - change.sum(axis=0))
-        return without_paying_empty_trips(balance, room)
-
-
-def without_paying_empty_trips(balance: Floats, room: Floats) -> Floats:
-    """Lowers balance prices until each is within its room of every other. The bound depends on this."""
-    while ((lowered := (balance[:, None] + room).min(axis=0)) < balance).any():
-        balance = lowered
-    return balance
+        vector[self._balance.entries] = balance
+        self._balance.enforce(vector, room)  # the sweeps only come close, and the bound depends on it
