@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: install run test clean
+.PHONY: install run test check-wheel clean
 
 install: .venv/installed
 
@@ -19,6 +19,9 @@ test: install
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/pytest -q -n 2
+
+check-wheel:
+	PYTHON=$(PYTHON) bash .ci/check-wheel
 
 clean:
 	rm -rf .venv build dist *.egg-info .mypy_cache .pytest_cache .ruff_cache .hypothesis .import_linter_cache
