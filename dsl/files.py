@@ -58,16 +58,30 @@ def find_encoding(content: bytes, path: Path, findings: Findings, declared: str 
     if encoding := marked or declared or _unmarked_utf16(content):
         if (position := _first_fault(content, encoding, path)) is None:
             return encoding
-        line = content.count(b"\n", 0, position) + 1
-        raise InputError(f"{path}:{line}: this line is not valid {encoding}. Save the file again as UTF-8.")
-    if _first_fault(content, "utf-8", path) is None:
+        raise _not_valid(content, position, encoding, path)
+    if (position := _first_fault(content, "utf-8", path)) is None:
         return "utf-8"
+    if _mostly_utf8(content):
+        raise _not_valid(content, position, "utf-8", path)
     encoding, example = _code_page(content, path)
     findings.warnings.append(
         f"{path} is not UTF-8, and was read as {encoding}, which gives {shown(example)}. If that is wrong, "
         "save the file as UTF-8, or give the table an `encoding`."
     )
     return encoding
+
+
+def _not_valid(content: bytes, position: int, encoding: str, path: Path) -> InputError:
+    line = content.count(b"\n", 0, position) + 1
+    return InputError(
+        f"{path}:{line}: this line is not valid {encoding}. Mend it, or save the file as UTF-8."
+    )
+
+
+def _mostly_utf8(content: bytes) -> bool:
+    """Then a byte has strayed in, and a code page would garble all the rest."""
+    text = content[:MEGABYTE].decode("utf-8", "replace")
+    return len(text) - len(text.encode("ascii", "ignore")) > 4 * text.count("\ufffd")
 
 
 def _unmarked_utf16(content: bytes) -> str | None:
@@ -112,19 +126,23 @@ def _code_page(content: bytes, path: Path) -> tuple[str, str]:
 
 
 def _by_shape(sample: bytes) -> str | None:
-    """A few place names are too little for statistics, but the two commonest code pages have a shape."""
+    """A few place names are too little for statistics, but the commonest code pages have a shape."""
     runs = re.findall(rb"[\x80-\xff]+", sample)
     within_words = re.search(rb"[a-z][\x80-\xff]{1,2}[a-z]", sample)
     with suppress(UnicodeError):
         characters = re.sub(r"[\x00-\x7f]", "", sample.decode("gb18030"))
         everyday = len(characters.encode("gb2312", "ignore")) / 2
-        if everyday >= 0.8 * len(characters) and (max(map(len, runs)) > 2 or not within_words):
+        # Read as Chinese, Cyrillic words turn into the rarer half of the everyday characters.
+        rare = sum(lead >= 0xD8 for lead in characters.encode("gb2312", "ignore")[::2])
+        chinese = everyday >= 0.8 * len(characters) and rare <= 0.5 * everyday + 1
+        if chinese and (max(map(len, runs)) > 2 or not within_words):
             return "gb18030"
     with suppress(UnicodeError):
         # Read as Western, Polish and Czech letters turn into signs such as a superscript 3.
         if max(map(len, runs)) <= 3 and not re.search(r"[a-z][³¹¿¥£][a-z]", sample.decode("cp1252")):
             return "cp1252"
-    return None
+    cyrillic = all(re.fullmatch("[А-ЯЁ]?[а-яё]*", run.decode("cp1251", "replace")) for run in runs)
+    return "cp1251" if cyrillic else None
 
 
 def _by_statistics(sample: bytes) -> str | None:

@@ -79,7 +79,7 @@ def _vehicle(vehicle: Vehicle) -> dict[str, Any]:
     distances = [
         {"from": start, "to": end, "km": leg.km if math.isfinite(leg.km) else None}
         | _given(minutes=leg.minutes)
-        for (start, end), leg in vehicle.distances.items()
+        for (start, end), leg in sorted(vehicle.distances.items())
         if start <= end or vehicle.distances.get((end, start)) != leg
     ]
     return _given(

@@ -3,7 +3,7 @@
 #
 # THE DEMAND IS SYNTHETIC. SF Express's orders are not public, so the tables are made up, on a rough
 # outline of Shenzhen's built-up land. Their geometry follows the profile that the paper's tables imply, and
-# the seed was picked to fit it: about 27 t a day on these pairs, flights of about 12 km, about 2 km by
+# the seed was picked to fit it: about 27 t a day on these pairs, flights of about 12 km, 2 to 3 km by
 # courier for each kg, and 9 hubs as the fewest that carry 20%. No cost was tuned. They come from
 #   plan generate DIR --area specs/shenzhen/area.geojson --seed 43
 #

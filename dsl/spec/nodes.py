@@ -81,13 +81,14 @@ def _syntax_problem(error: yaml.MarkedYAMLError, text: str, origin: Origin) -> s
     marks = [mark.line for mark in (error.problem_mark, error.context_mark) if mark] or [0]
     if "nesting depth" in (error.problem or ""):  # the parser looks ahead, and can reach its own limit first
         return f"{origin.at(marks[0] + 1)}: {_TOO_DEEP}"
-    source = "".join(text.splitlines()[marks[0] : marks[0] + 1])
+    lines = text.splitlines()
+    source = "".join(lines[marks[0] : marks[0] + 1])
     remedy = "Check the indentation, brackets and quotes; put text with : # * & or % at its start in quotes."
     if re.match(r" *\t", source):
         remedy = "Indent with spaces, not tabs."
     elif '"' in source and "\\" in source:
         remedy = "Write a path with / or in single quotes."
-    elif re.search("[：，“”\u00a0\u3000]", source):
+    elif re.search("[：，“”\u00a0\u3000]", "".join(lines[max(0, marks[0] - 1) : marks[0] + 1])):
         remedy = "Use plain spaces, colons, commas and quotes, not full-width or typographic ones."
     start = f", in what starts on line {marks[-1] + 1}" if origin.is_file and marks[-1] != marks[0] else ""
     near = f" at {shown(source.strip())}" if source.strip() else ""

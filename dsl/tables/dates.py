@@ -46,15 +46,15 @@ def read_day(text: str, order: str) -> date | None:
     """`order` matters only where the text leaves it open, as 01/02/2024 does."""
     numbers = re.findall("[0-9]+", text[:60])
     months = [word[:3] for word in re.findall("[a-z]{3,}", text.lower()) if word[:3] in _MONTHS]
-    year_first = (
-        len(numbers[0]) == 4 or (order == "year first" and len(numbers[-1]) < 4) if numbers else False
-    )
     if len(months) == 1 and len(numbers) == 2:
         numbers.insert(1, str(_MONTHS.index(months[0]) + 1))
-    elif len(numbers) != 3:
+        year_first = len(numbers[0]) == 4
+    elif len(numbers) == 3:
+        year_first = len(numbers[0]) == 4 or order == "year first"
+        if order == "month first" and not year_first:
+            numbers[:2] = numbers[1::-1]
+    else:
         return None
-    elif order == "month first" and not year_first:
-        numbers[:2] = numbers[1::-1]
     year, month, day = numbers if year_first else numbers[::-1]
     with suppress(ValueError, OverflowError):
         if len(year) in (2, 4):

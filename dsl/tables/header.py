@@ -11,12 +11,13 @@ from numpy.typing import NDArray
 
 from dsl.errors import InputError
 from dsl.findings import Findings, choose_from, counted, listed, nearest, shown
-from dsl.tables.columns import Wanted
+from dsl.tables.columns import Wanted, column_key
 from dsl.tables.sheet import HEADER_SEARCH_ROWS, Cell, Row, cell_text
 from dsl.tables.source import InlineSource, Source
 from dsl.tables.table import Table
 
 _CELLS_AT_ONCE = 100_000
+_TOTALS = ("total", "totals", "grandtotal", "sum", "summe", "gesamt", "合计", "总计")
 
 
 class Header:
@@ -64,7 +65,7 @@ class Header:
         # As one array of strings, a million cells take a quarter of the memory that they would in a list.
         kind = np.dtypes.StringDType() if self.sheet.separator else object
         pieces: dict[str, list[NDArray[Any]]] = {name: [np.empty(0, kind)] for name in positions}
-        lines, rows = array("q"), islice(self._data_rows(), most)
+        lines, rows = array("q"), islice(self._without_total(self._data_rows()), most)
         while batch := list(islice(rows, 1 + _CELLS_AT_ONCE // max(1, len(self.titles)))):
             lines.extend(line for line, _ in batch)
             for name, position in positions.items():
@@ -110,6 +111,22 @@ class Header:
             more = f" (and {counted(overlong - 1, 'more row')})" if overlong > 1 else ""
             raise InputError(
                 f"{first_overlong}{more}. Put quotes around any number or name that holds the separator."
+            )
+
+    def _without_total(self, rows: Iterator[Row]) -> Iterator[Row]:
+        """A spreadsheet's last row of sums would pass for a place, or double the demand."""
+        if (last := next(rows, None)) is None:
+            return
+        for row in rows:
+            yield last
+            last = row
+        label = next(filter(None, map(cell_text, last[1])), "")
+        if self.sheet.starts_with_header or column_key(label) not in _TOTALS:
+            yield last
+        else:
+            self.findings.warnings.append(
+                f"{self.sheet.place(last[0])}: {shown(label)} was taken for a row of sums, and left out. "
+                "If it is data, move it up."
             )
 
     def _overlong(self, line: int, cells: Sequence[Cell]) -> str:

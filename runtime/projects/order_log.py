@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from dsl import InputError
+from dsl import InputError, Scenario
 from dsl.data.orders import COORDINATE_COLUMNS, Orders, group_into_zones, read_orders
 from dsl.data.selection import pair_km
 from dsl.findings import Findings, counted, listed, shown
@@ -25,6 +25,7 @@ _ZONE_SIZES_KM = (0.5, 1, 2, 3)  # a larger zone would be wider than a courier's
 _FEWEST_ZONES, _MOST_ZONES, _ORDERS_A_ZONE = 30, 300, 10
 _MIN_DISTANCES_KM = (8, 5, 3, 2, 1, 0.001)
 _LEAST_LONG_DEMAND = 0.2  # the part of all demand that must outlast min_distance
+_POOLINGS_KG, _LONGEST_WAIT_MINUTES = (12, 8, 4, 2, 1), 90
 # Enough for a telling comparison, and few enough that a mode without ranges has a plan within the time limit.
 _PAIRS, _SITES, _HUBS, _TIME_LIMIT = 200, 20, 8, 60
 
@@ -60,7 +61,9 @@ def project_from_orders(folder: Path, log: Path, overwrite: bool = False) -> Pro
     trial = Draft(
         log.stem, heading, ["points: points.csv", "demand: demand.csv", *selection], _HUBS, _TIME_LIMIT
     )
-    scenario = trial.load(demand_tables(zones, demand))
+    tables = demand_tables(zones, demand)
+    trial = replace(trial, pooling=_pooling(trial.load(tables)))
+    scenario = trial.load(tables)
     if (share := starting_share(scenario)) is None:
         findings.warnings.append(
             "No busy pair is within a drone's reach. Raise vehicles.drone.range in the spec."
@@ -74,6 +77,7 @@ def project_from_orders(folder: Path, log: Path, overwrite: bool = False) -> Pro
         f"the busiest {counted(len(scenario.demand), 'pair')}, with {kept:.1%} of the log's demand",
         f"the busiest {counted(len(scenario.sites), 'zone')} as sites, with at most {_HUBS} hubs",
         f"a share of {100 * (share or PAPER_SHARE):g}% of those pairs to carry",
+        f"{trial.pooling} kg gathered for each trip",
     ]
     return Proposal(write_project(folder, {SPEC_FILE: spec}, overwrite), guesses, findings.warnings)
 
@@ -111,6 +115,12 @@ def _min_distance(zones: Places, demand: Demand, log: Path) -> float:
     return next(
         (cut for cut in _MIN_DISTANCES_KM if kg[km >= cut].sum() >= _LEAST_LONG_DEMAND * kg.sum()), shortest
     )
+
+
+def _pooling(scenario: Scenario) -> int:
+    """The largest batch that a typical trunk leg gathers in good time, if each hub sends on two legs."""
+    kg_a_minute = PAPER_SHARE * scenario.demand.kg_per_day.sum() / (2 * _HUBS * scenario.minutes_a_day)
+    return next(kg for kg in _POOLINGS_KG if kg - 1 <= _LONGEST_WAIT_MINUTES * kg_a_minute)
 
 
 def _path_from(folder: Path, log: Path) -> Path:

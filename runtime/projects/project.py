@@ -16,7 +16,7 @@ from runtime.projects.coverage import round_share_down, workable_share
 from runtime.text import printable
 
 SPEC_FILE = "scenario.yaml"
-PAPER_SHARE = 0.2
+PAPER_SHARE, PAPER_POOLING = 0.2, 12
 
 
 @dataclass(frozen=True)
@@ -28,6 +28,7 @@ class Draft:
     data: Sequence[str]  # the lines of the `data` block
     hubs: int
     time_limit: int | None = None
+    pooling: int = PAPER_POOLING
 
     def spec(self, share: float = PAPER_SHARE) -> str:
         template = files(__package__).joinpath("scenario.yaml.j2").read_text(encoding="utf-8")
@@ -37,6 +38,10 @@ class Draft:
             data="\n".join(f"  {line}" for line in self.data),
             hubs=self.hubs,
             time_limit=self.time_limit,
+            pooling=self.pooling,
+            pooling_reason="paper"
+            if self.pooling == PAPER_POOLING
+            else "more would wait hours on this demand",
             share=share,
             share_reason="paper" if share >= PAPER_SHARE else f"about what {self.hubs} drone hubs reach here",
         )

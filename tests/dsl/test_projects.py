@@ -1,0 +1,158 @@
+"""`plan generate`, `plan init` and `plan validate`, and the shipped specs."""
+
+import json
+import re
+import shlex
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from typer.testing import CliRunner
+
+import runtime
+from dsl import InputError, load_scenario
+from dsl.data.selection import pair_km
+from runtime.cli.app import app
+from runtime.projects.area import read_area
+from runtime.projects.city import synthetic_city
+from runtime.projects.generate import generate_project
+from tests.dsl.support import SPEC, assert_says
+from tests.helpers import ROOT, SHARED, TOWN, needs_shared, plan
+
+SPECS = ROOT / "specs"
+
+
+def invoke(*arguments):
+    return CliRunner().invoke(app, [str(argument) for argument in arguments], catch_exceptions=False)
+
+
+def test_a_generated_city_follows_the_published_profile(tmp_path):
+    spec = generate_project(tmp_path)
+    city = load_scenario(spec)
+    assert (len(city.points), len(city.sites), len(city.demand), city.synthetic) == (535, 148, 6801, True)
+    kg = city.demand.kg_per_day
+    assert pair_km(city.points, city.demand).min() >= 10
+    assert kg.min() >= 7.5 and kg.sum() > 100_000
+    assert np.polyfit(np.log(np.arange(1, 6802)), np.log(kg), 1)[0] == pytest.approx(-0.42, abs=0.001)
+    busiest = load_scenario(spec, ["data.busiest_pairs=600"]).demand.kg_per_day
+    assert busiest.sum() == pytest.approx(27_000, rel=0.05)
+
+
+def test_the_seed_alone_decides_the_city():
+    first, again, other = (synthetic_city(40, 10, 50, seed).points.coordinates for seed in (1, 1, 2))
+    assert (first == again).all() and (first != other).any()
+
+
+def test_stations_stand_inside_the_area_and_outside_its_holes(tmp_path):
+    outline, hole = (
+        [[10, 50], [10.4, 50], [10.4, 50.2], [10, 50.2]],
+        [[10.1, 50], [10.3, 50], [10.3, 50.2], [10.1, 50.2]],
+    )
+    feature = {"type": "Feature", "geometry": {"type": "Polygon", "coordinates": [outline, hole]}}
+    (area := tmp_path / "area.geojson").write_text(json.dumps(feature))
+    lon, lat = synthetic_city(200, 10, 50, area=read_area(area)).points.coordinates.T
+    assert (
+        (np.abs(lon - 10.2) >= 0.0999) & (np.abs(lon - 10.2) <= 0.2001) & (np.abs(lat - 50.1) <= 0.1001)
+    ).all()
+    feature["geometry"]["coordinates"] = [[[10, 50], [11, 51], [12, 52]]]
+    area.write_text(json.dumps(feature))
+    with pytest.raises(InputError, match="feature 1"):
+        read_area(area)
+
+
+@pytest.mark.parametrize(
+    ("sizes", "flag"),
+    [
+        ({"points": 9, "sites": 10}, "--sites"),
+        ({"points": 9, "pairs": 80}, "--pairs"),
+        ({"points": 10**9}, "--points"),
+    ],
+)
+def test_an_impossible_size_names_its_flag_and_writes_nothing(tmp_path, sizes, flag):
+    with pytest.raises(InputError, match=flag):
+        generate_project(tmp_path / "city", **sizes)
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_the_shipped_tables_come_from_the_command_that_their_spec_records(tmp_path, monkeypatch):
+    monkeypatch.chdir(ROOT)
+    flags = re.search("plan generate DIR (.*)", (SPECS / "shenzhen.yaml").read_text())[1]
+    invoke("generate", tmp_path, *shlex.split(flags))
+    for name in ("points.csv", "sites.csv", "demand.csv"):
+        assert (tmp_path / name).read_text() == (SPECS / "shenzhen" / name).read_text()
+
+
+@pytest.mark.parametrize(
+    ("name", "size"),
+    [
+        ("shenzhen", (600, 60, 3)),
+        ("shenzhen-whole", (6801, 148, 3)),
+        ("small", (100, 15, 3)),
+        ("new-mode", (100, 15, 4)),
+    ],
+)
+def test_each_shipped_spec_loads_cleanly_and_says_that_it_is_synthetic(name, size):
+    scenario = load_scenario(SPECS / f"{name}.yaml")
+    assert (len(scenario.demand), len(scenario.sites), len(scenario.modes)) == size
+    assert scenario.synthetic and scenario.warnings == ()
+
+
+def test_a_new_project_has_a_plan_for_every_mode(tmp_path):
+    invoke("init", tmp_path / "new")
+    result = runtime.solve(load_scenario(tmp_path / "new" / "scenario.yaml", ["solve.gap=20%"]), jobs=1)
+    assert [mode.has_plan for mode in result.modes.values()] == [True] * 3
+
+
+def test_init_never_replaces_a_file_unasked(tmp_path):
+    (tmp_path / "demand.csv").write_text("mine")
+    with pytest.raises(InputError, match="already holds demand.csv"):
+        invoke("init", tmp_path)
+    assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
+    invoke("init", tmp_path, "--force")
+    assert len(load_scenario(tmp_path / "scenario.yaml").demand) == 40
+
+
+def test_init_says_what_it_guessed_from_a_log_and_its_spec_loads(project):
+    rows = "".join(f"{n};0{n % 2 + 1}.03.2024;52,5;13,3;52,5;13,4{5 + n % 2};500\n" for n in range(40))
+    log = project.write("März: #1.csv", "Nr;Datum;Start Lat;Start Lon;End Lat;End Lon;Weight (g)\n" + rows)
+    output = invoke("init", project.folder / "study", "--orders", log).stdout
+    assert_says(output, 'origin_lon is the column "Start Lon"', "0.001 kg", "40 orders cover 2 days")
+    moved = project.folder.rename(project.folder.with_name(project.folder.name + "-moved"))
+    scenario = load_scenario(moved / "study" / "scenario.yaml")
+    assert (scenario.demand.kg_per_day.sum(), scenario.synthetic) == (pytest.approx(10), False)
+
+
+def test_init_lists_the_header_when_it_cannot_guess(project):
+    with pytest.raises(InputError, match='origin_lon.*"Street", "Town"'):
+        invoke("init", project.folder / "study", "--orders", project.write("log.csv", "Street,Town\na,b\n"))
+
+
+@needs_shared
+def test_the_raw_taxi_log_gives_a_spec_without_warnings(tmp_path):
+    output = invoke("init", tmp_path, "--orders", SHARED / "data" / "shenzhen_taxi" / "trips.csv").stdout
+    assert_says(output, 'destination_lon is the column "ELng"', '"Stime"', "10,619 orders cover 1 day")
+    scenario = load_scenario(tmp_path / "scenario.yaml")
+    assert scenario.warnings == () and scenario.solve.time_limit and scenario.market_share == 0.2
+
+
+def test_validate_summarises_what_was_read(project):
+    project.load(spec=SPEC.replace("air:", '"[red]a\\e[2J":'))
+    settings = ["--set", "data.min_demand=10", "--set", "vehicles.drone.range=1"]
+    output = invoke("validate", project.folder / "spec.yaml", *settings).stdout
+    assert_says(output, "3 rows", "kept 2 pairs, dropped 1", "1,254 kg a day", "10.2 by 8.00 km")
+    assert re.search(r"\[red\]a\\x1b\[2J +0.0%", output) and re.search("road +100.0%", output)
+    assert "cannot carry 50.0%" in output
+
+
+def test_bad_input_exits_2_with_escape_codes_spelt_out(project):
+    project.problem(demand="origin,destination,kg_per_day\nA,[b]\x1b[31m,1\n")
+    done = plan("validate", project.folder / "spec.yaml")
+    assert (done.returncode, done.stdout) == (2, "")
+    assert '"[b]\\x1b[31m"' in done.stderr and "Traceback" not in done.stderr
+
+
+def test_a_plain_spec_needs_no_heavy_library():
+    heavy = "{'pandas', 'pint', 'openpyxl', 'charset_normalizer', 'scipy'}"
+    code = f"import sys, dsl; dsl.load_scenario(sys.argv[1]); print({heavy} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code, TOWN], text=True).strip() == "set()"
