@@ -1,13 +1,18 @@
 """What to run: the paper's settings, the modes of any spec, or the rows of a reference file."""
 
-import csv
 import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+import numpy as np
+
 from dsl import InputError, load_scenario
+from dsl.findings import Findings
+from dsl.tables.header import Header
+from dsl.tables.source import FileSource
+from runtime.cli.exits import warn
 from runtime.projects.generate import generate_project
 from runtime.solving.api import modes_to_solve
 
@@ -90,24 +95,33 @@ def generated_city(folder: Path, seed: int) -> Path:
 
 def reference_cases(path: Path, settings: Sequence[str]) -> list[Case]:
     """A row is a run. Its spec is relative to the file, and its `set` items are separated by `|`."""
-    try:
-        with path.open(encoding="utf-8-sig", newline="") as file:
-            reader = csv.DictReader(file, restval="")
-            rows = [(reader.line_num, row) for row in reader]
-            missing = [column for column in _REFERENCE_COLUMNS if column not in (reader.fieldnames or ())]
-    except (OSError, UnicodeError, csv.Error) as error:
-        raise InputError(f"{path}: cannot be read ({error}). Give a CSV file in UTF-8.") from error
-    if missing:
-        raise InputError(f"{path}: has no column {missing[0]}. It needs {', '.join(_REFERENCE_COLUMNS)}.")
+    findings = Findings()
+    header = Header(FileSource(path, "--reference"), _REFERENCE_COLUMNS, findings)
+    header.require(*_REFERENCE_COLUMNS)
+    table = header.read()
+    lower, upper = (
+        np.nan_to_num(table.amounts(end, required=False), nan=math.inf) for end in ("lower", "upper")
+    )
+    if table.sound:
+        table.refuse(
+            "upper",
+            np.flatnonzero((upper < lower) | (np.isinf(upper) != np.isinf(lower))),
+            "does not make an interval with lower",
+            "Give two numbers in order, or leave both empty for an infeasible case.",
+        )
+    rows = zip(*map(table.texts, _REFERENCE_COLUMNS[:4]), lower.tolist(), upper.tolist(), strict=True)
+    findings.raise_errors()
+    warn(findings.warnings)
     return [
         Case(
-            row["case"],
-            path.parent / row["spec"],
-            row["mode"],
-            (*filter(None, row["set"].split("|")), *settings),
-            reference=_reference(f"{path}, row {line}", row["lower"].strip(), row["upper"].strip()),
+            name,
+            path.parent / spec,
+            mode,
+            (*filter(None, items.split("|")), *settings),
+            None,
+            Reference(*ends),
         )
-        for line, row in rows
+        for name, spec, mode, items, *ends in rows
     ]
 
 
@@ -120,18 +134,3 @@ def matching(cases: Sequence[Case], pattern: str) -> list[Case]:
         names = ", ".join(dict.fromkeys(case.name for case in cases)) or "none"
         raise InputError(f'--rows: no case matches "{pattern}". The cases are: {names}.')
     return found
-
-
-def _reference(place: str, lower: str, upper: str) -> Reference:
-    if not lower and not upper:
-        return Reference(math.inf, math.inf)
-    try:
-        reference = Reference(float(lower), float(upper))
-    except ValueError:
-        reference = Reference(math.nan, math.nan)
-    if not reference.lower <= reference.upper:
-        raise InputError(
-            f'{place}: lower "{lower}" and upper "{upper}" are not an interval. '
-            "Give two numbers in order, or leave both empty for an infeasible case."
-        )
-    return reference
