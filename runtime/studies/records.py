@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 from collections.abc import Callable, Mapping
 from dataclasses import asdict, dataclass, field
+from numbers import Real
 from pathlib import Path
 from typing import Any, Literal, TypeVar
 
@@ -32,6 +33,19 @@ class Outcome:
     metrics: Mapping[str, float | None] = field(default_factory=dict)
     costs: Mapping[str, float] = field(default_factory=dict)
     note: str | None = None  # why there is no plan
+
+    def __post_init__(self) -> None:
+        figures = (
+            self.cost,
+            self.lower_bound,
+            self.gap,
+            self.fleet,
+            *self.metrics.values(),
+            *self.costs.values(),
+        )
+        for figure in figures:
+            if not (figure is None or isinstance(figure, Real)):
+                raise TypeError(f"{figure!r} is not a number")
 
     @property
     def has_plan(self) -> bool:
@@ -111,7 +125,7 @@ def _load(path: Path, file_name: str, build: Callable[[dict[str, Any]], Record])
         return build(saved)
     except OSError as error:
         raise InputError(f"{file}: {error.strerror}. {again}") from None
-    except (ValueError, KeyError, TypeError, AttributeError) as error:
+    except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
         raise InputError(f"{file}: is damaged ({error}). {again}") from None
 
 

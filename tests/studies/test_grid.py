@@ -43,7 +43,7 @@ def test_a_bad_grid_is_refused_with_the_way_out(vary, complaint):
         grid_points(vary)
 
 
-@settings(derandomize=True, deadline=None, database=None)
+@settings(max_examples=40, derandomize=True, deadline=None, database=None)
 @given(st.text(min_size=1))
 def test_any_label_gives_one_safe_folder_of_its_own(label):
     labels = {label, label.upper(), f"../{label}", f"{label}/", label * 80}

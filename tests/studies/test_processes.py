@@ -51,7 +51,7 @@ def test_an_interrupted_job_hands_over_what_it_has(tmp_path):
 
 
 def test_rows_do_not_depend_on_the_number_of_jobs(inline):
-    design = design_sweep(TOWN, ["pooling=8,12"], modes=["H&S-D&C"])
+    design = design_sweep(TOWN, ["pooling=10,12"], ["solve.gap=0.05"], ["H&S-D&C"])
     with open_pool(2, None, print) as pool:
         assert answered(design, pool) == answered(design, inline)
 
@@ -95,8 +95,8 @@ def test_a_cluster_gives_the_same_rows_when_a_worker_is_killed_midway(cluster, i
     def submit(job, then):
         def kill_a_busy_worker(answer):
             if not killed:
-                busy = [worker for worker, tasks in cluster.processing().items() if tasks]
-                killed.append(pids[busy[0]])
+                tasks = cluster.processing()
+                killed.append(pids[max(tasks, key=lambda worker: len(tasks[worker]))])
                 os.kill(killed[0], signal.SIGKILL)
             then(answer)
 
@@ -107,6 +107,16 @@ def test_a_cluster_gives_the_same_rows_when_a_worker_is_killed_midway(cluster, i
         assert len(cluster.nthreads()) == len(killed) == 1
         check_interrupt(pool, tmp_path / "begun")
     assert sweep == answered(design, inline)
+
+    # With no worker left, Ctrl-C must not wait for one.
+    os.kill((set(pids.values()) - set(killed)).pop(), signal.SIGKILL)
+    wait_until(lambda: not cluster.nthreads())
+    answers, warnings = SimpleQueue(), []
+    with open_pool(None, cluster.scheduler.address, warnings.extend) as pool:
+        pool.submit(os.getpid, answers.put)
+        pool.interrupt()
+        assert answers.get(timeout=90) == NOT_RUN
+    assert "no workers yet" in warnings[0]
 
 
 def test_a_scheduler_that_does_not_answer_is_bad_input(monkeypatch):

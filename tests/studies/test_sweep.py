@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import pytest
 
+from dsl import InputError
 from runtime import load_result
 from runtime.studies.execution.engine import answer_cases
 from runtime.studies.execution.jobs import Solved
@@ -196,3 +197,13 @@ def test_bad_input_is_refused_before_any_solve(command, asked, arguments, compla
     code, output, errors = command("sweep", LINE, *arguments)
     assert (code, output, asked) == (2, "", [])
     assert complaint in errors
+
+
+@pytest.mark.parametrize(
+    ("old", "new"), [('"format": 1', '"format": 2'), ('"points"', '"pints"'), ('"fleet": 8', '"fleet": "8"')]
+)
+def test_a_damaged_record_is_refused_by_name(command, tmp_path, old, new):
+    _, record, _ = command("sweep", LINE, "--vary", "pooling=1", "--mode", "direct", "--json")
+    (tmp_path / "sweep.json").write_text(record.replace(old, new))
+    with pytest.raises(InputError, match="sweep.json: .* `plan sweep` again"):
+        load_sweep(tmp_path)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import pickle
+import threading
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError, ThreadPoolExecutor
 from contextlib import contextmanager, suppress
@@ -12,10 +13,11 @@ from typing import Any
 from uuid import uuid4
 
 from dsl import InputError
-from runtime.studies.execution.process import Failure, interrupt, release, run_isolated
+from runtime.studies.execution.process import NOT_RUN, Failure, interrupt, release, run_isolated
 
 _CONNECT_SECONDS = 10
 _CLUSTER_QUEUE = 1000  # jobs handed to a scheduler at once: each carries its own copy of the data
+_SCHEDULER_LOST = Failure("crashed", "The scheduler was lost, or cancelled the solve. Call again to resume.")
 
 
 @dataclass(frozen=True)
@@ -56,24 +58,27 @@ def _local(jobs: int | None) -> Iterator[Pool]:
 def _cluster(jobs: int | None, address: str, warn: Callable[[Iterable[str]], None]) -> Iterator[Pool]:
     study = uuid4().hex
     running: set[Any] = set()  # Dask drops a task whose future nobody holds
+    stopping = threading.Event()
 
     def submit(job: Callable[[], Any], then: Callable[[Any], None]) -> None:
         def finish(future: Any) -> None:
-            then(_answer(future))
+            cancelled = NOT_RUN if stopping.is_set() else _SCHEDULER_LOST
+            then(cancelled if future.cancelled() else _answer(future))
             running.discard(future)
 
         try:
             future = client.submit(run_isolated, study, pickle.dumps(job), key=f"solve-{uuid4().hex}")
         except Exception as error:  # noqa: BLE001 - Dask has no one error for a scheduler that has gone
-            then(Failure.of(error))
+            then(Failure.of(error) if client.status == "running" else _SCHEDULER_LOST)
         else:
             running.add(future)
             future.add_done_callback(finish)
 
     def tell_workers(action: Callable[[str], None]) -> None:
         with suppress(OSError, RuntimeError):  # a cluster that has gone has nothing left to stop
-            if client.status == "running":
-                client.run(action, study, on_error="ignore")
+            if client.status == "running" and not client.run(action, study, on_error="return"):
+                stopping.set()
+                client.cancel(list(running))  # without a worker, no answer would ever come
 
     with _connect(address) as client:
         if not client.nthreads():
