@@ -100,7 +100,7 @@ def reference_cases(path: Path, settings: Sequence[str]) -> list[Case]:
     header.require(*_REFERENCE_COLUMNS)
     table = header.read()
     lower, upper = (
-        np.nan_to_num(table.amounts(end, required=False), nan=math.inf) for end in ("lower", "upper")
+        np.nan_to_num(table.numbers(end, required=False), nan=math.inf) for end in ("lower", "upper")
     )
     if table.sound:
         table.refuse(
