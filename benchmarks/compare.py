@@ -35,7 +35,7 @@ _EXACT = (YARDSTICK, "adaptive", "global")
 _HEURISTICS = (YARDSTICK, "static:0.05", "two_stage", "matheuristic_median", "matheuristic")
 # Sizes, methods and the time limit. The quick profile's limits add up to about six minutes.
 _PROFILES: dict[Profile, list[tuple[list[sources.Size], Sequence[str], int]]] = {
-    Profile.quick: [([(200, 20, 10)], _ALL, 30), ([(400, 40, 12)], _EXACT, 45)],
+    Profile.quick: [([(200, 20, 10)], _ALL, 30), ([(400, 40, 12)], _EXACT, 30)],
     Profile.sizes: [(sources.PAPER_SIZES, _EXACT, 7200)],
     Profile.city: [(sources.CITY_SIZES, _HEURISTICS, 7200)],
 }
