@@ -45,6 +45,7 @@ class Freedom:
     radius: float = np.inf  # how far a level may move, as a share of its room up to 1
     whole_routes: bool = True
     whole_fleet: bool = True
+    may_break_rules: bool = True
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,7 +102,7 @@ def conservative_model(
     waiting = _add_secants(model, hubs, draft.levels, low, high, freedom.routes.any())
     tangent = network.queue.value(draft.levels) + cp.multiply(network.queue.slope(draft.levels), shift)
     loads: list[Load] = [(routes, kg)]
-    leeway = Leeway(model, 50 * cost_scale)
+    leeway = Leeway(model, 50 * cost_scale if freedom.may_break_rules else None)
     operations = add_operations(
         model,
         hubs,

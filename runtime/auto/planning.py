@@ -48,14 +48,20 @@ def settle(search: Search, network: Network, draft: Draft) -> float:
     """Rounds the routes, finds the best levels, empty trips and fleet, and offers the plan. Gives its cost."""
     routes = draft.routes.take(_rounded(draft))
     draft = Draft(draft.levels, routes, np.ones(len(routes)), draft.empty_legs)
-    cost = math.inf
-    for _ in range(4):
-        before = draft.levels
-        draft, plan = _step(search, network, draft, Freedom(np.zeros(len(routes), dtype=bool)))
-        previous, cost = cost, min(cost, math.inf if plan is None else search.offer(plan))
-        # Secants and tangent are only accurate near the levels that they were drawn around.
-        moved = np.abs(draft.levels - before) / np.maximum(1 - before, 0.01)
-        if moved.max(initial=0.0) < min(search.gap * 5, 0.05) or cost > previous * (1 - search.gap / 20):
+    cost = offered = math.inf
+    # A breach can be worth its price, to shorten a steep queue or save a whole vehicle. Then it is forbidden.
+    for may_break_rules in (True, False):
+        held = Freedom(np.zeros(len(routes), dtype=bool), may_break_rules=may_break_rules)
+        for _ in range(4):
+            before = draft.levels
+            draft, plan = _step(search, network, draft, held)
+            offered = math.inf if plan is None else search.offer(plan)
+            previous, cost = cost, min(cost, offered)
+            # Secants and tangent are only accurate near the levels that they were drawn around.
+            moved = np.abs(draft.levels - before) / np.maximum(1 - before, 0.01)
+            if moved.max(initial=0.0) < min(search.gap * 5, 0.05) or cost > previous * (1 - search.gap / 20):
+                break
+        if math.isfinite(offered):
             break
     return cost
 
