@@ -52,7 +52,7 @@ def conduct_sweep(design: SweepDesign, venue: Venue, show: Sequence[str] | None 
     venue.warn(dict.fromkeys(str(error) for _, error in design.points if isinstance(error, InputError)))
     answers, work = _solve(design.cases, venue)
     sweep = design.record(answers)
-    with _delivering(sweep, venue, tables.sweep_grids(sweep, show), tables.sweep_notes(sweep)):
+    with _delivering(sweep, venue, lambda: (tables.sweep_grids(sweep, show), tables.sweep_notes(sweep))):
         if venue.out is not None:
             write_atomically(venue.out / SWEEP_FILE, json_text(record_to_dict(sweep)))
             write_sweep_csv(sweep, design.figures, venue.out)
@@ -62,7 +62,9 @@ def conduct_sweep(design: SweepDesign, venue: Venue, show: Sequence[str] | None 
 def conduct_sensitivity(design: SensitivityDesign, venue: Venue) -> Ending:
     answers, work = _solve(design.cases, venue)
     study = design.record(answers)
-    with _delivering(study, venue, tables.sensitivity_grids(study), tables.sensitivity_notes(study)):
+    with _delivering(
+        study, venue, lambda: (tables.sensitivity_grids(study), tables.sensitivity_notes(study))
+    ):
         if venue.out is not None:
             write_atomically(venue.out / SENSITIVITY_FILE, json_text(record_to_dict(study)))
             write_sensitivity_csv(study, venue.out)
@@ -94,7 +96,7 @@ def _progress_bar() -> Iterator[Progress | None]:
 
 @contextmanager
 def _delivering(
-    record: Sweep | Sensitivity, venue: Venue, grids: Sequence[Grid], notes: Sequence[str]
+    record: Sweep | Sensitivity, venue: Venue, lay_out: Callable[[], tuple[Sequence[Grid], Sequence[str]]]
 ) -> Iterator[None]:
     """Prints even if the files within cannot be saved, and draws the report last."""
     try:
@@ -103,7 +105,7 @@ def _delivering(
         if venue.as_json:
             sys.stdout.write(json_text(record_to_dict(record), ascii_only=True))
         else:
-            _print(record, grids, notes)
+            _print(record, *lay_out())
     if venue.out is not None:
         _draw(venue.out, venue.warn)
 

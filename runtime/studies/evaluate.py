@@ -78,9 +78,8 @@ def regret(kept: ModeResult, fresh: ModeResult, same_rules: bool = True) -> Regr
     high = max(cost, kept.cost - (fresh.lower_bound or 0.0))
     share = cost / fresh.cost if fresh.cost else None if cost else 0.0
     slack = _ROUNDING * fresh.cost
-    return replace(
-        unknown, cost=cost, share=share, low=low, high=high, within_gap=low <= slack and high >= -slack
-    )
+    within_gap = bool(low <= slack and high >= -slack)
+    return replace(unknown, cost=cost, share=share, low=low, high=high, within_gap=within_gap)
 
 
 def no_regret(plan: ModeResult) -> Regret:

@@ -1,12 +1,14 @@
 """From a study's answers to its rows."""
 
 from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
 from difflib import get_close_matches
 
 from dsl import InputError, Scenario
 from runtime.analysis.connectivity import connectivity
 from runtime.analysis.lead_times import lead_times
 from runtime.analysis.potential import class_summaries, site_potentials
+from runtime.results.json_text import plain
 from runtime.results.result import ModeResult
 from runtime.studies.execution.process import Failure
 from runtime.studies.records import Outcome
@@ -25,17 +27,9 @@ def outcome(scenario: Scenario, name: str, answer: ModeResult | Failure) -> Outc
     if isinstance(answer, Failure):
         return Outcome(answer.status, note=answer.note)
     metrics = {**answer.metrics, **_analysis(scenario, name, answer)} if answer.has_plan else {}
-    return Outcome(
-        answer.status,
-        answer.stop,
-        answer.cost,
-        answer.lower_bound,
-        answer.gap,
-        answer.fleet,
-        metrics,
-        answer.costs,
-        answer.diagnosis,
-    )
+    # In JSON's own types, so that a row is the same whether it was solved now or read back.
+    figures = plain([answer.cost, answer.lower_bound, answer.gap, answer.fleet, metrics, answer.costs])
+    return replace(Outcome(answer.status, answer.stop, *figures), note=answer.diagnosis)
 
 
 def refused(error: InputError) -> Outcome:

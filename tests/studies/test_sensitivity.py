@@ -1,9 +1,12 @@
 import json
 
+import numpy as np
 import pytest
 
-from dsl import InputError
+from dsl import InputError, load_scenario
+from runtime import ModeResult
 from runtime.studies.moves import parse_steps
+from runtime.studies.outcomes import outcome
 from runtime.studies.records import Outcome, Response, load_sensitivity
 from runtime.studies.sensitivity import compare, design_sensitivity
 from tests.studies.support import LINE, answered, read_csv
@@ -110,3 +113,10 @@ def test_a_change_smaller_than_a_gap_is_marked(cost, gaps, marked):
         for value, gap in zip((100, cost), gaps, strict=True)
     )
     assert compare(base, after).within_gap is marked
+
+
+def test_numpy_figures_from_a_solver_become_plain_ones():
+    cost, gap = np.array([1.0, 0.01])
+    plan = ModeResult("optimal", "gap", "auto", 0, cost, gap=gap, metrics={"cost_per_kg": cost})
+    response = Response(outcome(load_scenario(LINE), "direct", plan))
+    assert compare(response, response).within_gap is True
