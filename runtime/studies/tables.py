@@ -64,7 +64,7 @@ def sensitivity_grids(study: Sensitivity) -> list[Grid]:
         rows = []
         for key, items in by_key.items():
             responses = [item.modes[name] for item in items]
-            label = key.removeprefix(f"modes.{name}.")
+            label = key.removeprefix(f"modes.{name}.").removeprefix("costs.")  # to fit 80 columns
             rows.append(Row(label, [_value(item.value) for item in items], "key", starts_group=True))
             rows.append(Row("cost per kg", [_cost_change(response) for response in responses], "part"))
             rows.append(
