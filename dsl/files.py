@@ -134,7 +134,7 @@ def _by_shape(sample: bytes) -> str | None:
         everyday = len(characters.encode("gb2312", "ignore")) / 2
         # Read as Chinese, Cyrillic words turn into the rarer half of the everyday characters.
         rare = sum(lead >= 0xD8 for lead in characters.encode("gb2312", "ignore")[::2])
-        chinese = everyday >= 0.8 * len(characters) and rare <= 0.5 * everyday + 1
+        chinese = everyday >= 0.8 * len(characters) and rare <= max(2, everyday / 2)
         if chinese and (max(map(len, runs)) > 2 or not within_words):
             return "gb18030"
     with suppress(UnicodeError):

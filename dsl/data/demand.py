@@ -22,7 +22,7 @@ def read_demand(source: Source, ids: Ids | None, findings: Findings) -> Demand |
     if ids is None:
         if not could_be_matrix:
             header.require(*_COLUMNS, note=_FORMS)
-            header.read().amounts("kg_per_day", "kg")
+            header.read().numbers("kg_per_day", "kg")
         return None
     if could_be_matrix and is_matrix(header, ids):
         cells = read_matrix(header, ids)
@@ -32,7 +32,7 @@ def read_demand(source: Source, ids: Ids | None, findings: Findings) -> Demand |
     rows = (
         ids.positions(table, "origin"),
         ids.positions(table, "destination"),
-        table.amounts("kg_per_day", "kg"),
+        table.numbers("kg_per_day", "kg"),
     )
     if not table.sound:
         return None

@@ -22,8 +22,8 @@ def read_distances(source: Source, places: Sequence[Places], findings: Findings)
     header = Header(source, ("from", "to", "km", "minutes"), findings)
     header.require("from", "to", "km")
     table = header.read()
-    km = table.amounts("km", "km", required=False)
-    minutes = table.amounts("minutes", "min", blanks=NO_VALUE, required=False)
+    km = table.numbers("km", "km", required=False)
+    minutes = table.numbers("minutes", "min", blanks=NO_VALUE, required=False)
     if not places:
         return {}
     where = {place: row for group in places for place, row in zip(group.ids, group.coordinates, strict=True)}

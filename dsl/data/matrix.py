@@ -17,7 +17,9 @@ _OTHER_FORM = "list the pairs under the header origin, destination, kg_per_day"
 
 
 def is_matrix(header: Header, ids: Ids) -> bool:
-    """Whether most of the header is ids."""
+    """Whether most of the header is ids. An id in the corner too means a list of pairs without a header."""
+    if ids.find(header.titles[0]) != UNKNOWN:
+        return False
     return 2 * len(_destinations(header, ids)) >= max(2, sum(map(bool, header.titles[1:])))
 
 
@@ -41,7 +43,7 @@ def read_matrix(header: Header, ids: Ids) -> tuple[Indices, Indices, Floats] | N
         columns={"kg": np.column_stack([table.columns[str(n)] for n in columns]).ravel()},
         label=lambda _, cell: f"demand to {titles[cell % size]}",
     )
-    kg = np.nan_to_num(cells.amounts("kg", "kg", blanks=_NO_DEMAND, required=False))
+    kg = np.nan_to_num(cells.numbers("kg", "kg", blanks=_NO_DEMAND, required=False))
     if not cells.sound:
         return None
     unread = [title for n, title in enumerate(header.titles) if title and n != side and n not in columns]

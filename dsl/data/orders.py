@@ -42,10 +42,10 @@ def read_orders(source: Source, days: float | None, findings: Findings) -> Order
     _warn_of_unread(header, ["kg"] if days is not None else ["kg", "time"])
     table = header.read_columns(header.positions)
     ends = [
-        np.column_stack([table.numbers(axis, blanks=NO_VALUE, required=False) for axis in end])
+        np.column_stack([table.numbers(axis, blanks=NO_VALUE, required=False, signed=True) for axis in end])
         for end in _ENDS
     ]
-    kg = table.amounts("kg", "kg") if "kg" in table else np.ones(len(table))
+    kg = table.numbers("kg", "kg") if "kg" in table else np.ones(len(table))
     if days is None:
         days = count_days(table) if "time" in table else 1
     for (lon, lat), coordinates in zip(_ENDS, ends, strict=True):

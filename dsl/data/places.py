@@ -77,9 +77,9 @@ def read_sites(
         check_places(table, coordinates, geographic, Region.around(points.places.coordinates, geographic))
     if points:
         ids, names = _join_points(table, ids, names, coordinates, half_given, points)
-    aprons = table.amounts("max_aprons", blanks=NO_VALUE, required=False)
+    aprons = table.numbers("max_aprons", blanks=NO_VALUE, required=False)
     table.refuse("max_aprons", np.flatnonzero(aprons % 1 > 0), "is not a whole number", "Round it down.")
-    columns = {name: table.amounts(name, required=status != "closed") for name in rates}
+    columns = {name: table.numbers(name, required=status != "closed") for name in rates}
     findings.steps.append(f"sites: {counted(len(table), 'row')} in {table.sheet.name}")
     limits = np.where(np.isnan(aprons), np.inf, aprons)
     sites = Sites(tuple(ids), names, coordinates, geographic, status == "open", limits, columns)
@@ -108,7 +108,9 @@ def _read(header: Header) -> Table:
 
 def _coordinates(table: Table, geographic: bool, required: bool | Flags) -> Floats:
     unit = None if geographic else "km"
-    return np.column_stack([table.numbers(axis, unit, required=required) for axis in _AXES[geographic]])
+    return np.column_stack(
+        [table.numbers(axis, unit, required=required, signed=True) for axis in _AXES[geographic]]
+    )
 
 
 def _names(table: Table) -> tuple[str | None, ...]:

@@ -8,7 +8,6 @@ from typing import Any
 from dsl.data.demand import read_demand
 from dsl.data.distances import Distances, read_distances
 from dsl.data.ids import Ids
-from dsl.data.orders import group_into_zones, read_orders
 from dsl.data.places import SITE_COLUMNS, Candidates, Points, every_point, read_points, read_sites
 from dsl.data.selection import select
 from dsl.findings import counted, shown
@@ -96,6 +95,8 @@ def _from_tables(spec: Spec) -> tuple[Points | None, Demand | None]:
 
 
 def _from_orders(spec: Spec) -> tuple[Points | None, Demand | None]:
+    from dsl.data.orders import group_into_zones, read_orders  # its patterns are slow to compile
+
     table = spec.values["data"]["orders"]
     options = table if isinstance(table, dict) else {}
     zone_size, source = options.get("zone_size", 1), _source(spec, "data", "orders")

@@ -1,6 +1,7 @@
 """A merged spec as plain values, which still knows where each one was written."""
 
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import Any
 
 from dsl.findings import Findings, nearest, shown
@@ -9,6 +10,8 @@ from dsl.spec.layers import named_path
 from dsl.spec.nodes import Node
 
 KeyPath = tuple[str | int, ...]
+SPLIT_NUMBER = "In { }, a comma ends a value: write numbers with a decimal point and no separators."
+_MOST_RIVALS = 50
 
 
 @dataclass
@@ -52,7 +55,7 @@ def plain_values(node: Node, rule: Schema, findings: Findings) -> Any:
     """Drops nulls, resolves paths, and keeps as text whatever the schema wants as text."""
     if isinstance(node.value, list):
         if is_table(rule):
-            return [_row(row) for row in node.value]
+            return [_row(row, findings) for row in node.value]
         return (
             [plain_values(item, rule_for(rule, 0), findings) for item in node.value]
             if "items" in rule
@@ -72,7 +75,7 @@ def _entries(entries: dict[str, Node], rule: Schema, findings: Findings) -> dict
         if node.value is not None or not inner:  # an unknown key stays, to be refused
             values[key] = plain_values(node, inner, findings)
         elif not node.removes and "properties" not in rule:
-            near = nearest(key, entries.keys() - {key})
+            near = nearest(key, (other for other in islice(entries, _MOST_RIVALS) if other != key))
             findings.warnings.append(
                 f"{node.place}: {shown(key)} has no value and removes nothing, so it is ignored. "
                 + (f"Did you mean {shown(near)}?" if near else "Give it a value, or delete it.")
@@ -80,15 +83,17 @@ def _entries(entries: dict[str, Node], rule: Schema, findings: Findings) -> dict
     return values
 
 
-def _row(row: Node) -> Any:
+def _row(row: Node, findings: Findings) -> Any:
     """Cells stay as they were typed, as in a CSV file, so that an id such as 007 is not changed."""
     if not isinstance(row.value, dict):
         return [] if isinstance(row.value, list) else row.value
-    return {
-        name: type(cell.value)()
-        if isinstance(cell.value, dict | list)
-        else None
-        if cell.value is None
-        else cell.text
-        for name, cell in row.value.items()
-    }
+    for name, cell in row.value.items():
+        if name[:1].isdigit() and cell.value is None and not cell.text:  # what is left of {kg: 1,234}
+            findings.errors.append(f"{cell.place}: {shown(name)} has no value. {SPLIT_NUMBER}")
+    return {name: _cell(cell) for name, cell in row.value.items()}
+
+
+def _cell(cell: Node) -> Any:
+    if isinstance(cell.value, dict | list):
+        return []  # enough to be refused, without expanding its aliases
+    return None if cell.value is None else cell.text

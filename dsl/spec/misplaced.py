@@ -5,7 +5,7 @@ from typing import Any
 
 from dsl.findings import choose_from, nearest, shown
 from dsl.schema.rules import Schema, is_table, rule_for
-from dsl.spec.document import KeyPath, Spec
+from dsl.spec.document import SPLIT_NUMBER, KeyPath, Spec
 
 _ANY_NAME = "NAME"
 
@@ -13,6 +13,8 @@ _ANY_NAME = "NAME"
 def refuse_unknown_key(spec: Spec, outline: Schema, path: KeyPath, key: str, rule: Schema) -> None:
     near = nearest(key, rule["properties"])
     home = _home(key, path, outline)
+    if home is None and near is None:
+        home = _home_of_entry(spec, (*path, key), outline)
     if home is not None:
         remedy = _move_to(home)
         own_names = (path[n] if name == _ANY_NAME and n < len(path) else name for n, name in enumerate(home))
@@ -20,7 +22,7 @@ def refuse_unknown_key(spec: Spec, outline: Schema, path: KeyPath, key: str, rul
     elif ":" in key or "：" in key:
         remedy = "Put a plain colon and a space between a key and its value."
     elif key[:1].isdigit():
-        remedy = "In { }, a comma ends a value: write numbers with a decimal point and no separators."
+        remedy = SPLIT_NUMBER
     else:
         remedy = choose_from(key, rule["properties"])
         _excuse_absence(spec, (*path, near or key))
@@ -61,6 +63,14 @@ def _home(key: str, path: KeyPath, outline: Schema) -> tuple[str, ...] | None:
     return min(
         (home for home, rule in _blocks(outline, ()) if key in rule["properties"]), key=steps, default=None
     )
+
+
+def _home_of_entry(spec: Spec, path: KeyPath, outline: Schema) -> tuple[str, ...] | None:
+    """Where a block with a name of its own belongs, such as a vehicle, going by the keys within it."""
+    node = spec.node(*path)
+    keys = node.value.keys() if node and isinstance(node.value, dict) else set()
+    named = ((home, rule) for home, rule in _blocks(outline, ()) if home[-1:] == (_ANY_NAME,))
+    return next((home[:-1] for home, rule in named if keys >= set(rule["required"])), None)
 
 
 def _blocks(rule: Schema, path: tuple[str, ...]) -> Iterator[tuple[tuple[str, ...], Schema]]:

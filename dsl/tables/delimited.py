@@ -6,6 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
+from functools import partial
 from itertools import islice
 from pathlib import Path
 
@@ -30,7 +31,7 @@ def delimited_sheet(content: bytes, encoding: str, path: Path, score: Scorer) ->
 
 def _lines(content: bytes, encoding: str, path: Path) -> Iterator[str]:
     text = io.TextIOWrapper(io.BytesIO(content), encoding, newline="")
-    for number, line in enumerate(iter(lambda: text.readline(LINE_LENGTH), ""), start=1):
+    for number, line in enumerate(iter(partial(text.readline, LINE_LENGTH), ""), start=1):
         if len(line) >= LINE_LENGTH:
             raise InputError(
                 f"{path}, row {number} is past the limit of {LINE_LENGTH:,} characters. Give each row a line."

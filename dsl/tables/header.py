@@ -16,7 +16,7 @@ from dsl.tables.sheet import HEADER_SEARCH_ROWS, Cell, Row, cell_text
 from dsl.tables.source import InlineSource, Source
 from dsl.tables.table import Table
 
-_CELLS_AT_ONCE = 100_000
+_ROWS_AT_ONCE = 256  # few enough to stay in the cache, and out of the garbage collector's way
 _TOTALS = ("total", "totals", "grandtotal", "sum", "summe", "gesamt", "合计", "总计")
 
 
@@ -66,10 +66,12 @@ class Header:
         kind = np.dtypes.StringDType() if self.sheet.separator else object
         pieces: dict[str, list[NDArray[Any]]] = {name: [np.empty(0, kind)] for name in positions}
         lines, rows = array("q"), islice(self._without_total(self._data_rows()), most)
-        while batch := list(islice(rows, 1 + _CELLS_AT_ONCE // max(1, len(self.titles)))):
-            lines.extend(line for line, _ in batch)
+        while batch := list(islice(rows, _ROWS_AT_ONCE)):
+            numbers, rows_of_cells = zip(*batch, strict=True)
+            lines.extend(numbers)
+            across = list(zip(*rows_of_cells, strict=False))
             for name, position in positions.items():
-                pieces[name].append(np.array([cells[position] for _, cells in batch], kind))
+                pieces[name].append(np.array(across[position], kind))
         columns = {name: np.concatenate(pieces.pop(name)) for name in positions}
         if not lines:
             raise InputError(f"{self.sheet.name} has no rows of data. Give at least one below the header.")

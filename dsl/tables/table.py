@@ -67,6 +67,7 @@ class Table:
         unit: str | None = None,
         blanks: Collection[str] = ("",),
         required: bool | Flags = True,
+        signed: bool = False,
     ) -> Floats:
         """NaN where a cell is one of `blanks`, which is an error in the `required` rows, or is refused."""
         cells = self.cells(name)
@@ -89,18 +90,8 @@ class Table:
         )
         self.refuse(name, unread, "is not a number", lambda row: _number_remedy(cell_text(cells[row]), mark))
         self.refuse(name, endless, "is infinite or too large", f"Give a number under {LARGEST_NUMBER:g}.")
-        return values
-
-    def amounts(
-        self,
-        name: str,
-        unit: str | None = None,
-        blanks: Collection[str] = ("",),
-        required: bool | Flags = True,
-    ) -> Floats:
-        """Numbers that cannot be negative."""
-        values = self.numbers(name, unit, blanks, required)
-        self.refuse(name, np.flatnonzero(values < 0), "is negative", "Give 0 or more, or delete the row.")
+        if not signed:
+            self.refuse(name, np.flatnonzero(values < 0), "is negative", "Give 0 or more, or delete the row.")
         return values
 
     def refuse(self, name: str, rows: Iterable[int], fault: Phrase, remedy: Phrase) -> None:

@@ -27,7 +27,7 @@ _MIN_DISTANCES_KM = (8, 5, 3, 2, 1, 0.001)
 _LEAST_LONG_DEMAND = 0.2  # the part of all demand that must outlast min_distance
 _POOLINGS_KG, _LONGEST_WAIT_MINUTES = (12, 8, 4, 2, 1), 90
 # Enough for a telling comparison, and few enough that a mode without ranges has a plan within the time limit.
-_PAIRS, _SITES, _HUBS, _TIME_LIMIT = 200, 20, 8, 60
+_PAIRS, _SITES, _HUBS, _TIME_LIMIT = 600, 20, 8, 60
 
 
 @dataclass(frozen=True)

@@ -76,3 +76,9 @@ def test_every_key_is_described_in_the_schema_and_in_the_reference():
     assert [
         key for key, rule in keys_of(spec_outline()) if not rule["description"] or key not in documented
     ] == []
+
+
+def test_the_references_first_example_is_a_working_spec(project):
+    example = re.search(r"```yaml\n(.*?)```", (ROOT / "docs" / "spec.md").read_text(), re.DOTALL)[1]
+    scenario = project.load(spec=example)
+    assert (scenario.demand.kg_per_day.tolist(), scenario.warnings) == ([300, 120], ())

@@ -184,6 +184,11 @@ def test_a_faulty_matrix_names_the_cell_or_the_id(project):
     assert_says(project.problem(demand=",A,Bee\nA,0,1\nB,2,0\n"), '"Bee" is not in points.csv')
 
 
+def test_pairs_without_a_header_do_not_pass_for_a_matrix(project):
+    problems = project.problems(points="id,x,y\n1,0,0\n2,9,0\n3,0,9\n", demand="1,2,3\n2,3,1\n3,1,2\n")
+    assert_says(problems[0], 'no column is named "origin"')
+
+
 def test_a_spreadsheets_sums_are_left_out_with_a_warning(project):
     matrix = ",a,b,Total\nA,0,1,1\nB,2,0,2\nTotal,2,1,3\n"
     scenario = project.load(points=POINTS + "Total,10.25,8.5\n", demand=matrix)

@@ -26,6 +26,11 @@ def test_inline_ids_stay_as_typed(project):
     assert pairs(scenario) == {("007", "7"): 0.90718474}
 
 
+def test_a_comma_within_an_inline_number_does_not_cut_it_short(project):
+    problem = project.problem("data.demand=[{origin: A, destination: B, kg_per_day: 1,234}]")
+    assert_says(problem, '"234"', "a comma ends a value")
+
+
 def test_a_time_of_day_is_not_read_as_540(project):
     problem = project.problem(spec=SPEC + "operating_hours: 9:00\n")
     assert_says(problem, "spec.yaml:23: operating_hours", '"9:00"', "12 h")
@@ -57,6 +62,8 @@ def test_a_misspelt_key_gets_one_message_with_the_near_key(project):
         (SPEC + "  solve: {gap: 0.1}\n", "belongs at the top level"),
         (SPEC + "  queue: M/D/1\n", "belongs under modes.NAME"),
         (SPEC + "      max_lead_time: 90\n", "belongs under modes.NAME"),
+        (SPEC.replace("  bike:", "bike:"), "belongs under vehicles"),
+        (SPEC + "    rent: {per: hub, rate: 5}\n", "belongs under modes.NAME.costs"),
         (SPEC + "busiest_pairs: 2\n", "belongs under data"),
     ],
 )
