@@ -27,7 +27,13 @@ def solve(form: MatrixForm, task: Task) -> Answer:
     if math.isfinite(task.seconds):
         model.setParam("limits/time", max(task.seconds - hand_over, 0.0))
 
-    interrupted = run_interruptibly(model.optimizeNogil, model.interruptSolve)
+    try:
+        interrupted = run_interruptibly(model.optimizeNogil, model.interruptSolve)
+    except Exception as error:
+        if "error in LP solver" not in str(error):  # PySCIPOpt has no class of its own for this
+            raise
+        # Numerical trouble proves nothing, and must not cost the search its best plan.
+        return Answer("limit", -math.inf, hand_over_seconds=hand_over)
     status = model.getStatus()
     # Costs are never negative, so "infeasible or unbounded" is infeasible.
     empty = status in ("infeasible", "inforunbd")
