@@ -24,7 +24,6 @@ class Response:
 
     value: float
     site_values: Floats  # what each site adds to the value if it opens
-    link_income: Floats  # the part of that which pairs pay for its being open
     is_open: Flags
     levels: Floats
     chosen: Floats  # each route's `y`
@@ -114,9 +113,7 @@ class Relaxation:
             used, chosen, share, is_open, waiting[best] * is_open, aprons[best] * is_open
         )
         route_chosen = np.bincount(used, chosen, len(self.routes)).astype(float, copy=False)
-        return Response(
-            float(value), site_values, link_income, is_open, levels.fine[best[1]], route_chosen, violation
-        )
+        return Response(float(value), site_values, is_open, levels.fine[best[1]], route_chosen, violation)
 
     def _offers(self, vector: Floats) -> _Offers:
         """A chosen route is worth `slope × ρ + offset`. A site takes the best of each pair's, if it pays."""

@@ -49,31 +49,29 @@ def covering_pairs(tariff: Tariff, network: Network, prices: Prices) -> Prices:
     return Prices(vector, prices.keys)
 
 
-def step_scales(relaxation: Relaxation, price: float, P) -> Floats:
+def step_scales(relaxation: Relaxation, price: float) -> Floats:
     """Each price's usual size over its rule's usual size, in units of `price`, that of a kg."""
     tariff, network = relaxation.tariff, relaxation.network
     layout, kg = tariff.layout, max(network.required_kg, 1e-9)
     scales = np.zeros(layout.pairs.stop + len(relaxation.keys))
-    scales[layout.share] = P["cl"] * _share_can_bind(tariff) / kg
-    scales[layout.pairs] = P["cm"] * network.demand
-    scales[layout.keyed] = network.demand[relaxation.keyed_pairs] * np.where(
-        relaxation.keys >= layout.first_route_key, P["ct"], 1
-    )
+    scales[layout.share] = _share_can_bind(tariff) / kg
+    scales[layout.pairs] = network.demand
+    scales[layout.keyed] = network.demand[relaxation.keyed_pairs]
     scales[layout.limits] = kg / np.maximum(network.limits, 1) ** 2
     vehicle = max(network.cost.vehicle / price, 1e-3 * kg)
     hubs = max(min(network.max_hubs, int(network.may_open.sum())), 1)
     if network.has_aprons:
         scales[layout.parking] = vehicle / (hubs * network.apron_counts[-1])
     if network.drain:
-        scales[layout.charging] = P["ck"] * vehicle / 5
+        scales[layout.charging] = vehicle / 5
     if network.mode.repositioning:
-        scales[layout.balance] = P["cu"] * hubs / kg
+        scales[layout.balance] = hubs / kg
         if network.mode.door_to_door:
             routes, demand = relaxation.routes, network.demand[relaxation.routes.pair]
             through = np.bincount(routes.first, demand, network.size) + np.bincount(
                 routes.last, demand, network.size
             )
-            scales[layout.balance] = P["cd"] / (through + P["ce"] * network.demand.mean())
+            scales[layout.balance] = 4 / (through + network.demand.mean())
     return scales
 
 

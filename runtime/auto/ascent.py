@@ -17,10 +17,10 @@ from compiler.lagrangian.tariff import Tariff
 from compiler.models.conservative import Draft
 from compiler.network import Network
 from dsl.scenario import Floats
-from runtime.auto.volume import STATS, P, Walk
+from runtime.auto.volume import Walk
 from runtime.solving.search import Search
 
-_MARGIN = P["margin"]  # routes this near to paying, as a share of the price of a kg, join the working list
+_MARGIN = 0.15  # routes this near to paying, as a share of the price of a kg, join the working list
 _MOST_PASSES = 40
 _SMALLEST_STEP = 1e-3
 
@@ -66,18 +66,15 @@ class Ascent:
             if best.value >= min(target, self._hopeless) or self.search.should_stop:
                 break
             before, unit, share_price = response.value, self._unit(prices), prices.vector[share]
-            STATS["passes"] += 1
             with self.search.phase("solve"):
                 prices = walk.run(relaxation, prices, response, target, unit, _MARGIN * unit)
             relaxation, prices, response = self._reprice(network, prices)
-            if P.get("v"):
-                print(len(relaxation.routes), before, walk.value, response.value, walk.size, prices.vector[0])
             if response.value > best.value:
                 best_prices, best = prices, response
                 if on_the_way and best.value < self._hopeless:
                     on_the_way(best.value)
             left = target - response.value if np.isfinite(target) else 0.05 * abs(response.value)
-            promise = max(walk.value - before + P["hope"] * walk.stride, walk.value - response.value)
+            promise = max(walk.value - before + walk.stride / 2, walk.value - response.value)
             still_rushing = prices.vector[share] > share_price + 0.9 * _MARGIN * unit
             if walk.size < _SMALLEST_STEP or (promise <= patience * left and not still_rushing):
                 break

@@ -5,15 +5,15 @@ import numpy as np
 from compiler.network import Network
 from compiler.reach import count_routes, falls_short
 from dsl.scenario import Floats
-from runtime.auto.ascent import STATS, Ascent, Climb, P
+from runtime.auto.ascent import Ascent, Climb
 from runtime.auto.hub_search import HubSearch
 from runtime.auto.regions import Frontier, Region
 from runtime.checking.figures import saved_hubs
 from runtime.solving.search import Search
 
 # A climb goes on while a pass gains this share of the distance to its target.
-_THOROUGH, _QUICK = P["rootkeep"], P["keep"]
-_EXPLORE_EVERY = P["every"]  # regions
+_THOROUGH, _QUICK = 0.05, 0.6
+_EXPLORE_EVERY = 4  # regions
 _RELAXED_SOLVE_EFFORT = 8  # a relaxed model takes about as long as this many regions
 
 
@@ -73,7 +73,6 @@ class _Progress:
 
 def _visit(search: Search, region: Region, number: int) -> None:
     frontier, ascent, network = search.part(Frontier), search.part(Ascent), region.network
-    STATS["nodes"] += 1
     if falls_short(network):
         region.bound = np.inf
         return
@@ -101,16 +100,8 @@ def _divide(frontier: Frontier, region: Region, climb: Climb) -> None:
     if network.is_decided:
         return
 
-    o = climb.openness
-    links = climb.response.link_income
-    doubt = [
-        o * (1 - o) + 1e-3 * o,
-        (o * (1 - o) + 1e-3 * o) * (links + 1e-6),
-        o * o * (1 - o) + 1e-3 * o,
-        (o * o * (1 - o) + 1e-3 * o) * (links + 1e-6),
-        (o * (1 - o) ** 2 + 1e-3 * o) * (links + 1e-6),
-        (o * (1 - o) + 1e-3 * o) * (links + 1e-6) ** 2,
-    ][P["br"]]
+    # Closing a site that is mostly open costs the most, and opening it uses up one of the hubs.
+    doubt = climb.openness**4 * (1 - climb.openness) + 1e-3 * climb.openness
     site = np.argmax(np.where(network.is_free, doubt, -1))
     chosen = np.arange(network.size) == site
     halves = {

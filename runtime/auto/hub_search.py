@@ -11,7 +11,7 @@ from compiler.models.conservative import Draft
 from compiler.network import Network
 from compiler.reach import falls_short, most_kg
 from dsl.scenario import Flags, Floats
-from runtime.auto.ascent import STATS, Ascent, Climb, P
+from runtime.auto.ascent import Ascent, Climb
 from runtime.auto.planning import plan_from, settle
 from runtime.solving.search import Search
 
@@ -68,9 +68,8 @@ class HubSearch:
         network = self.search.network.with_hubs(hubs)
         if falls_short(network):
             return None
-        STATS["leaves"] += 1
         to_beat = min(to_beat, self.search.cost)
-        climb = self.ascent.climb(network, prices, to_beat, patience=P["rate"])
+        climb = self.ascent.climb(network, prices, to_beat, patience=0.03)
         return climb if climb.bound < to_beat else None
 
     def _draft(self, hubs: Flags, climb: Climb) -> tuple[Network, Draft]:

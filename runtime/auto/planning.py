@@ -72,22 +72,9 @@ def _step(
     scale = max(search.bound if search.best is None else search.cost, 1.0)
     with search.phase("cvxpy"):
         built = conservative_model(network, draft, freedom, scale)
-    ans, values = search.solve(
+    _, values = search.solve(
         built.model, Task(gap=min(search.gap, 0.01) / 20 if freedom.routes.any() else 0, nodes=nodes)
     )
-    import os
-
-    if os.environ.get("DBG"):
-        print(
-            "      step",
-            freedom.routes.sum(),
-            freedom.radius,
-            freedom.whole_routes,
-            ans.objective,
-            ans.bound,
-            round(__import__("time").process_time(), 2),
-            None if values is None else values.form.matrix.shape,
-        )
     if values is None:
         return draft, None
     chosen = draft.chosen.copy()

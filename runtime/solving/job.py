@@ -17,9 +17,12 @@ Tell = Callable[[Iteration | ModeResult], None]
 _DIAGNOSIS_SECONDS = 60.0  # at most, and within the time limit
 
 
-def run_order(order: Order, tell: Tell, *, drafts: bool = False) -> ModeResult:
-    """`tell` hears of each better cost or bound. With `drafts` it also gets each better plan as a result."""
-    began, options = time.monotonic(), order.scenario.solve
+def run_order(order: Order, tell: Tell, *, drafts: bool = False, spent: float = 0.0) -> ModeResult:
+    """`tell` hears of each better cost or bound. With `drafts` it also gets each better plan as a result.
+
+    `spent` seconds of the time limit are gone already.
+    """
+    began, options = time.monotonic() - spent, order.scenario.solve
     if options.solver_options:
         import_module(f"runtime.solvers.{options.solver}").check_options(options.solver_options)
     network = network_of(order)

@@ -152,7 +152,7 @@ class Search:
     def raise_bound(self, bound: float) -> None:
         """Takes a bound that holds for the whole model. One that is infinite proves it infeasible."""
         if bound > self.bound:
-            self.bound = bound
+            self.bound = float(bound)
             self._tell()
 
     def iteration(self) -> Iteration:

@@ -11,12 +11,17 @@ import pickle
 import signal
 import sys
 import threading
+import time
 import traceback
 
 from dsl import InputError
 
+# Start-up beyond this counts against the time limit, so that the search ends before the parent ends it.
+_FREE_SECONDS = 0.5
+
 
 def main() -> None:
+    began = time.monotonic()
     # Solvers print from C; that must not land among the pickles.
     channel = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
@@ -31,7 +36,8 @@ def main() -> None:
         from runtime.solving.job import run_order
 
         threading.Thread(target=_obey_parent, daemon=True).start()
-        send("done", run_order(order, lambda news: send("news", news), drafts=True))
+        spent = max(time.monotonic() - began - _FREE_SECONDS, 0.0)
+        send("done", run_order(order, lambda news: send("news", news), drafts=True, spent=spent))
     except InputError as error:
         send("refused", error.problems)
     except (KeyboardInterrupt, BrokenPipeError, EOFError):
