@@ -1,6 +1,7 @@
 """Tiny networks, random regions of them, and the global solver's optimum for each."""
 
 from functools import cache
+from types import SimpleNamespace
 
 import numpy as np
 
@@ -10,22 +11,37 @@ from tests.solver.tiny import MODE
 from tests.solver.trials import known
 
 
+def whole_of(network):
+    return build_network(network.scenario, network.mode, network.least_kg)
+
+
 def optimum_within(network):
-    ids = np.array(network.sites.ids)
+    ids, points, demand = np.array(network.sites.ids), network.scenario.points.ids, network.scenario.demand
+    leader = None
+    if network.least_kg is not None:
+        owed = zip(demand.origin, demand.destination, network.least_kg.tolist(), strict=True)
+        routes = [
+            SimpleNamespace(origin=points[o], destination=points[d], kg_per_day=kg) for o, d, kg in owed if kg
+        ]
+        leader = SimpleNamespace(routes=routes)
     closed = () if network.mode.door_to_door else ids[~network.may_open].tolist()
-    return optimum(network.scenario, MODE, opened=ids[network.must_open].tolist(), closed=closed)
+    return optimum(
+        network.scenario, MODE, leader=leader, opened=ids[network.must_open].tolist(), closed=closed
+    )
 
 
 @cache
-def regions_with_a_plan(seed):
-    """The whole network and, where it has a choice of hubs, a random region: each with its optimum."""
-    scenario, best = known(seed)
+def regions_with_a_plan(seed, following):
+    """The whole network and a random region, each with its optimum. A follower owes most pairs some kg."""
+    (scenario, best), dice = known(seed), np.random.default_rng(seed)
     if best.infeasible:
         return []
-    whole = build_network(scenario, scenario.modes[MODE])
-    if whole.is_decided:
-        return [(whole, best)]
-    fate = np.random.default_rng(seed).choice(3, whole.size, p=[0.55, 0.2, 0.25]) * whole.is_free
-    region = whole.within(whole.must_open | (fate == 1), whole.may_open & (fate != 2))
-    within = optimum_within(region)
-    return [(whole, best)] + [(region, within)] * (not within.infeasible)
+    demand = scenario.demand.kg_per_day
+    owed = demand * dice.uniform(0.05, 0.65, len(demand)) * (dice.random(len(demand)) < 0.8)
+    whole = build_network(scenario, scenario.modes[MODE], owed if following else None)
+    found = [(whole, optimum_within(whole) if following else best)]
+    fate = dice.choice(3, whole.size, p=[0.55, 0.2, 0.25]) * whole.is_free
+    if fate.any():
+        region = whole.within(whole.must_open | (fate == 1), whole.may_open & (fate != 2))
+        found.append((region, optimum_within(region)))
+    return [(network, best) for network, best in found if not best.infeasible]

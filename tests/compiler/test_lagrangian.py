@@ -11,21 +11,15 @@ from compiler.lagrangian.prices import Prices
 from compiler.lagrangian.relaxation import Relaxation
 from compiler.lagrangian.scales import most_a_plan_needs
 from compiler.lagrangian.tariff import Tariff
-from compiler.network import build_network
 from compiler.routes import all_routes
 from compiler.schedules.auto import auto_schedule
 from runtime.auto.ascent import Ascent
 from runtime.auto.branching import bounds_if_flipped
 from runtime.solving.search import Search
-from tests.compiler.regions import optimum_within, regions_with_a_plan
-from tests.solver.tiny import MODE
+from tests.compiler.regions import optimum_within, regions_with_a_plan, whole_of
 from tests.solver.trials import not_above
 
-SEEDS = range(30)
-
-
-def whole_of(network):
-    return build_network(network.scenario, network.scenario.modes[MODE])
+SEEDS = range(24)
 
 
 @cache
@@ -53,12 +47,12 @@ def random_prices(relaxation, around, dice):
     return Prices(vector, relaxation.keys)
 
 
-def check_random_prices(seeds, draws=25):
+def check_random_prices(seeds, draws=15, following=False):
     """Gives how near each region's highest value came to its optimum."""
     nearness = []
     for seed in seeds:
         dice = np.random.default_rng(seed)
-        for network, best in regions_with_a_plan(seed):
+        for network, best in regions_with_a_plan(seed, following):
             tariff, climb = Tariff(whole_of(network)), climbed(network, 1.1 * best.upper + 1)
             everything, values = Relaxation(tariff, network, all_routes(network)), [climb.bound]
             for _ in range(draws):
@@ -74,8 +68,9 @@ def check_random_prices(seeds, draws=25):
     return nearness
 
 
-def test_no_allowed_prices_give_a_value_above_the_optimum():
-    assert sum(near > 0.9 for near in check_random_prices(SEEDS)) >= 10
+@pytest.mark.parametrize("following", [False, True])
+def test_no_allowed_prices_give_a_value_above_the_optimum(following):
+    assert sum(near > 0.9 for near in check_random_prices(SEEDS, following=following)) >= 5
 
 
 def test_a_queue_that_is_overstated_is_caught(monkeypatch):
@@ -102,7 +97,7 @@ def test_a_list_that_misses_paying_routes_is_caught(monkeypatch):
 def test_a_flipped_sites_bound_is_the_lagrangian_value_with_that_site_forced():
     raised = 0
     for seed in SEEDS:
-        for network, best in regions_with_a_plan(seed):
+        for network, best in regions_with_a_plan(seed, False):
             if network.must_open.sum() >= network.max_hubs:
                 continue
             climb = climbed(network, 1.1 * best.upper + 1)

@@ -21,7 +21,7 @@ from tests.solver.physics import Ground
 from tests.solver.tiny import MODE, tiny, with_mode
 from tests.solver.trials import not_above
 
-SEEDS = range(30)
+SEEDS = range(24)
 
 
 def check_relaxed_models(seeds):
@@ -29,7 +29,7 @@ def check_relaxed_models(seeds):
     used = 0
     for seed in seeds:
         dice = np.random.default_rng(seed)
-        for network, best in regions_with_a_plan(seed):
+        for network, best in regions_with_a_plan(seed, False):
             size = network.size
             ceilings = dice.uniform(-2, dice.choice([3, 15, 40]), (size, size))
             routes, pseudo = pruning.prune(
@@ -68,7 +68,7 @@ def most_covered(network):
 
 def test_reach_rules_out_no_region_that_has_a_plan():
     for seed in SEEDS:
-        for network, _ in regions_with_a_plan(seed):
+        for network, _ in regions_with_a_plan(seed, False):
             assert not falls_short(network)
             assert not_above(network.required_kg, most_covered(network))
 

@@ -8,6 +8,7 @@ from unittest import mock
 from compiler.schedules import auto
 from runtime.solving.job import run_order
 from runtime.solving.order import Order
+from runtime.solving.search import Search, Stopped
 from tests.solver.oracle import optimum
 from tests.solver.recheck import recheck
 from tests.solver.tiny import MODE, tiny
@@ -30,7 +31,7 @@ def known(seed):
     return scenario, optimum(scenario, MODE)
 
 
-def solved(scenario, name=MODE, shortcut="none", seconds=600, **plans):
+def solved(scenario, name=MODE, shortcut="none", seconds=600, tell=lambda news: None, **plans):
     """Solves in this process, without the diagnosis. The time limit only ends an endless loop."""
     scenario = replace(scenario, solve=replace(scenario.solve, time_limit=seconds))
     with (
@@ -38,7 +39,7 @@ def solved(scenario, name=MODE, shortcut="none", seconds=600, **plans):
         mock.patch("runtime.diagnosis.explanation.explain", return_value=()),
         warnings.catch_warnings(action="error", category=RuntimeWarning),
     ):
-        return run_order(Order(scenario, name, **plans), lambda news: None)
+        return run_order(Order(scenario, name, **plans), tell)
 
 
 def not_above(amount, ceiling):
@@ -59,3 +60,23 @@ def judge(scenario, result, best, name=MODE, **plans):
         f"unfinished ({ending}): {where}"
     )
     assert best.infeasible or result.cost <= result.lower_bound * (1 + scenario.solve.gap) + 1e-9
+
+
+def judge_without_the_best_plan(scenario, best, shortcut, **options):
+    """Asserts that the bound rises to the optimum and no further, while every plan seems 5% dearer than that.
+
+    Once the search holds the best plan, its cost caps the bound, and so would hide one that is invalid.
+    """
+    true_cost = Search.cost.fget
+
+    def stop_at_the_optimum(news):
+        if getattr(news, "step", None) and (news.lower_bound or 0) >= 0.995 * best.lower:
+            raise Stopped("finished")
+
+    with mock.patch.object(
+        Search, "cost", property(lambda search: max(true_cost(search), 1.05 * best.upper))
+    ):
+        result = solved(scenario, shortcut=shortcut, tell=stop_at_the_optimum, **options)
+    assert result.status != "infeasible", f"wrongly infeasible: {scenario.name}"
+    assert not_above(result.lower_bound, best.upper), f"invalid bound {result.lower_bound}: {scenario.name}"
+    assert result.lower_bound >= 0.995 * best.lower, f"weak bound {result.lower_bound}: {scenario.name}"
