@@ -24,15 +24,24 @@ def optimum_within(network):
             SimpleNamespace(origin=points[o], destination=points[d], kg_per_day=kg) for o, d, kg in owed if kg
         ]
         leader = SimpleNamespace(routes=routes)
+    levels = network.level_range and dict(
+        zip(network.sites.ids, np.transpose(network.level_range).tolist(), strict=True)
+    )
     closed = () if network.mode.door_to_door else ids[~network.may_open].tolist()
     return optimum(
-        network.scenario, MODE, leader=leader, opened=ids[network.must_open].tolist(), closed=closed
+        network.scenario,
+        MODE,
+        leader=leader,
+        opened=ids[network.must_open].tolist(),
+        closed=closed,
+        levels=levels,
+        fleet=network.fleet_range,
     )
 
 
 @cache
 def regions_with_a_plan(seed, following):
-    """The whole network and a random region, each with its optimum. A follower owes most pairs some kg."""
+    """The whole network and random regions, each with its optimum. A follower owes most pairs some kg."""
     (scenario, best), dice = known(seed), np.random.default_rng(seed)
     if best.infeasible:
         return []
@@ -44,4 +53,20 @@ def regions_with_a_plan(seed, following):
     if fate.any():
         region = whole.within(whole.must_open | (fate == 1), whole.may_open & (fate != 2))
         found.append((region, optimum_within(region)))
+    if not following:
+        leaf = _around(whole, best, dice)
+        found.append((leaf, optimum_within(leaf)))
     return [(network, best) for network, best in found if not best.infeasible]
+
+
+def _around(whole, best, dice):
+    """The best plan's hubs, with random ranges of levels near its own, and a random range of the fleet."""
+    levels = np.array([best.levels.get(site, 0.0) for site in whole.sites.ids])
+    leaf = whole if whole.mode.door_to_door else whole.with_hubs(np.isin(whole.sites.ids, list(best.levels)))
+    ends = np.clip(
+        np.sort(levels + dice.normal([[-0.1], [0.1]], 0.08, (2, whole.size)), axis=0), 0, whole.level_cap
+    )
+    least = float(dice.integers(6))
+    return leaf.with_levels(ends[0] * leaf.may_open, ends[1]).with_fleet(
+        least, least + dice.choice([3, np.inf])
+    )

@@ -8,13 +8,13 @@ from pytest import approx
 
 from compiler.lagrangian.balance import Balance
 from compiler.lagrangian.prices import Prices
-from compiler.lagrangian.relaxation import Relaxation
+from compiler.lagrangian.relaxation import Relaxation, fleet_price_range
 from compiler.lagrangian.scales import most_a_plan_needs
 from compiler.lagrangian.tariff import Tariff
 from compiler.routes import all_routes
 from compiler.schedules.auto import auto_schedule
 from runtime.auto.ascent import Ascent
-from runtime.auto.branching import bounds_if_flipped
+from runtime.auto.splitting import bounds_if_flipped
 from runtime.solving.search import Search
 from tests.compiler.regions import optimum_within, regions_with_a_plan, whole_of
 from tests.solver.trials import not_above
@@ -42,6 +42,7 @@ def random_prices(relaxation, around, dice):
     vector[layout.balance] *= relaxation.network.mode.repositioning
     vector[layout.charging] *= relaxation.network.drain > 0
     vector[layout.parking] *= relaxation.network.has_aprons
+    vector[layout.fleet] = np.clip(vector[layout.fleet], *fleet_price_range(relaxation.network))
     balance = Balance(relaxation.tariff, relaxation.network)
     balance.enforce(vector, balance.room(vector))
     return Prices(vector, relaxation.keys)
@@ -63,7 +64,7 @@ def check_random_prices(seeds, draws=15, following=False):
                 unlisted_too = everything.respond(kept.over(everything.keys).vector).value
                 assert values[-1] == approx(unlisted_too, abs=1e-6), f"a paying route is missed: seed {seed}"
             assert not_above(max(values), best.upper), f"invalid bound: seed {seed}"
-            assert best.upper < most_a_plan_needs(network)
+            assert network.level_range is not None or best.upper < most_a_plan_needs(network)
             nearness.append(max(values[1:]) / max(best.upper, 1e-9))
     return nearness
 
@@ -98,7 +99,7 @@ def test_a_flipped_sites_bound_is_the_lagrangian_value_with_that_site_forced():
     raised = 0
     for seed in SEEDS:
         for network, best in regions_with_a_plan(seed, False):
-            if network.must_open.sum() >= network.max_hubs:
+            if network.is_decided or network.must_open.sum() >= network.max_hubs:
                 continue
             climb = climbed(network, 1.1 * best.upper + 1)
             flipped, values = bounds_if_flipped(network, climb), climb.response.site_values

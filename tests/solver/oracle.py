@@ -24,8 +24,19 @@ class Optimum:
         return self.lower == math.inf
 
 
-def optimum(scenario, name, *, leader=None, network=None, opened=(), closed=(), seconds=60):
-    """`leader` and `network` are ModeResults. `opened` and `closed` are site ids that mark out a region."""
+def optimum(
+    scenario,
+    name,
+    *,
+    leader=None,
+    network=None,
+    opened=(),
+    closed=(),
+    levels=None,
+    fleet=(0, math.inf),
+    seconds=60,
+):
+    """`leader` and `network` are ModeResults. A region has site ids, and ranges of levels and fleet."""
     exact = Exact(scenario, name)
     if leader:
         exact.follow(leader)
@@ -36,6 +47,9 @@ def optimum(scenario, name, *, leader=None, network=None, opened=(), closed=(), 
             exact.model.addCons(exact.open[site] == 1)
         if site in closed:
             exact.model.addCons(exact.open[site] == 0)
+    for site, (low, high) in (levels or {}).items():
+        exact.model.addCons(low <= (exact.level[site] <= high))
+    exact.model.addCons(fleet[0] <= (exact.fleet <= fleet[1]))
     return exact.solve(seconds)
 
 
