@@ -24,7 +24,7 @@ class Bands:
 
 @dataclass(frozen=True, eq=False)
 class Discretisation:
-    edges: tuple[Floats, ...]  # each site's breakpoints, from 0 to its cap
+    edges: tuple[Floats, ...]  # each site's breakpoints, from its floor to its cap
     tangents: tuple[Floats, ...]  # where each site's `L` is bounded from below
     exact_pairs: Flags  # pairs whose routes have binaries
 
@@ -59,7 +59,7 @@ def coarse_discretisation(network: Network, tangents: int) -> Discretisation:
     caps = network.level_cap
     grids = {cap: level_grid(network.queue, cap, tangents) for cap in np.unique(caps)}
     return Discretisation(
-        edges=tuple(np.array([0.0, cap]) for cap in caps),
+        edges=tuple(np.array(ends) for ends in zip(network.level_floor, caps, strict=True)),
         tangents=tuple(grids[cap] for cap in caps),
         exact_pairs=np.zeros(len(network.demand), dtype=bool),
     )

@@ -10,6 +10,8 @@ from compiler.size_limits import check_network_size
 from dsl.geometry import Legs, legs
 from dsl.scenario import CostTerm, Flags, Floats, Indices, Mode, Places, Scenario
 
+ANY_FLEET = (0.0, np.inf)
+
 
 @dataclass(frozen=True, eq=False)
 class Network:
@@ -33,6 +35,8 @@ class Network:
     apron_caps: Floats  # the highest level that each count allows
     apron_allowed: Flags  # by site and count
     least_kg: Floats | None = None  # by pair, under `same_pairs_as`; a pair at 0 may not be served
+    level_range: tuple[Floats, Floats] | None = None  # by site, where a region narrows it
+    fleet_range: tuple[float, float] = ANY_FLEET
     is_fixed: bool = False  # the hubs and aprons are given, and stay even where idle
 
     @property
@@ -72,7 +76,13 @@ class Network:
         return (self.apron_allowed * self.apron_counts).max(axis=1, initial=0)
 
     @property
+    def level_floor(self) -> Floats:
+        return np.zeros(self.size) if self.level_range is None else self.level_range[0]
+
+    @property
     def level_cap(self) -> Floats:
+        if self.level_range is not None:
+            return self.level_range[1]
         if not self.has_aprons:
             return np.full(self.size, self.mode.queue.max_level)
         return (self.apron_allowed * self.apron_caps).max(axis=1)
@@ -91,6 +101,11 @@ class Network:
         return not self.is_free.any()
 
     @property
+    def is_narrowed(self) -> bool:
+        """Whether a region limits the levels or the fleet."""
+        return self.level_range is not None or self.fleet_range != ANY_FLEET
+
+    @property
     def pairs_to_serve(self) -> Indices:
         return np.arange(len(self.demand)) if self.least_kg is None else np.flatnonzero(self.least_kg > 0)
 
@@ -98,12 +113,19 @@ class Network:
         return replace(self, must_open=must_open, may_open=may_open)
 
     def narrowed(self) -> "Network":
-        """Decides the free sites where no choice is left: no hub is spare, or all may open and cost nothing."""
+        """Decides the free sites if no choice is left: no hub is spare, or all can open at no cost."""
         if self.must_open.sum() >= self.max_hubs:
             return self.within(self.must_open, self.may_open & self.must_open)
         if self.hubs_are_free and self.may_open.sum() <= self.max_hubs:
             return self.within(self.must_open | self.may_open, self.may_open)
         return self
+
+    def with_levels(self, floor: Floats, cap: Floats) -> "Network":
+        """Only a site that must open may have a floor."""
+        return replace(self, level_range=(floor, cap))
+
+    def with_fleet(self, least: float, most: float) -> "Network":
+        return replace(self, fleet_range=(least, most))
 
     def with_hubs(self, is_open: Flags) -> "Network":
         return self.within(is_open, is_open)
@@ -140,7 +162,7 @@ def build_network(scenario: Scenario, mode: Mode, least_kg: Floats | None = None
         distribution = legs(mode.access.vehicle, sites, scenario.points, mode.access.range)
         must_open = scenario.sites.forced_open
         apron_allowed = counts <= scenario.sites.max_aprons[:, None]
-        may_open = apron_allowed.any(axis=1) if len(counts) else np.ones(len(sites), dtype=bool)
+        may_open = scenario.sites.max_aprons >= min(mode.hubs.aprons, default=0)
 
     no_hub_limit = mode.door_to_door or mode.hubs.max is None
     weighted = [list(mode.costs.values()), *([CostTerm(limit.per, 1.0)] for limit in mode.limits.values())]
@@ -177,7 +199,7 @@ def _apron_caps(mode: Mode, counts: Indices) -> Floats:
 
 
 def _direct_is_best(mode: Mode, trunk: Legs) -> bool:
-    """Straight lines obey the triangle inequality. Ranges, distance tables and charging can each undo that."""
+    """Straight lines obey the triangle inequality. Ranges, distance tables and charging can undo that."""
     return (
         not mode.vehicle.drain_to_charge and not mode.vehicle.distances and bool(np.isfinite(trunk.km).all())
     )

@@ -16,7 +16,7 @@ _FEW_ROUTES = 250  # with this few, binaries for all cost less than further roun
 
 def refined(network: Network, grid: Discretisation, solution: RelaxedSolution, solves: int) -> Discretisation:
     """Gives the same discretisation only if the solution is a true plan, to the tolerance."""
-    levels, hubs = solution.levels, np.flatnonzero(solution.is_open)
+    levels, hubs = solution.levels, np.flatnonzero(solution.is_open).tolist()
     waiting = network.queue.value(levels)
     around = levels[:, None] + np.maximum(1 - levels[:, None], 0.01) * np.array([0, -0.03, 0.03]) / solves
     finer = grid.touch(
@@ -31,7 +31,7 @@ def refined(network: Network, grid: Discretisation, solution: RelaxedSolution, s
 
     wrong = ~served_exactly(network, solution)
     crowded = _hubs_that_share_pairs(network, solution)
-    for hub in np.flatnonzero(crowded):
+    for hub in np.flatnonzero(crowded).tolist():
         edges = finer.edges[hub]
         above = min(np.searchsorted(edges, levels[hub] + 1e-9), len(edges) - 1)
         width = min(_FIRST_WIDTH, (edges[above] - edges[above - 1]) / 4)

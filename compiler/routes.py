@@ -135,7 +135,7 @@ def access_cost(km: Floats, rate: float) -> Floats:
 
 
 def least_leg_kg(network: Network, routes: Routes) -> Floats:
-    """The kg a day that each route's trunk leg must carry to meet `max_lead_time`; infinite if none will do."""
+    """The kg a day that each route's trunk leg needs to meet `max_lead_time`; infinite if none will do."""
     scenario, mode = network.scenario, network.mode
     if mode.max_lead_time is None:
         return np.zeros(len(routes))

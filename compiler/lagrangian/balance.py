@@ -16,7 +16,7 @@ class Balance:
         self.entries = tariff.layout.balance.start + self.sites  # in a vector of prices
         between = np.ix_(self.sites, self.sites)
         self.busy_a_kg = tariff.busy_a_kg[between]
-        self._empty_kg = tariff.empty_kg[:, *between]
+        self._empty_kg = np.array([rates[between] for rates in tariff.empty_kg])
         self._empty_kg[0] += np.where(np.isfinite(network.trunk.km[between]), 0.0, np.inf)
 
     def room(self, vector: Floats) -> Floats:

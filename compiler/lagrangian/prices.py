@@ -14,13 +14,14 @@ class Layout:
     The vector ends in the rules that only exist for listed routes, and so have keys:
 
     - ν, keyed `pair × sites + site`: a pair's routes through a site add up to at most `x`.
-    - η, keyed `first_route_key` plus the route's key: `y ≤ kg on its trunk leg / kg that its lead time needs`.
+    - η, keyed `first_route_key` plus the route's key: `y ≤ its leg's kg / the kg that its lead time needs`.
     """
 
     def __init__(self, network: Network) -> None:
         limits, size, pairs = len(network.rates) - 1, network.size, len(network.demand)
         self.share, self.parking = 0, 1  # λ, a kg; π, a vehicle
-        self.limits = slice(2, 2 + limits)  # ω
+        self.fleet = 2  # σ: a vehicle's price over its rates, where a region narrows the fleet's size
+        self.limits = slice(3, 3 + limits)  # ω
         self.charging = slice(self.limits.stop, self.limits.stop + size)  # κ, a vehicle
         self.balance = slice(self.charging.stop, self.charging.stop + size)  # u, a kg's share of a trip
         self.pairs = slice(self.balance.stop, self.balance.stop + pairs)  # μ: one route a pair

@@ -24,14 +24,17 @@ class Response:
 
     value: float
     site_values: Floats  # what each site adds to the value if it opens
+    level_costs: Floats  # by site and fine level: the part of that which depends on its level
     is_open: Flags
     levels: Floats
     chosen: Floats  # each route's `y`
+    shares: Floats  # and its `α`
+    fleet: float  # the vehicles that they keep busy or waiting
     violation: Floats  # by how much each priced rule is broken: a subgradient
 
 
 class _Offers(NamedTuple):
-    """The routes that pay at some level, in groups of one pair and first hub. Columns are the coarse levels."""
+    """The routes that pay at some level, grouped by pair and first hub. Columns are coarse levels."""
 
     routes: Indices
     group: Indices
@@ -52,7 +55,10 @@ class Relaxation:
         self._access = routes.per_kg - tariff.trunk_kg[:, routes.first, routes.last]
         self._leg = routes.first * size + routes.last
         self._sender = routes.first * len(network.demand) + routes.pair
-        self._cap = tariff.cap[routes.first]
+        self.levels = tariff.levels if network.level_range is None else tariff.close_levels
+        covering = self.levels.covering(network)
+        self._out_of_range = np.where(covering, 0.0, np.inf)
+        self._cap = (covering * self.levels.fine).max(axis=1)[routes.first]
         self._least = tariff.least_share[routes.pair] if tariff.least_share.any() else None
 
         ends = np.concatenate([routes.first, routes.last])
@@ -75,25 +81,26 @@ class Relaxation:
         self._lead_times = slice(self._links.stop, None)
 
     def floor(self) -> Floats:
-        """The least value of each price. A pair that must be served has exactly one route, so its μ is free."""
+        """The least value of each price. A pair that must be served has just one route, so its μ is free."""
         layout = self.tariff.layout
         floor = np.zeros(layout.keyed.start + len(self.keys))
         floor[layout.balance] = -np.inf
+        floor[layout.fleet] = fleet_price_range(self.network)[0]
         floor[layout.pairs][self.tariff.least_share > 0] = -np.inf
         return floor
 
     def respond(self, vector: Floats) -> Response:
-        tariff, network, layout, levels = self.tariff, self.network, self.tariff.layout, self.tariff.levels
+        tariff, network, layout, levels = self.tariff, self.network, self.tariff.layout, self.levels
         offers = self._offers(vector)
         waiting_price = (tariff.vehicle_price(vector) - vector[layout.charging])[:, None]
         waiting = np.where(waiting_price >= 0, levels.waiting_low, levels.waiting_high)
         apron_price = (tariff.weighted(vector, tariff.apron) - vector[layout.parking])[:, None]
-        aprons = np.where(apron_price > 0, tariff.fewest_aprons, tariff.most_aprons)
+        aprons = np.where(apron_price > 0, levels.fewest_aprons, levels.most_aprons)
         totals = (
             offers.site_worth @ levels.chords
             + waiting_price * waiting
             + apron_price * aprons
-            + tariff.beyond_cap
+            + self._out_of_range
         )
         best = np.arange(network.size), totals.argmin(axis=1)
         link_income = np.bincount(self._link_site, vector[self._links], network.size)
@@ -109,15 +116,27 @@ class Relaxation:
             - vector[layout.limits] @ network.limits
         )
         used, chosen, share = self._accepted(offers, is_open, best[1])
-        violation = self._violation(
+        violation, fleet = self._violation(
             used, chosen, share, is_open, waiting[best] * is_open, aprons[best] * is_open
         )
-        route_chosen = np.bincount(used, chosen, len(self.routes)).astype(float, copy=False)
-        return Response(float(value), site_values, is_open, levels.fine[best[1]], route_chosen, violation)
+        least, most = network.fleet_range
+        paid_for = (
+            most
+            if vector[layout.fleet] > 0
+            else least
+            if vector[layout.fleet] < 0
+            else min(max(fleet, least), most)
+        )
+        violation[layout.fleet] = fleet - paid_for
+        value -= vector[layout.fleet] * paid_for
+        chosen, share = (np.bincount(used, part, len(self.routes)).astype(float) for part in (chosen, share))
+        return Response(
+            float(value), site_values, totals, is_open, levels.fine[best[1]], chosen, share, fleet, violation
+        )
 
     def _offers(self, vector: Floats) -> _Offers:
         """A chosen route is worth `slope × ρ + offset`. A site takes the best of each pair's, if it pays."""
-        tariff, routes, layout, levels = self.tariff, self.routes, self.tariff.layout, self.tariff.levels
+        tariff, routes, layout, levels = self.tariff, self.routes, self.tariff.layout, self.levels
         link_price = np.append(vector[self._links], 0.0)
         offset = (
             vector[layout.pairs][routes.pair] + link_price[self._first_link] + link_price[self._last_link]
@@ -149,8 +168,8 @@ class Relaxation:
     def _accepted(
         self, offers: _Offers, is_open: Flags, fine_level: Indices
     ) -> tuple[Indices, Floats, Floats]:
-        """The open sites' routes, with their `y` and `α`: a blend of those at the two coarse levels around theirs."""
-        levels, first = self.tariff.levels, self.routes.first[offers.routes]
+        """The open sites' routes, with `y` and `α` blended from the two nearest coarse levels."""
+        levels, first = self.levels, self.routes.first[offers.routes]
         sent = np.flatnonzero(is_open[first])
         fine = fine_level[first[sent]]
         sent, coarse = (
@@ -165,7 +184,7 @@ class Relaxation:
 
     def _violation(
         self, used: Indices, chosen: Floats, share: Floats, is_open: Flags, waiting: Floats, aprons: Floats
-    ) -> Floats:
+    ) -> tuple[Floats, float]:
         tariff, network, routes, layout = self.tariff, self.network, self.routes, self.tariff.layout
         size, first, leg, kg = network.size, routes.first[used], self._leg[used], share * self._demand[used]
         moving = np.bincount(first, kg * tariff.busy_a_kg.ravel()[leg], size)
@@ -193,7 +212,13 @@ class Relaxation:
             violation[self._lead_times] = (
                 np.bincount(used, chosen, len(routes))[self._timed] - leg_kg / self._needed_kg
             )
-        return violation
+        return violation, float(fleet)
+
+
+def fleet_price_range(network: Network) -> tuple[float, float]:
+    """σ may not make a vehicle's price negative, nor be positive while the fleet has no ceiling."""
+    least, most = network.fleet_range
+    return -network.cost.vehicle if least else 0.0, np.inf if np.isfinite(most) else 0.0
 
 
 def _run_starts(keys: Indices) -> Flags:

@@ -5,7 +5,7 @@ import numpy as np
 from compiler.lagrangian.prices import Prices
 from compiler.lagrangian.relaxation import Relaxation
 from compiler.lagrangian.tariff import Tariff
-from compiler.network import Network
+from compiler.network import ANY_FLEET, Network
 from compiler.routes import cheapest_by_pair
 from dsl.scenario import Floats
 
@@ -16,7 +16,7 @@ def _typical_price(network: Network, cheapest: Floats) -> float:
     if not len(reachable) or not network.required_kg:
         return 1.0
     order = reachable[np.argsort(cheapest[reachable], kind="stable")]
-    last = min(np.searchsorted(np.cumsum(network.demand[order]), 1.5 * network.required_kg), len(order) - 1)
+    last = int(np.searchsorted(np.cumsum(network.demand[order[:-1]]), 1.5 * network.required_kg))
     level = 0.5 * network.level_cap.max()
     hubs = min(network.max_hubs, last + 2)
     a_hub = (
@@ -60,6 +60,8 @@ def step_scales(relaxation: Relaxation, price: float) -> Floats:
     scales[layout.limits] = kg / np.maximum(network.limits, 1) ** 2
     vehicle = max(network.cost.vehicle / price, 1e-3 * kg)
     hubs = max(min(network.max_hubs, int(network.may_open.sum())), 1)
+    if network.fleet_range != ANY_FLEET:
+        scales[layout.fleet] = 20 * vehicle / max(network.fleet_range[0] or network.fleet_range[1], 1)
     if network.has_aprons:
         scales[layout.parking] = vehicle / (hubs * network.apron_counts[-1])
     if network.drain:

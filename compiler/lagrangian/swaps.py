@@ -1,4 +1,4 @@
-"""Ranks the ways to change one hub by what the pairs would earn at given prices. This is a guess, not a bound."""
+"""Ranks the ways to change one hub by what the pairs would earn at given prices: a guess, not a bound."""
 
 import numpy as np
 
@@ -9,7 +9,7 @@ from dsl.scenario import Flags, Floats
 
 
 def best_swaps(tariff: Tariff, hubs: Flags, prices: Prices, levels: Floats, count: int) -> list[Flags]:
-    """Up to `count` sets that add a hub, drop one, or both, and that promise a saving. The best comes first."""
+    """Up to `count` sets that add a hub, drop one, or both, and promise a saving. The best comes first."""
     network, layout, size = tariff.network, tariff.layout, tariff.network.size
     vector = prices.vector.copy()
     vector[layout.balance] = vector[layout.charging] = 0  # they are known at the open hubs only
@@ -25,7 +25,7 @@ def best_swaps(tariff: Tariff, hubs: Flags, prices: Prices, levels: Floats, coun
     upkeep = (
         network.cost.hub
         + network.cost.apron
-        * tariff.fewest_aprons[
+        * tariff.levels.fewest_aprons[
             :, min(np.searchsorted(tariff.levels.fine, level), len(tariff.levels.fine) - 1)
         ]
     )

@@ -1,5 +1,7 @@
 """What prices make of a network's rates. None of it depends on which sites are fixed."""
 
+from functools import cached_property
+
 import numpy as np
 
 from compiler.lagrangian.levels import Levels, least_shares
@@ -15,7 +17,7 @@ class Tariff:
     def __init__(self, network: Network) -> None:
         self.network, self.layout = network, Layout(network)
         self.least_share = least_shares(network)
-        self.levels = Levels(network, self.least_share)
+        self.levels = Levels(network, self.least_share, chords=11)
         self.cap = network.level_cap
         self.required_kg = network.required_kg
         self.vehicle = np.array([rates.vehicle for rates in network.rates])
@@ -25,12 +27,10 @@ class Tariff:
         self.empty_kg = np.array([rates.empty_trip for rates in network.rates]) / network.mode.pooling
         self.busy_a_kg = network.busy_days / network.mode.pooling
 
-        # By site and fine level.
-        self.beyond_cap = np.where(self.levels.fine <= self.cap[:, None], 0.0, np.inf)
-        fits = network.apron_allowed[:, None, :] & (self.levels.fine[:, None] <= network.apron_caps)
-        self.most_aprons = network.most_aprons[:, None]
-        fewest = np.where(fits, network.apron_counts, np.inf).min(axis=2, initial=np.inf)
-        self.fewest_aprons = np.minimum(fewest, self.most_aprons)
+    @cached_property
+    def close_levels(self) -> Levels:
+        """For regions that narrow the levels. There the chords' slack is what is left to remove."""
+        return Levels(self.network, self.least_share, chords=36)
 
     def weighted(self, vector: Floats, rows: Floats) -> Floats:
         """The objective's row, plus each limit's row at its price."""
@@ -40,7 +40,9 @@ class Tariff:
         return total
 
     def vehicle_price(self, vector: Floats) -> float:
-        return float(self.weighted(vector, self.vehicle) + vector[self.layout.parking])
+        return float(
+            self.weighted(vector, self.vehicle) + vector[self.layout.parking] + vector[self.layout.fleet]
+        )
 
     def moving_price(self, vector: Floats) -> Floats:
         """Of a vehicle on its way out of each site."""

@@ -99,7 +99,7 @@ def conservative_model(
         )
     kg = cp.multiply(network.demand[routes.pair], share)
 
-    waiting = _add_secants(model, hubs, draft.levels, low, high, freedom.routes.any())
+    waiting = _add_secants(model, hubs, draft.levels, low, high, bool(len(free)))
     tangent = network.queue.value(draft.levels) + cp.multiply(network.queue.slope(draft.levels), shift)
     loads: list[Load] = [(routes, kg)]
     leeway = Leeway(model, 50 * cost_scale if freedom.may_break_rules else None)
@@ -123,7 +123,7 @@ def conservative_model(
 def _add_products(
     model: Model, hubs: Hubs, routes: Routes, chosen: cp.Variable, low: Floats, high: Floats
 ) -> cp.Variable:
-    """McCormick's four rows make `α = ρ y` exact for a binary `y`, and are tight where the level's range is narrow."""
+    """McCormick's rows make `α = ρ y` exact for a binary `y`, and are tight on a narrow range of levels."""
     labels = route_labels(hubs.network, routes)
     share = model.variable("share", len(routes), labels=labels)
     if len(routes):

@@ -1,4 +1,4 @@
-"""What a choice of hubs can reach, with every level at its cap and no other rule. It relaxes the whole model."""
+"""What hubs can reach, with every level at its cap and no other rule. It relaxes the whole model."""
 
 from dataclasses import dataclass
 

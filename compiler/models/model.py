@@ -17,7 +17,7 @@ Labels = Callable[[], Sequence[str]]
 
 @dataclass(frozen=True, eq=False)
 class MatrixForm:
-    """Minimise `cost @ x + offset`, where `matrix @ x` equals `rhs` in the first rows and is at most `rhs` in the rest."""
+    """Minimise `cost @ x + offset` with `matrix @ x ≤ rhs`. The first rows hold with equality."""
 
     cost: Floats
     offset: float

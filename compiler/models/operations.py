@@ -77,7 +77,7 @@ def add_operations(
         empty_legs = useful_empty_legs(network, [flows for flows, _ in loads])
     start, end = np.nonzero(empty_legs)
     empty = model.variable("empty_trips", len(start), labels=label(network, sites=(start, end)))
-    fleet = model.variable("fleet", 1, integer=whole_fleet, priority=FLEET_PRIORITY)
+    fleet = model.variable("fleet", 1, *network.fleet_range, integer=whole_fleet, priority=FLEET_PRIORITY)
 
     moving = summing(start, size, network.busy_days[start, end]) @ empty
     net_departures = (summing(start, size) - summing(end, size)) @ empty
@@ -141,7 +141,7 @@ def add_promises(
     chosen: Expression,
     leeway: Leeway | None = None,
 ) -> None:
-    """`max_lead_time` and `same_pairs_as`. The first load is that of `routes`, and `chosen` is at most their `y`."""
+    """`max_lead_time` and `same_pairs_as`. The first load is on `routes`; `chosen` is at most their `y`."""
     leeway = leeway or Leeway(model)
     if network.least_kg is not None:
         pairs = network.pairs_to_serve

@@ -54,7 +54,7 @@ class RelaxedModel:
             shares=np.maximum(values[self.share], 0),
             pseudo_pairs=self.pseudo_pairs,
             pseudo_kg=values[self.pseudo_kg],
-            waiting=np.bincount(self.bands.site, values[self.waiting], hubs.network.size),
+            waiting=summing(self.bands.site, hubs.network.size) @ values[self.waiting],
             moving=values[self.moving],
             empty_legs=(self.operations.empty_from[in_use], self.operations.empty_to[in_use]),
         )

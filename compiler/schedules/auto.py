@@ -7,7 +7,7 @@ from compiler.schedules.schedule import SMALLEST_GAP, Schedule, Step
 from dsl.scenario import SolveOptions
 
 TANGENTS = 20
-PRICE_FROM = 300  # routes; with fewer, the relaxed model of the whole is quicker than pricing
+PRICE_FROM = 100  # routes; with fewer, the relaxed model of the whole is quicker than pricing
 PRUNE_FROM = 1000  # routes in one relaxed model
 GIVE_UP_AFTER = 100  # regions
 HAND_OVER_UP_TO = 100_000  # routes

@@ -33,9 +33,7 @@ def preview(network: Network, options: SolveOptions) -> tuple[list[Model], list[
     if count > _LIST_UP_TO or network.may_open.sum() ** 2 > MAX_EMPTY_LEGS:
         tariff = Tariff(network)
         if count > _PRUNE_UP_TO or count <= _LIST_UP_TO or tariff.least_share.any():
-            return [], [
-                "One model of the whole would be too large. Routes are priced, and models built for chosen hubs."
-            ]
+            return [], ["One model of the whole would be too large: models are only built for chosen hubs."]
         ceilings = access_ceilings(tariff, first_prices(tariff)[0], margin=0.15)
         notes.append("Dear routes are pruned: one optimistic pseudo-pair on each trunk leg stands for them.")
     routes, pseudo_pairs = prune(network, ceilings)

@@ -10,8 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from compiler.lagrangian.balance import Balance
+from compiler.lagrangian.levels import Levels
 from compiler.lagrangian.prices import Prices
-from compiler.lagrangian.relaxation import Relaxation, Response
+from compiler.lagrangian.relaxation import Relaxation, Response, fleet_price_range
 from compiler.lagrangian.scales import covering_pairs, first_prices, most_a_plan_needs
 from compiler.lagrangian.tariff import Tariff
 from compiler.models.conservative import Draft
@@ -21,6 +22,7 @@ from runtime.auto.volume import Walk
 from runtime.solving.search import Search
 
 _MARGIN = 0.15  # routes this near to paying, as a share of the price of a kg, join the working list
+_HORIZON = 0.01  # however far off the target is, a gain counts against at most this share of the bound
 _MOST_PASSES = 40
 _SMALLEST_STEP = 1e-3
 
@@ -33,7 +35,11 @@ class Climb:
     prices: Prices
     response: Response  # at those prices
     openness: Floats  # how often each site opened
+    fleet: float  # on average
     draft: Draft
+    mixed_kg: Floats
+    levels: Levels  # those of the response
+    price_of_a_kg: float
 
 
 class Ascent:
@@ -57,8 +63,10 @@ class Ascent:
         `on_the_way` hears of each better bound.
         """
         balance, share = Balance(self.tariff, network), self.tariff.layout.share
-        # The prices may come from other hubs, and so let an empty trip pay at a site that was closed there.
+        # The prices may come from another region, and not be allowed in this one.
         prices = Prices(prices.vector.copy(), prices.keys)
+        fleet = self.tariff.layout.fleet
+        prices.vector[fleet] = np.clip(prices.vector[fleet], *fleet_price_range(network))
         balance.enforce(prices.vector, balance.room(prices.vector))
         relaxation, prices, response = self._reprice(network, covering_pairs(self.tariff, network, prices))
         best_prices, best, walk = prices, response, Walk(relaxation, balance, response)
@@ -73,13 +81,27 @@ class Ascent:
                 best_prices, best = prices, response
                 if on_the_way and best.value < self._hopeless:
                     on_the_way(best.value)
-            left = target - response.value if np.isfinite(target) else 0.05 * abs(response.value)
+            left = (
+                min(target - response.value, _HORIZON * abs(response.value))
+                if np.isfinite(target)
+                else 0.05 * abs(response.value)
+            )
             promise = max(walk.value - before + walk.stride / 2, walk.value - response.value)
             still_rushing = prices.vector[share] > share_price + 0.9 * _MARGIN * unit
             if walk.size < _SMALLEST_STEP or (promise <= patience * left and not still_rushing):
                 break
         bound = np.inf if best.value >= self._hopeless else best.value
-        return Climb(bound, best_prices.compact(), best, walk.openness, walk.draft())
+        return Climb(
+            bound,
+            best_prices.compact(),
+            best,
+            walk.openness,
+            walk.fleet,
+            walk.draft(),
+            walk.mixed_kg(),
+            relaxation.levels,
+            self._unit(best_prices),
+        )
 
     def _unit(self, prices: Prices) -> float:
         return max(prices.vector[self.tariff.layout.share], self.typical_price)

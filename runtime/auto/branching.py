@@ -1,19 +1,18 @@
-"""Branch and bound over the sites, on the Lagrangian bound."""
+"""Branch and bound over the sites and their levels, on the Lagrangian bound."""
 
 import numpy as np
 
-from compiler.network import Network
 from compiler.reach import count_routes, falls_short
-from dsl.scenario import Floats
-from runtime.auto.ascent import Ascent, Climb
+from runtime.auto.ascent import Ascent
 from runtime.auto.hub_search import HubSearch
 from runtime.auto.regions import Frontier, Region
+from runtime.auto.splitting import cap_levels, split_on_a_level, split_on_a_site, split_on_the_fleet
 from runtime.checking.figures import saved_hubs
 from runtime.solving.search import Search
 
 # A climb goes on while a pass gains this share of the distance to its target.
 _THOROUGH, _QUICK = 0.05, 0.6
-_EXPLORE_EVERY = 4  # regions
+_EXPLORE_EVERY, _PLAN_EVERY = 4, 24  # regions
 _RELAXED_SOLVE_EFFORT = 8  # a relaxed model takes about as long as this many regions
 
 
@@ -22,7 +21,8 @@ def price_the_whole(search: Search) -> None:
     frontier, ascent, hub_search = search.part(Frontier), search.part(Ascent), search.part(HubSearch)
     root = frontier.regions[0]
     if falls_short(root.network):
-        return search.raise_bound(np.inf)
+        search.raise_bound(np.inf)
+        return
     climb = ascent.climb(root.network, ascent.first_prices, np.inf, 0.1, on_the_way=search.raise_bound)
     root.bound, root.prices = max(climb.bound, 0.0), climb.prices
     frontier.publish()
@@ -76,57 +76,24 @@ def _visit(search: Search, region: Region, number: int) -> None:
     if falls_short(network):
         region.bound = np.inf
         return
-    patience = _THOROUGH if network.is_decided or number == 1 else _QUICK
-    climb = ascent.climb(network, region.prices or ascent.first_prices, search.cutoff, patience)
+    thorough = number == 1 or (network.is_decided and network.level_range is None)
+    climb = ascent.climb(
+        network, region.prices or ascent.first_prices, search.cutoff, _THOROUGH if thorough else _QUICK
+    )
     region.bound, region.prices = max(region.bound, climb.bound), climb.prices
-    if region.bound < search.cutoff and (network.is_decided or number % _EXPLORE_EVERY == 1):
+    if region.bound < search.cutoff and (thorough or number % _EXPLORE_EVERY == 1):
         frontier.publish()
         search.part(HubSearch).explore(climb.openness, network, climb.prices)
+    if region.bound < search.cutoff and network.is_narrowed and number % _PLAN_EVERY == 0:
+        search.part(HubSearch).plan_as_drafted(network, climb)
+    if region.bound >= search.cutoff or split_on_the_fleet(frontier, region, climb):
+        return
+    if network.is_decided:
+        cap_levels(frontier, region, climb)
+    # Door to door no pair is shared between sites, and the relaxed model's binaries settle the levels sooner.
+    if not network.mode.door_to_door and split_on_a_level(frontier, region, climb):
+        return
     if network.is_decided:
         region.branchable = False
-    elif region.bound < search.cutoff:
-        _divide(frontier, region, climb)
-
-
-def _divide(frontier: Frontier, region: Region, climb: Climb) -> None:
-    """Fixes the sites whose other choice cannot beat the best plan, and splits on the most doubtful one left."""
-    network, is_open = region.network, climb.response.is_open
-    flipped = bounds_if_flipped(network, climb)
-    fixed = network.is_free & (flipped >= frontier.search.cutoff)
-    frontier.settle(flipped[fixed].min(initial=np.inf))
-    network = region.network = network.within(
-        network.must_open | fixed & is_open, network.may_open & ~(fixed & ~is_open)
-    ).narrowed()
-    if network.is_decided:
-        return
-
-    # Closing a site that is mostly open costs the most, and opening it uses up one of the hubs.
-    doubt = climb.openness**4 * (1 - climb.openness) + 1e-3 * climb.openness
-    site = np.argmax(np.where(network.is_free, doubt, -1))
-    chosen = np.arange(network.size) == site
-    halves = {
-        True: network.within(network.must_open | chosen, network.may_open),
-        False: network.within(network.must_open, network.may_open & ~chosen),
-    }
-    frontier.replace(
-        region,
-        [
-            Region(
-                half.narrowed(),
-                region.bound if opens == is_open[site] else max(region.bound, flipped[site]),
-                climb.prices,
-            )
-            for opens, half in halves.items()
-        ],
-    )
-
-
-def bounds_if_flipped(network: Network, climb: Climb) -> Floats:
-    """For each free site, the Lagrangian value at the same prices were it forced the other way.
-
-    Opening a site displaces the worst open one, if no hub is spare. Closing one lets in the best closed one.
-    """
-    values, is_open, free = climb.response.site_values, climb.response.is_open, network.is_free
-    displaced = values[free & is_open].max(initial=-np.inf) if is_open.sum() >= network.max_hubs else 0.0
-    substitute = values[free & ~is_open].min(initial=0.0)
-    return climb.response.value + np.where(is_open, substitute - values, values - displaced)
+    else:
+        split_on_a_site(frontier, region, climb)

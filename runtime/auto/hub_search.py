@@ -1,4 +1,4 @@
-"""Looks for good sets of hubs. It proves nothing: its bounds hold for one set each, and only rank the sets."""
+"""Looks for good sets of hubs. It proves nothing: its bounds hold for one set each, and only rank them."""
 
 import math
 
@@ -26,7 +26,7 @@ class HubSearch:
         self._best_rating = math.inf
 
     def explore(self, openness: Floats, region: Network, prices: Prices) -> None:
-        """Rates the sites that open most often. If they are the best set yet, improves it by swaps and plans on it."""
+        """Rates the sites that open most often. If they are the best set yet, swaps some and plans."""
         search, hubs = self.search, _rounded(openness, region)
         if search.best is None:
             hubs = self._reaching_further(hubs)
@@ -38,6 +38,16 @@ class HubSearch:
         while not search.should_stop and not search.is_proven and (better := self._swap(hubs, climb)):
             hubs, climb = better
         self._plan(hubs, climb)
+
+    def plan_as_drafted(self, region: Network, climb: Climb) -> None:
+        """Plans within a region's narrowed levels and fleet, which a rating of its hubs knows nothing of."""
+        hubs = _rounded(climb.openness, region)
+        if not region.is_decided:
+            if falls_short(region.with_hubs(hubs)):
+                return
+            climb = self.ascent.climb(region.with_hubs(hubs), climb.prices, self.search.cost, patience=0.1)
+        if climb.bound < self.search.cost:
+            plan_from(self.search, *self._draft(hubs, climb))
 
     def _reaching_further(self, hubs: Flags) -> Flags:
         """Swaps hubs for reach alone, as if a kg were worth any price, until the share is within it."""

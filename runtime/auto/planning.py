@@ -45,7 +45,7 @@ def plan_from(search: Search, network: Network, draft: Draft, *, thorough: bool 
 
 
 def settle(search: Search, network: Network, draft: Draft) -> float:
-    """Rounds the routes, finds the best levels, empty trips and fleet, and offers the plan. Gives its cost."""
+    """Rounds the routes, finds the best levels and fleet for them, and offers the plan. Gives its cost."""
     routes = draft.routes.take(_rounded(draft))
     draft = Draft(draft.levels, routes, np.ones(len(routes)), draft.empty_legs)
     cost = offered = math.inf

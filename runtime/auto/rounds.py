@@ -77,7 +77,7 @@ def refine(search: Search) -> None:
 
 
 def _ceilings(search: Search, region: Region, prune_from: int) -> Floats:
-    """The access cost at which to prune each trunk leg's routes. Stops the search if the model would be too large."""
+    """The access cost at which to prune each leg's routes. Stops the search if the model is too large."""
     network = region.network
     count = count_routes(network)
     prunes = region.prices is not None and region.margin < _WIDEST_MARGIN and count >= prune_from

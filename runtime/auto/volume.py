@@ -1,10 +1,10 @@
-"""The volume algorithm of Barahona and Anbil: subgradient steps along a running mean, from the best prices."""
+"""The volume algorithm of Barahona and Anbil: steps along a running mean of subgradients."""
 
 import numpy as np
 
 from compiler.lagrangian.balance import Balance
 from compiler.lagrangian.prices import Prices
-from compiler.lagrangian.relaxation import Relaxation, Response
+from compiler.lagrangian.relaxation import Relaxation, Response, fleet_price_range
 from compiler.lagrangian.scales import step_scales
 from compiler.models.conservative import Draft
 from dsl.scenario import Floats
@@ -24,15 +24,22 @@ class Walk:
         self.size = _FIRST_SIZE
         self.stride = 0.0  # the gain that the last step aimed at
         self.value = response.value
+        self.fleet = response.fleet
         self.openness = response.is_open.astype(float)
         self._levels = response.levels * response.is_open
-        self._routes, self._chosen = relaxation.routes, response.chosen
+        self._routes, self._chosen, self._shares = relaxation.routes, response.chosen, response.shares
         self._balance = balance
         self._empty_kg = np.zeros((len(balance.sites), len(balance.sites)))
 
     def draft(self) -> Draft:
         """The mean response, which nears an optimum of the relaxed problem."""
         return Draft(self._levels / np.maximum(self.openness, 1e-9), self._routes, self._chosen)
+
+    def mixed_kg(self) -> Floats:
+        """By site, how far the mean response is from carrying `ρ y` of each pair, as a plan must."""
+        routes, network = self._routes, self._balance.tariff.network
+        off = np.abs(self._shares - self.draft().levels[routes.first] * self._chosen)
+        return np.bincount(routes.first, network.demand[routes.pair] * off, network.size).astype(float)
 
     def run(
         self,
@@ -43,10 +50,14 @@ class Walk:
         unit: float,
         reach: float,
     ) -> Prices:
-        """One pass. `unit` is about the price of a kg, and the list has the routes for a rise of `reach` in it."""
+        """One pass. `unit` is about the price of a kg; the list has the routes for a rise of `reach`."""
         tariff, network, layout = relaxation.tariff, relaxation.network, relaxation.tariff.layout
         centre, self.value, mean_violation = prices.vector, response.value, response.violation.copy()
-        self._routes, self._chosen = relaxation.routes, response.chosen.copy()
+        self._routes, self._chosen, self._shares = (
+            relaxation.routes,
+            response.chosen.copy(),
+            response.shares.copy(),
+        )
         scales, floor = step_scales(relaxation, unit), relaxation.floor()
         highest_share_price = centre[layout.share] + reach
         lowest_pair_price = np.minimum(centre[layout.pairs], 0) - reach * network.demand * tariff.least_share
@@ -66,13 +77,16 @@ class Walk:
             self.stride = self.size * aim
             trial = np.maximum(centre + self.stride / length * move, floor)
             trial[layout.share] = min(trial[layout.share], highest_share_price)
+            trial[layout.fleet] = min(trial[layout.fleet], fleet_price_range(network)[1])
             self._project(trial, self.stride / length * scales[self._balance.entries])
 
             response = relaxation.respond(trial)
             mean_violation += _NEWEST * (response.violation - mean_violation)
+            self.fleet += _NEWEST * (response.fleet - self.fleet)
             self.openness += _NEWEST * (response.is_open - self.openness)
             self._levels += _NEWEST * (response.levels * response.is_open - self._levels)
             self._chosen += _NEWEST * (response.chosen - self._chosen)
+            self._shares += _NEWEST * (response.shares - self._shares)
             if response.value > self.value:
                 if _dot(move, response.violation) >= 0:
                     self.size = min(self.size * _GROWTH, _LARGEST_SIZE)
@@ -93,7 +107,7 @@ class Walk:
         return slope
 
     def _project(self, vector: Floats, step: Floats) -> None:
-        """Moves to the nearest balance prices at which no empty trip pays. The multipliers are empty trips."""
+        """Moves to the nearest balance prices at which no empty trip pays. Its multipliers are the trips."""
         balance, room = vector[self._balance.entries], self._balance.room(vector)
         for _ in range(_SWEEPS):
             excess = balance - balance[:, None] - room

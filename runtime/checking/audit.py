@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from compiler.queueing import overflow_chance
 from dsl.scenario import Floats
@@ -11,20 +12,22 @@ from runtime.checking.ledger import Ledger
 # Relative. It allows for rounding in a solver's solution, and for nothing that a planner could notice.
 TOLERANCE = 1e-7
 
+Check = tuple[str, ArrayLike]  # a rule, and whether it holds at each place
+
 
 def broken_rules(ledger: Ledger, least_kg: Floats | None = None, *, given_hubs: bool = False) -> list[str]:
-    """The names of the rules that the plan breaks. Given hubs and aprons are not held to the spec's choices."""
+    """The rules that the plan breaks. Given hubs and aprons are not held to the spec's choices."""
     checks = [*_routes(ledger), *_operations(ledger), *_promises(ledger, least_kg)]
     if not given_hubs:
         checks += _building(ledger)
     return [rule for rule, holds in checks if not np.all(holds)]
 
 
-def _at_most(value: Floats | float, ceiling: Floats | float) -> np.ndarray:
+def _at_most(value: np.ndarray | float, ceiling: np.ndarray | float) -> np.ndarray:
     return np.asarray(value <= ceiling + TOLERANCE * np.maximum(np.abs(ceiling), 1e-2))
 
 
-def _building(ledger: Ledger) -> Iterator[tuple[str, object]]:
+def _building(ledger: Ledger) -> Iterator[Check]:
     plan, mode, sites = ledger.plan, ledger.setting.mode, ledger.setting.scenario.sites
     if mode.door_to_door:
         return
@@ -34,7 +37,7 @@ def _building(ledger: Ledger) -> Iterator[tuple[str, object]]:
     yield "apron limits", plan.aprons <= sites.max_aprons
 
 
-def _routes(ledger: Ledger) -> Iterator[tuple[str, object]]:
+def _routes(ledger: Ledger) -> Iterator[Check]:
     plan, mode = ledger.plan, ledger.setting.mode
     yield "one route a pair", len(np.unique(plan.pair)) == len(plan.pair)
     yield "open hubs", plan.is_open[np.concatenate([plan.first, plan.last, plan.empty_from, plan.empty_to])]
@@ -45,7 +48,7 @@ def _routes(ledger: Ledger) -> Iterator[tuple[str, object]]:
     yield "empty trips", (plan.empty_trips >= 0) & (plan.empty_from != plan.empty_to)
 
 
-def _operations(ledger: Ledger) -> Iterator[tuple[str, object]]:
+def _operations(ledger: Ledger) -> Iterator[Check]:
     plan, scenario, mode = ledger.plan, ledger.setting.scenario, ledger.setting.mode
     size = len(plan.is_open)
     yield "market share", _at_most(scenario.market_share * scenario.demand.kg_per_day.sum(), ledger.kg.sum())
@@ -68,7 +71,7 @@ def _operations(ledger: Ledger) -> Iterator[tuple[str, object]]:
         yield "overflow", _at_most(chance, mode.hubs.overflow)
 
 
-def _promises(ledger: Ledger, least_kg: Floats | None) -> Iterator[tuple[str, object]]:
+def _promises(ledger: Ledger, least_kg: Floats | None) -> Iterator[Check]:
     mode = ledger.setting.mode
     for name, limit in mode.limits.items():
         yield f"limit {name}", _at_most(ledger.measures[limit.per], limit.max)

@@ -1,4 +1,4 @@
-"""What a plan carries, flies and costs, worked out from the scenario alone, with none of the models' arrays."""
+"""What a plan carries, flies and costs, from the scenario alone and none of the models' arrays."""
 
 from dataclasses import dataclass
 from functools import cached_property

@@ -1,4 +1,4 @@
-"""Strips a plan of what it does not need, so that free vehicles, hubs and aprons are reported at their fewest."""
+"""Strips a plan of what it does not need, so that free vehicles, hubs and aprons are at their fewest."""
 
 import math
 from dataclasses import replace
@@ -14,7 +14,7 @@ from runtime.checking.ledger import Ledger, Setting
 
 
 def with_fewest_vehicles(network: Network, setting: Setting, plan: Plan) -> Plan:
-    """Drops routes that carry nothing, lowers the levels of hubs that send no parcels, and sizes the fleet."""
+    """Drops routes that carry nothing, lowers the levels of hubs that send nothing, and sizes the fleet."""
     carries = plan.levels[plan.first] > 1e-10
     plan = replace(plan, pair=plan.pair[carries], first=plan.first[carries], last=plan.last[carries])
     moving = Ledger(setting, plan).moving
@@ -32,7 +32,7 @@ def with_fewest_vehicles(network: Network, setting: Setting, plan: Plan) -> Plan
 
 
 def with_fewest_hubs(network: Network, plan: Plan) -> Plan:
-    """Closes idle hubs and picks aprons: the cheapest that park the fleet, then the fewest hubs, then aprons."""
+    """Closes idle hubs and picks aprons: the cheapest that park the fleet, and of those the fewest."""
     if network.is_fixed or network.mode.door_to_door:
         return plan
     needed = network.must_open.copy()

@@ -1,7 +1,6 @@
 """Registers the commands, and turns what goes wrong into the documented exit codes."""
 
 from importlib import import_module
-from importlib.util import find_spec
 
 import typer
 
@@ -30,13 +29,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 for _name in COMMANDS:
-    if find_spec(f"runtime.cli.{_name}"):
-        app.command(_name)(import_module(f"runtime.cli.{_name}").command)
-
-
-@app.callback()
-def _group() -> None:
-    pass
+    app.command(_name)(import_module(f"runtime.cli.{_name}").command)
 
 
 def main() -> None:

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from runtime.cli import options
-from runtime.cli.exits import warn
+from runtime.text import warn
 
 Export = Annotated[Path | None, typer.Option("--export", metavar="DIR", help="Write MPS and LP files here.")]
 

@@ -5,8 +5,9 @@ from typing import Annotated
 
 import typer
 
-from runtime.cli import exits, options
+from runtime.cli import options
 from runtime.cli.sweep import study_exit
+from runtime.text import warn
 
 Network = Annotated[
     Path,
@@ -40,7 +41,7 @@ def command(
 
     settings = options.with_solve_flags(settings, method, gap, time_limit, solver)
     kept = keep_network(spec, load_result(network), settings, modes)
-    exits.warn(kept.scenario.warnings)
+    warn(kept.scenario.warnings)
     if out is not None:
         protect_saved(network, out)
         prepare_folder(out)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
@@ -19,11 +19,6 @@ def exit_code(result: Result) -> int:
     if result.interrupted:
         return INTERRUPTED
     return OK if all(mode.has_plan for mode in result.modes.values()) else NO_PLAN
-
-
-def warn(messages: Iterable[str]) -> None:
-    for message in messages:
-        print(f"warning: {printable(message)}", file=sys.stderr)
 
 
 @contextmanager

@@ -6,9 +6,8 @@ from typing import Annotated
 
 import typer
 
-from runtime.cli.exits import warn
 from runtime.cli.generate import Folder, Force
-from runtime.text import printable
+from runtime.text import printable, warn
 
 
 def command(

@@ -3,7 +3,8 @@
 import typer
 
 from runtime.cli import options
-from runtime.cli.exits import exit_code, warn
+from runtime.cli.exits import exit_code
+from runtime.text import warn
 
 
 def command(

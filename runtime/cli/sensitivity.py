@@ -4,8 +4,9 @@ from typing import Annotated
 
 import typer
 
-from runtime.cli import exits, options
+from runtime.cli import options
 from runtime.cli.sweep import Scheduler, study_exit
+from runtime.text import warn
 
 Keys = Annotated[
     list[str] | None,
@@ -46,5 +47,5 @@ def command(
 
     settings = options.with_solve_flags(settings, method, gap, time_limit, solver)
     design = design_sensitivity(spec, keys, parse_steps(steps), settings, modes)
-    ending = conduct_sensitivity(design, Venue(jobs, scheduler, out, as_json, exits.warn))
+    ending = conduct_sensitivity(design, Venue(jobs, scheduler, out, as_json, warn))
     raise study_exit(ending.interrupted, ending.all_planned)

@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from runtime.cli import exits, options
+from runtime.text import warn
 
 Scheduler = Annotated[
     str | None,
@@ -48,7 +49,7 @@ def command(
 
     settings = options.with_solve_flags(settings, method, gap, time_limit, solver)
     design = design_sweep(spec, vary, settings, modes)
-    ending = conduct_sweep(design, Venue(jobs, scheduler, out, as_json, exits.warn), show)
+    ending = conduct_sweep(design, Venue(jobs, scheduler, out, as_json, warn), show)
     raise study_exit(ending.interrupted, ending.all_planned)
 
 

@@ -1,7 +1,7 @@
 """`plan validate`."""
 
-from runtime.cli.exits import warn
 from runtime.cli.options import Settings, Spec
+from runtime.text import warn
 
 
 def command(spec: Spec, settings: Settings = None) -> None:

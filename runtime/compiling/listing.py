@@ -42,7 +42,8 @@ def _print_models(console: Console, network: Network, stem: Path | None) -> list
         rows.append(Row(model.name, [f"{size:,}" for size in sizes]))
         if stem is not None:
             written += export(model, form, stem.with_name(f"{stem.name}.{model.name}"))
-    title = f"{network.mode.name}: {int(network.may_open.sum()):,} sites, {count_routes(network):,} allowed routes"
+    sites = int(network.may_open.sum())
+    title = f"{network.mode.name}: {sites:,} sites, {count_routes(network):,} allowed routes"
     print_grid(console, Grid(title, "Model", ["Variables", "Integer", "Rows", "Non-zeros"], rows, notes))
     return written
 

@@ -44,13 +44,13 @@ def explain(probe: Probe) -> Iterator[str]:
     if not causes and network.is_fixed:
         yield "The kept network is too small for this scenario: plan it afresh, or lower market_share."
     elif not causes:
-        yield "Dropping any one rule was not found to be enough: lower market_share, add sites, or ease several rules."
+        yield "No single change was found to be enough: lower market_share, add sites, or ease several rules."
 
 
 def _forced_sites(network: Network) -> str | None:
     forced = int(network.must_open.sum())
     if forced > network.max_hubs:
-        return f"{forced} sites are marked open, but hubs.max is {network.max_hubs}: raise it, or free some of them."
+        return f"{forced} sites are marked open, but hubs.max is {network.max_hubs}: raise it, or free some."
     unbuildable = [network.sites.ids[site] for site in np.flatnonzero(network.must_open & ~network.may_open)]
     if unbuildable:
         return (
@@ -97,12 +97,13 @@ def _single_changes(probe: Probe) -> Iterator[tuple[str, Probe]]:
     if vehicle.drain_to_charge:
         changed = probe.with_mode(vehicle=replace(vehicle, drain_to_charge=0.0))
         yield (
-            f"Charging is a cause: there is a plan without it. Lower {key}.drain_to_charge, or raise pooling.",
+            f"Charging is a cause: there is a plan without it. "
+            f"Lower {key}.drain_to_charge, or raise pooling.",
             changed,
         )
     if mode.hubs.aprons:
         yield (
-            "Aprons are a cause: there is a plan without their limit. Allow more in hubs.aprons and max_aprons.",
+            "Aprons are a cause: there is a plan without their limit. Allow more in hubs.aprons.",
             probe.with_hubs(aprons=()),
         )
     for name in mode.limits:

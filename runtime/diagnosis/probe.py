@@ -18,7 +18,7 @@ from runtime.solving.search import Search, Stopped
 
 @dataclass(frozen=True)
 class Probe:
-    """A mode, and the time by which all questions about it must be answered. Ctrl-C raises `KeyboardInterrupt`."""
+    """A mode, and the time by which questions about it must be answered. Ctrl-C raises."""
 
     order: Order
     deadline: float = math.inf  # on `time.monotonic`

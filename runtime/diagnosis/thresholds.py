@@ -103,9 +103,10 @@ def _coverage_helps(network: Network) -> bool:
 
 
 def _first_that_works(works: Callable[[int], bool | None], low: int, high: int) -> tuple[int, int]:
-    """The greatest number proven not to work, and the least found to, taking it that `high` does and `low − 1` not.
+    """The greatest number proven not to work, and the least found to.
 
-    The answer is most often `low`, so the search starts there and gallops.
+    It takes it that `high` works and `low − 1` does not. The answer is most often `low`, so the search
+    starts there and gallops.
     """
     fails = untested = low - 1
     stride = 1

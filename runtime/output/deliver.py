@@ -5,14 +5,13 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from runtime.cli.exits import warn
 from runtime.files import write_atomically, write_csv
 from runtime.output.exports.geojson import network_geojson
 from runtime.output.exports.tables import Table, comparison_table, flow_table, hub_table, route_table
 from runtime.results.json_text import json_text
 from runtime.results.result import Result
 from runtime.results.storage import result_to_dict, save_result
-from runtime.text import printable
+from runtime.text import printable, warn
 
 REPORT_FILE = "report.html"
 _NETWORK_FILE = "network.geojson"

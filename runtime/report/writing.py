@@ -3,7 +3,6 @@
 from pathlib import Path
 
 from dsl import InputError
-from runtime.cli.exits import warn
 from runtime.files import write_atomically
 from runtime.report.page import Page, render
 from runtime.report.pages.run import run_page
@@ -14,6 +13,7 @@ from runtime.results.storage import RESULT_FILE, load_result
 from runtime.simulation.records import FILE_NAME as SIMULATION_FILE
 from runtime.simulation.records import Simulation, load_simulation
 from runtime.studies.records import SENSITIVITY_FILE, SWEEP_FILE, Sweep, load_sensitivity, load_sweep
+from runtime.text import warn
 
 REPORT_FILE = "report.html"
 

@@ -92,7 +92,8 @@ def check_options(options: Mapping[str, Any]) -> None:
             model.setParam(name, value)
         except (ValueError, TypeError, LookupError, OverflowError) as error:
             raise InputError(
-                f"solve.solver_options: SCIP does not accept {value!r} for {name}. Its default is {known[name]!r}."
+                f"solve.solver_options: SCIP does not accept {value!r} for {name}. "
+                f"Its default is {known[name]!r}."
             ) from error
 
 

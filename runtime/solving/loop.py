@@ -38,4 +38,4 @@ def _run(search: Search, step: Step) -> None:
     try:
         _STEPS[step.name](search, **step.settings)
     finally:
-        search.iterations.append(search.iteration())
+        search.record()

@@ -99,7 +99,8 @@ class Worker:
         assert self._process.stdout is not None
         with self._process.stdout as channel, suppress(EOFError, pickle.UnpicklingError):
             while True:
-                inbox.put((self, *pickle.load(channel)))
+                kind, content = pickle.load(channel)
+                inbox.put((self, kind, content))
         inbox.put((self, "closed", None))
 
 

@@ -185,6 +185,16 @@ class Search:
         )
         return result if self.best is None else with_plan(result, self.best)
 
+    def record(self) -> None:
+        """Adds to the history, unless the last entry says the same."""
+        now, last = self.iteration(), self.iterations[-1] if self.iterations else None
+        if last is None or (last.step, last.cost, last.lower_bound) != (now.step, now.cost, now.lower_bound):
+            self.iterations.append(now)
+
     def _tell(self) -> None:
+        # A bound creeps up with every region, so only each thousandth of it is recorded.
+        last = self.iterations[-1] if self.iterations else None
+        if last is None or last.cost != self.iteration().cost or self.bound > 1.001 * (last.lower_bound or 0):
+            self.record()
         if self._listener:
             self._listener(self)

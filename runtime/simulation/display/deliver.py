@@ -4,13 +4,12 @@ import sys
 from pathlib import Path
 
 from dsl import InputError
-from runtime.cli.exits import warn
 from runtime.files import prepare_folder, write_atomically
 from runtime.results.result import Result
 from runtime.results.storage import RESULT_FILE, load_result, save_result
 from runtime.simulation.display.terminal import print_simulation
 from runtime.simulation.records import FILE_NAME, Simulation, fingerprint, simulation_to_json
-from runtime.text import printable
+from runtime.text import printable, warn
 
 
 def check_folder(result: Result, out: Path) -> None:
