@@ -27,7 +27,9 @@ def refined(network: Network, grid: Discretisation, solution: RelaxedSolution, s
         needed = network.drain * solution.moving
         enough = highest_level(lambda level: network.queue.value(level) <= needed, network.level_cap)
         short = [hub for hub in hubs if needed[hub] > waiting[hub] * (1 + _TOLERANCE) + 1e-9]
-        finer = finer.split({hub: np.array([enough[hub], levels[hub]]) for hub in short}, 1e-7)
+        # The next solution tends to fall just short of `enough`, so the bands narrow towards it.
+        steps = np.array([0, 1, 0.1, -1])
+        finer = finer.split({hub: enough[hub] + steps * (levels[hub] - enough[hub]) for hub in short}, 1e-7)
 
     wrong = ~served_exactly(network, solution)
     crowded = _hubs_that_share_pairs(network, solution)

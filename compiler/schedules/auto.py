@@ -7,7 +7,9 @@ from compiler.schedules.schedule import SMALLEST_GAP, Schedule, Step
 from dsl.scenario import SolveOptions
 
 TANGENTS = 20
-PRICE_FROM = 100  # routes; with fewer, the relaxed model of the whole is quicker than pricing
+# With few routes, or few and so large pairs, the relaxed model's binaries close the gap sooner than prices.
+PRICE_FROM = 500  # routes
+MANY_PAIRS = 50
 PRUNE_FROM = 1000  # routes in one relaxed model
 GIVE_UP_AFTER = 100  # regions
 HAND_OVER_UP_TO = 100_000  # routes
@@ -25,22 +27,25 @@ def auto_schedule(network: Network, options: SolveOptions) -> Schedule:
         Step("refine", "cut off the relaxed model's solution"),
     ]
     routes = count_routes(network)
-    if routes >= PRICE_FROM:
-        opening.append(
-            Step("prices", "bound the cost by Lagrangian relaxation, and plan on the hubs that it favours")
-        )
+    many_pairs = len(network.pairs_to_serve) >= MANY_PAIRS
+    if routes and routes * (5 if many_pairs else 1) >= PRICE_FROM:
+        opening.append(Step("prices", "find the Lagrangian bound, and plan on the hubs that it favours"))
         if routes <= MAX_COVERAGE_ROUTES and not network.is_decided:
             opening.append(Step("reach", "if there is no plan yet, look for any hubs that reach the share"))
-        settings = {"give_up_after": GIVE_UP_AFTER, "hand_over_up_to": HAND_OVER_UP_TO}
+        settings = {
+            "give_up_after": GIVE_UP_AFTER,
+            "hand_over_up_to": HAND_OVER_UP_TO,
+            "split_levels": many_pairs,
+        }
         each_round.insert(
-            0, Step("branch", "fix and branch on sites, with a Lagrangian bound for each region", settings)
+            0, Step("branch", "divide the choices into regions, each with a Lagrangian bound", settings)
         )
     return Schedule(
         method="auto",
         opening=tuple(opening),
         each_round=tuple(each_round),
         breakpoints=(0.0, float(network.level_cap.max(initial=0.0))),
-        refinement="split bands and add tangents around the levels; add binaries for pairs served in part",
+        refinement="bands and tangents at the levels; binaries for part-served pairs",
         gap=max(options.gap, SMALLEST_GAP),
         time_limit=options.time_limit,
     )

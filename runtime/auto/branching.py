@@ -34,11 +34,12 @@ def price_the_whole(search: Search) -> None:
     hub_search.explore(climb.openness, root.network, climb.prices)
 
 
-def branch(search: Search, give_up_after: int, hand_over_up_to: int) -> None:
+def branch(search: Search, give_up_after: int, hand_over_up_to: int, split_levels: bool) -> None:
     """Divides the weakest region again and again, until it is one that only the relaxed model can raise.
 
     If `give_up_after` regions, and as many as came before, hardly move the bound, then the hubs are not
     what is in doubt. All regions then go to one relaxed model, if it has at most `hand_over_up_to` routes.
+    Without `split_levels`, regions are divided on sites alone, and not on levels or the fleet.
     """
     frontier, progress = search.part(Frontier), search.part(_Progress)
     while True:
@@ -55,7 +56,7 @@ def branch(search: Search, give_up_after: int, hand_over_up_to: int) -> None:
             return
         search.tightened = True
         progress.effort += 1
-        _visit(search, region, progress.effort)
+        _visit(search, region, progress.effort, split_levels)
 
 
 class _Progress:
@@ -71,7 +72,7 @@ class _Progress:
         return self.effort - self._marked_effort >= max(least_effort, self._marked_effort)
 
 
-def _visit(search: Search, region: Region, number: int) -> None:
+def _visit(search: Search, region: Region, number: int, split_levels: bool) -> None:
     frontier, ascent, network = search.part(Frontier), search.part(Ascent), region.network
     if falls_short(network):
         region.bound = np.inf
@@ -86,12 +87,12 @@ def _visit(search: Search, region: Region, number: int) -> None:
         search.part(HubSearch).explore(climb.openness, network, climb.prices)
     if region.bound < search.cutoff and network.is_narrowed and number % _PLAN_EVERY == 0:
         search.part(HubSearch).plan_as_drafted(network, climb)
-    if region.bound >= search.cutoff or split_on_the_fleet(frontier, region, climb):
+    if region.bound >= search.cutoff or (split_levels and split_on_the_fleet(frontier, region, climb)):
         return
     if network.is_decided:
         cap_levels(frontier, region, climb)
     # Door to door no pair is shared between sites, and the relaxed model's binaries settle the levels sooner.
-    if not network.mode.door_to_door and split_on_a_level(frontier, region, climb):
+    if split_levels and not network.mode.door_to_door and split_on_a_level(frontier, region, climb):
         return
     if network.is_decided:
         region.branchable = False

@@ -31,8 +31,7 @@ def solve_relaxed(search: Search, tangents: int, prune_from: int) -> None:
         routes, pseudo_pairs = prune(network, _ceilings(search, region, prune_from))
     with search.phase("cvxpy"):
         relaxed = relaxed_model(network, routes, pseudo_pairs, region.grid)
-    task = Task(gap=0 if region.exhaustive else min(search.gap, 0.1) / 3, cutoff=search.cutoff)
-    answer, values = search.solve(relaxed.model, task)
+    answer, values = search.solve(relaxed.model, Task(gap=_inner_gap(search, region), cutoff=search.cutoff))
     region.solves += 1
     region.bound = max(region.bound, answer.bound)
     region.solution = None if values is None or region.bound >= search.cutoff else relaxed.read(values)
@@ -74,6 +73,14 @@ def refine(search: Search) -> None:
         changed = pruned_too_much or region.grid.detail > before.detail
         search.tightened |= changed or not region.exhaustive
         region.exhaustive |= not changed
+
+
+def _inner_gap(search: Search, region: Region) -> float:
+    """While the plan is far from the bound, a good solution to refine at is worth more than a close proof."""
+    if region.exhaustive:
+        return 0.0
+    open_gap = search.cost / region.bound - 1 if search.best is not None and region.bound > 0 else 0.0
+    return min(max(search.gap / 3, open_gap / 4), 0.03)
 
 
 def _ceilings(search: Search, region: Region, prune_from: int) -> Floats:

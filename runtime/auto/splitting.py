@@ -9,9 +9,8 @@ from dsl.scenario import Floats
 from runtime.auto.ascent import Climb
 from runtime.auto.regions import Frontier, Region
 
-# Where levels are low, the relaxation mixes them for more than this share of the cost. They then matter more
-# than the choice of sites.
-_MUCH_MIXING = 0.1
+# Mixing levels, as a share of the cost: enough to split on once the hubs are decided, and before they are.
+_SOME_MIXING, _MUCH_MIXING = 0.02, 0.1
 
 
 def split_on_the_fleet(frontier: Frontier, region: Region, climb: Climb) -> bool:
@@ -91,7 +90,7 @@ def split_on_a_level(frontier: Frontier, region: Region, climb: Climb) -> bool:
     inside = (coarse > floor[:, None]) & (coarse < cap[:, None])
     gain = climb.mixed_kg * inside.any(axis=1) * climb.price_of_a_kg
     left = frontier.search.cutoff - region.bound
-    if not gain.sum() > (left / 2 if network.is_decided else max(left, _MUCH_MIXING * region.bound)):
+    if not gain.sum() > max(left, (_SOME_MIXING if network.is_decided else _MUCH_MIXING) * region.bound):
         return False
     here = np.arange(network.size) == gain.argmax()
     candidates = coarse[inside[here][0]]

@@ -18,8 +18,8 @@ SLACK = 1e-4
 # The constants that make `auto` take each shortcut on a tiny scenario.
 SHORTCUTS = {
     "none": {"PRICE_FROM": 10**9},
-    "prices": {"PRICE_FROM": 1},
-    "pruning": {"PRICE_FROM": 1, "PRUNE_FROM": 0},
+    "prices": {"PRICE_FROM": 1, "MANY_PAIRS": 0},
+    "pruning": {"PRICE_FROM": 1, "MANY_PAIRS": 0, "PRUNE_FROM": 0},
     "hand_over": {"PRICE_FROM": 1, "PRUNE_FROM": 0, "GIVE_UP_AFTER": 0},
 }
 
