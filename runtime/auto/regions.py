@@ -1,7 +1,7 @@
-"""The choices of hubs, divided into regions that each have a bound of their own.
+"""The choices of hubs, levels and fleet, divided into regions that each have a bound of their own.
 
-The regions, open and settled, always cover every choice of hubs. So the least of their bounds holds for
-the whole model, although each was found with some sites fixed.
+The regions, open and settled, always cover every choice. So the least of their bounds holds for the whole
+model, although each was found with some choices fixed.
 """
 
 import math
@@ -18,7 +18,7 @@ from runtime.solving.search import Search
 
 @dataclass(eq=False)
 class Region:
-    network: Network  # its `must_open` and `may_open` mark the region out
+    network: Network  # its open sites and its ranges mark the region out
     bound: float = 0.0
     prices: Prices | None = None  # the best found for it, or for the region that it was cut from
     branchable: bool = True  # False once it is left to the relaxed model
@@ -52,7 +52,7 @@ class Frontier:
         self.regions = [*parts, *(other for other in self.regions if other is not region)]
 
     def settle(self, bound: float) -> None:
-        """Records the bound of some choices of hubs that leave the open regions."""
+        """Records the bound of some choices that leave the open regions."""
         self._settled = min(self._settled, bound)
 
     def publish(self) -> None:
