@@ -1,4 +1,4 @@
-"""Which pairs have a route, and how many routes there are, without listing them."""
+"""How many routes there are, and the most that they can carry and cost, without listing them."""
 
 import numpy as np
 
@@ -49,6 +49,26 @@ def falls_short(network: Network) -> bool:
     ):
         return True
     return most_kg(network) < network.required_kg * (1 - 1e-6)
+
+
+def most_a_plan_needs(network: Network) -> float:
+    """If there is any plan, one costs less than this. So a higher bound proves that there is none.
+
+    It carries everything on the dearest legs, and sends each vehicle back empty through every hub.
+    """
+    cost, kg, hubs = network.cost, network.demand.sum(), network.max_hubs
+    trips = kg / network.mode.pooling
+    waiting = hubs * network.queue.value(network.level_cap).max()
+    fleet = waiting + (hubs + 1) * trips * network.busy_days.max() + 1
+    a_kg = cost.trunk_kg.max()
+    for rate, legs in (
+        (cost.collection_kg_km, network.collection),
+        (cost.distribution_kg_km, network.distribution),
+    ):
+        a_kg += rate * legs.km.max(where=np.isfinite(legs.km), initial=0.0)
+    building = (cost.hub + cost.apron * network.most_aprons).sum()
+    total = cost.vehicle * fleet + building + kg * a_kg + hubs * trips * cost.empty_trip.max()
+    return 1.01 * float(total) + 1
 
 
 def reachable_share(scenario: Scenario, mode: Mode) -> float:

@@ -1,4 +1,4 @@
-"""Where an ascent starts, and how large its steps are. Only its speed depends on these, but for the last."""
+"""Where an ascent starts, and how large its steps are. Only its speed depends on these."""
 
 import numpy as np
 
@@ -69,40 +69,11 @@ def step_scales(relaxation: Relaxation, price: float) -> Floats:
     if network.mode.repositioning:
         scales[layout.balance] = hubs / kg
         if network.mode.door_to_door:
-            routes, demand = relaxation.routes, network.demand[relaxation.routes.pair]
-            through = np.bincount(routes.first, demand, network.size) + np.bincount(
-                routes.last, demand, network.size
-            )
+            demand = network.scenario.demand
+            ends = np.concatenate([demand.origin, demand.destination])
+            through = np.bincount(ends, np.tile(demand.kg_per_day, 2), network.size)
             scales[layout.balance] = 4 / (through + network.demand.mean())
     return scales
-
-
-def most_a_plan_needs(network: Network) -> float:
-    """If there is any plan, one costs less than this. So a higher bound proves that there is none.
-
-    It carries everything on the dearest legs, and sends each vehicle back empty through every site.
-    """
-    cost, kg, hubs = network.cost, network.demand.sum(), network.max_hubs
-    trips = kg / network.mode.pooling
-    fleet = (
-        hubs * network.queue.value(network.level_cap).max(initial=0.0)
-        + (hubs + 1) * trips * network.busy_days.max(initial=0.0)
-        + 1
-    )
-    collection, distribution = (
-        km.max(where=np.isfinite(km), initial=0.0) for km in (network.collection.km, network.distribution.km)
-    )
-    a_kg = (
-        cost.collection_kg_km * collection
-        + cost.trunk_kg.max(initial=0.0)
-        + cost.distribution_kg_km * distribution
-    )
-    building = (cost.hub + cost.apron * network.most_aprons).sum()
-    return (
-        1.01
-        * float(cost.vehicle * fleet + building + kg * a_kg + hubs * trips * cost.empty_trip.max(initial=0.0))
-        + 1
-    )
 
 
 def _share_can_bind(tariff: Tariff) -> bool:

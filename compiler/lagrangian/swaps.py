@@ -14,21 +14,14 @@ def best_swaps(tariff: Tariff, hubs: Flags, prices: Prices, levels: Floats, coun
     vector = prices.vector.copy()
     vector[layout.balance] = vector[layout.charging] = 0  # they are known at the open hubs only
     leg_price = tariff.leg_price(vector)
-    # A pair that must be served earns what spares it its dearest likely route.
-    must = tariff.least_share > 0
-    income = vector[layout.share] + must * 3 * np.maximum(-vector[layout.pairs], 0) / (
-        network.demand * np.where(must, tariff.least_share, 1)
-    )
+    # A pair that must be served has no price, so it is given three times what serving it costs now.
+    least_kg = np.maximum(network.demand * tariff.least_share, 1e-300)
+    income = vector[layout.share] + 3 * np.maximum(-vector[layout.pairs], 0) / least_kg
     routes = routes_under(network, np.where(hubs | hubs[:, None], leg_price, np.inf), income)
     level = float(levels[hubs].mean()) if hubs.any() else 0.0
     earning = level * network.demand[routes.pair] * (income[routes.pair] - tariff.route_price(vector, routes))
-    upkeep = (
-        network.cost.hub
-        + network.cost.apron
-        * tariff.levels.fewest_aprons[
-            :, min(np.searchsorted(tariff.levels.fine, level), len(tariff.levels.fine) - 1)
-        ]
-    )
+    aprons = tariff.levels.fewest_aprons[:, np.searchsorted(tariff.levels.fine[:-1], level)]
+    upkeep = network.cost.hub + network.cost.apron * aprons
 
     inside = hubs[routes.first] & hubs[routes.last]
     newcomer = np.where(hubs[routes.first], routes.last, routes.first)
@@ -52,9 +45,8 @@ def best_swaps(tariff: Tariff, hubs: Flags, prices: Prices, levels: Floats, coun
         gains[-1] = -np.inf
     gains[-1, -1] = -np.inf
     found = []
-    for row, added in zip(
-        *np.divmod(np.argsort(-gains, axis=None, kind="stable")[:count], size + 1), strict=True
-    ):
+    for move in np.argsort(-gains, axis=None, kind="stable")[:count]:
+        row, added = divmod(move, size + 1)
         # Balance is left out of the guess, so a small loss may still turn out a saving.
         if gains[row, added] > -0.005 * earning[inside].sum():
             changed = np.append(hubs, False)

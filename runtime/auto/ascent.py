@@ -13,10 +13,11 @@ from compiler.lagrangian.balance import Balance
 from compiler.lagrangian.levels import Levels
 from compiler.lagrangian.prices import Prices
 from compiler.lagrangian.relaxation import Relaxation, Response, fleet_price_range
-from compiler.lagrangian.scales import covering_pairs, first_prices, most_a_plan_needs
+from compiler.lagrangian.scales import covering_pairs, first_prices
 from compiler.lagrangian.tariff import Tariff
 from compiler.models.conservative import Draft
 from compiler.network import Network
+from compiler.reach import most_a_plan_needs
 from dsl.scenario import Floats
 from runtime.auto.volume import Walk
 from runtime.solving.search import Search

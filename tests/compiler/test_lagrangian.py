@@ -9,8 +9,8 @@ from pytest import approx
 from compiler.lagrangian.balance import Balance
 from compiler.lagrangian.prices import Prices
 from compiler.lagrangian.relaxation import Relaxation, fleet_price_range
-from compiler.lagrangian.scales import most_a_plan_needs
 from compiler.lagrangian.tariff import Tariff
+from compiler.reach import most_a_plan_needs
 from compiler.routes import all_routes
 from compiler.schedules.auto import auto_schedule
 from runtime.auto.ascent import Ascent
