@@ -108,11 +108,12 @@ def _check_queue(spec: Spec, mode_path: KeyPath, mode: dict[str, Any], vehicle: 
     implied = {"scv": 0 if model == "M/D/1" else 1, "servers": 1}
     for key, models in _QUEUE_KEYS.items():
         if key in keys and model not in models and keys[key] != implied.get(key):
-            spec.refuse(
+            spec.warn(
                 (*path, key),
-                f"is {shown(keys[key])}, which {model} cannot use. "
+                f"is {shown(keys[key])}, which {model} ignores. "
                 f"Remove it, or set model to {' or '.join(models)}.",
             )
+            del mode["queue"][key]
         elif key not in keys and model in models and key in implied:
             spec.warn(
                 path,

@@ -140,7 +140,7 @@ def _remedy(error: ValidationError, rule: Schema) -> str:
         return f". Write {' or '.join(kinds)}{keys}."
     if error.validator == "minLength":
         return ". Give a file's path."
-    bound = f"{limit:,g}" + (f" {unit}" if unit not in (None, FRACTION, "per") else "")
+    bound = f"{limit:,.15g}" + (f" {unit}" if unit not in (None, FRACTION, "per") else "")
     if error.validator == "minimum":
         return ". Make it more than 0." if value <= 0 < limit < 0.1 else f". Make it at least {bound}."
     percent = f' Did you mean "{value:g}%"?' if unit == FRACTION and 1 < value <= 100 else ""

@@ -81,6 +81,7 @@ def test_every_method_is_accepted(project):
     ("queue", "scv", "servers", "max_level"),
     [
         ("M/D/1", 0, 1, 0.99),
+        ("{model: M/D/1, scv: 2, servers: 3, formula: rho}", 0, 1, 0.99),
         ("none", 1, 1, 1),
         ("{model: M/G/c, scv: 2, servers: 3, max_level: 90%}", 2, 3, 0.9),
         ("{formula: rho^2, max_level: 1}", 1, 1, 1),
@@ -100,7 +101,6 @@ def test_a_queue_gets_its_models_defaults(project, queue, scv, servers, max_leve
         (["modes.air.queue=none", "modes.air.hubs.aprons=[4]"], "Remove hubs.aprons"),
         (["modes.air.queue=none", "vehicles.drone.drain_to_charge=1"], "could never charge"),
         (["modes.air.queue={max_level: 1}"], "infinite"),
-        (["modes.air.queue={model: M/M/1, scv: 2}"], "M/G/1"),
         (["modes.air.queue=formula"], "has no formula"),
         (["modes.air.queue=m/m/1"], 'Did you mean "M/M/1"?'),
         (["modes.air.queue={formula: sqrt(rho)}"], "modes.air.queue.formula"),
@@ -116,6 +116,7 @@ def test_a_queue_gets_its_models_defaults(project, queue, scv, servers, max_leve
         (["vehicles.drone.range=.inf"], "leave the key out"),
         (["market_share=.nan"], "finite"),
         (["market_share=true"], "a number"),
+        (["solve.seed=4294967295"], "at most 2,147,483,647"),
         (["version=2"], "Choose from 1"),
         (["version=null"], "version: 1"),
         (["modes={}"], "is empty"),
@@ -133,6 +134,7 @@ def test_a_value_or_combination_that_cannot_work_is_refused_once(project, settin
         ("modes.air.costs.pads={per: apron, rate: 5}", "counts 0"),
         ("modes.road.hubs={max: 3}", "is ignored"),
         ("modes.air.queue=M/G/1", "without scv"),
+        ("modes.air.queue={model: M/M/1, scv: 2}", "which M/M/1 ignores"),
         ("vehicles.drone.range=15000", '"15000 m"'),
     ],
 )
