@@ -3,7 +3,7 @@
 import numpy as np
 
 from dsl.data.ids import Ids
-from dsl.data.matrix import is_matrix, read_matrix
+from dsl.data.matrix import is_matrix, lists_ids, read_matrix
 from dsl.findings import Findings, counted
 from dsl.scenario import Demand, Floats, Indices
 from dsl.tables.header import Header
@@ -17,7 +17,7 @@ _FORMS = (
 
 def read_demand(source: Source, ids: Ids | None, findings: Findings) -> Demand | None:
     """Without `ids`, which means that the points were refused, it checks what it can and gives None."""
-    header = Header(source, _COLUMNS, findings)
+    header = Header(source, _COLUMNS, findings, clue=lambda cells: ids is not None and lists_ids(cells, ids))
     could_be_matrix = not (source.columns or "destination" in header or "kg_per_day" in header)
     if ids is None:
         if not could_be_matrix:

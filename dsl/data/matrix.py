@@ -1,6 +1,7 @@
 """Reads a square demand matrix: origins down the side, and destinations along the top."""
 
 import unicodedata
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -11,9 +12,16 @@ from dsl.findings import listed, shown
 from dsl.limits import MATRIX_POINTS
 from dsl.scenario import Floats, Indices
 from dsl.tables.header import Header
+from dsl.tables.sheet import Cell, cell_text
 
 _NO_DEMAND = ("", "-", "–", "—")
 _OTHER_FORM = "list the pairs under the header origin, destination, kg_per_day"
+
+
+def lists_ids(cells: Sequence[Cell], ids: Ids) -> bool:
+    """Whether a row starts as the top of a matrix does: a corner, then two ids."""
+    texts = [cell_text(cell) for cell in cells[:3]]
+    return [ids.find(text) != UNKNOWN for text in texts] == [False, True, True]
 
 
 def is_matrix(header: Header, ids: Ids) -> bool:

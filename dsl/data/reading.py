@@ -32,8 +32,8 @@ def read_data(spec: Spec) -> Data:
     candidates = _candidates(spec, points)
     places = [points.places, candidates.sites] if points and candidates else []
     distances: dict[str, Distances] = {}
-    for name in spec.values.get("vehicles", {}):
-        if source := _source(spec, "vehicles", name, "distances"):
+    for name, vehicle in spec.values.get("vehicles", {}).items():
+        if vehicle.get("distances") and (source := _source(spec, "vehicles", name, "distances")):
             with spec.findings.gathering():
                 distances[name] = read_distances(source, places, spec.findings)
     if demand is not None and not len(demand):

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from dsl.errors import InputError
 from dsl.findings import Findings, choose_from, counted, listed, nearest, shown
 from dsl.tables.columns import Wanted, column_key
-from dsl.tables.sheet import HEADER_SEARCH_ROWS, Cell, Row, cell_text
+from dsl.tables.sheet import HEADER_SEARCH_ROWS, Cell, Row, Scorer, cell_text
 from dsl.tables.source import InlineSource, Source
 from dsl.tables.table import Table
 
@@ -24,13 +24,21 @@ class Header:
     """An open table, of which only the top has been read."""
 
     def __init__(
-        self, source: Source, names: Sequence[str], findings: Findings, exact: Sequence[str] = ()
+        self,
+        source: Source,
+        names: Sequence[str],
+        findings: Findings,
+        exact: Sequence[str] = (),
+        clue: Scorer = lambda _: 0,
     ) -> None:
-        """`exact` are further columns that the spec itself names, so that their spelling settles a tie."""
+        """`exact` are further columns that the spec itself names, so that their spelling settles a tie.
+
+        `clue` scores a row that names no column, to find the sheet of a table that has no such names.
+        """
         self.source, self.findings = source, findings
         self.wanted = Wanted([*names, *exact], {name: name for name in exact} | dict(source.columns))
         self._check_mapping()
-        self.sheet = source.open(self.wanted.score, findings)
+        self.sheet = source.open(lambda cells: self.wanted.score(cells) or clue(cells), findings)
         top = list(islice(self.sheet.rows, HEADER_SEARCH_ROWS))
         position = 0 if self.sheet.starts_with_header or not top else self._position(top)
         if len(top) <= position + 1:

@@ -249,3 +249,17 @@ def test_geojson_points_read_as_a_table(project):
     assert scenario_to_dict(project.load(points=json.dumps(collection))) == clean
     features[1]["geometry"]["type"] = "Polygon"
     assert_says(project.problem(points=json.dumps(collection)), "feature 2", '"Polygon"')
+
+
+def test_a_matrix_is_found_behind_the_other_sheets_of_a_workbook(project):
+    book = workbook(
+        places=[["id", "x", "y"], ["A", 0, 0], ["B", 9, 0]],
+        flows=[[None, "A", "B"], ["A", 0, 12.5], ["B", 3, 0]],
+    )
+    scenario = project.load(points=book, demand=book)
+    assert pairs(scenario) == {("A", "B"): 12.5, ("B", "A"): 3}
+    assert not scenario.warnings
+
+
+def test_an_empty_list_of_distances_leaves_every_leg_straight(project):
+    assert project.load("vehicles.bike.distances=[]").modes["road"].vehicle.distances == {}
