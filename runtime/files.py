@@ -51,12 +51,18 @@ def write_atomically(path: Path, content: str | bytes) -> None:
             draft.unlink()
 
 
-def write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """Writes a table that Excel reads as UTF-8 and never runs. None is an empty cell."""
+def write_csv(
+    path: Path, header: Sequence[str], rows: Iterable[Sequence[object]], for_scripts: bool = False
+) -> None:
+    """Writes a table that Excel reads as UTF-8 and never runs. None is an empty cell.
+
+    Without a byte-order mark, Excel assumes the system's code page. Many scripts take the mark for part of
+    the first column's name, so a table `for_scripts` has it only where the text goes beyond ASCII.
+    """
     text = io.StringIO()
-    text.write("\ufeff")  # without the byte-order mark, Excel assumes the system's code page
     csv.writer(text).writerows([_cell(value) for value in row] for row in (header, *rows))
-    write_atomically(path, text.getvalue())
+    mark = "" if for_scripts and text.getvalue().isascii() else "\ufeff"
+    write_atomically(path, mark + text.getvalue())
 
 
 def _cell(value: object) -> str:

@@ -98,7 +98,7 @@ def write_sensitivity_csv(study: Sensitivity, folder: Path) -> None:
         for change in (Change("base", 0.0, None, study.base), *study.changes)
         for name, response in change.modes.items()
     )
-    write_csv(folder / CSV_FILE, header.split(","), rows)
+    write_csv(folder / CSV_FILE, header.split(","), rows, for_scripts=True)
 
 
 def _case(move: Move, modes: Sequence[str]) -> Case | None:

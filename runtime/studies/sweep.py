@@ -100,7 +100,7 @@ def write_sweep_csv(sweep: Sweep, figures: Sequence[str], folder: Path) -> None:
         for point in sweep.points
         for mode, row in point.modes.items()
     )
-    write_csv(folder / CSV_FILE, header, rows)
+    write_csv(folder / CSV_FILE, header, rows, for_scripts=True)
 
 
 def _load(spec: Path, settings: Sequence[str]) -> Scenario | InputError:

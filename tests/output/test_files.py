@@ -57,3 +57,9 @@ def test_other_cells_stay_as_they_are(tmp_path):
     assert (tmp_path / "t.csv").read_bytes().startswith(b"\xef\xbb\xbfa,b,c,d,e,f,g,h\r\n")
     (read,) = read_csv(tmp_path / "t.csv")
     assert list(read.values()) == [*row[:4], "-1.5", "0.30000000000000004", "", ""]
+
+
+@pytest.mark.parametrize(("name", "start"), [("Futian", "name"), ("福田", "\ufeffname")])
+def test_a_table_for_scripts_has_a_byte_order_mark_only_where_excel_needs_it(tmp_path, name, start):
+    write_csv(tmp_path / "table.csv", ["name"], [[name]], for_scripts=True)
+    assert (tmp_path / "table.csv").read_text(encoding="utf-8").split() == [start, name]

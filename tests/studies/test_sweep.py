@@ -30,6 +30,7 @@ def test_a_grid_gives_the_optima_worked_out_on_paper(command, tmp_path):
 
     assert code == 0
     rows = read_csv(tmp_path / "sweep.csv")
+    assert (tmp_path / "sweep.csv").read_bytes().startswith(b"pooling,")
     assert list(rows[0])[:7] == [
         "pooling",
         "data.demand_scale",
