@@ -29,6 +29,11 @@ def save_result(result: Result, folder: str | Path) -> Path:
 def load_result(source: str | Path) -> Result:
     """Opens a `result.json`, or the one in a folder. Anything else raises `InputError`."""
     path = Path(source) / RESULT_FILE if Path(source).is_dir() else Path(source)
+    if not path.exists() and (held := min(Path(source).glob(f"*/{RESULT_FILE}"), default=None)):
+        raise InputError(
+            f"{source} has no {RESULT_FILE} of its own. Name a folder inside it, such as {held.parent}. "
+            "`plan report` draws a whole sweep or sensitivity study."
+        )
     return result_from_dict(read_json(path), str(path))
 
 

@@ -73,3 +73,9 @@ def test_printing_a_result_loads_no_drawing_library(awkward_folder):
     )
     outcome = subprocess.run([sys.executable, "-c", script, awkward_folder], capture_output=True, check=False)
     assert (outcome.returncode, outcome.stderr) == (0, b"")
+
+
+def test_a_folder_of_results_is_refused_with_one_to_name_in_its_place(awkward_folder, tmp_path):
+    shutil.copytree(awkward_folder, tmp_path / "sweep" / "first")
+    with pytest.raises(InputError, match=r"Name a folder inside it, such as .*first"):
+        printed("show", tmp_path / "sweep")
