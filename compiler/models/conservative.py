@@ -12,7 +12,7 @@ import numpy as np
 
 from compiler.models.hubs import ROUTE_PRIORITY, Hubs, add_hubs
 from compiler.models.labels import label, route_labels, site_labels
-from compiler.models.model import Model, picking, summing
+from compiler.models.model import Expression, Model, picking, summing
 from compiler.models.operations import Leeway, Load, Operations, add_operations, add_promises
 from compiler.network import Network
 from compiler.queueing import level_grid
@@ -114,10 +114,25 @@ def conservative_model(
         whole_fleet=freedom.whole_fleet,
     )
     add_promises(model, network, routes, loads, chosen, leeway)
+    if network.least_kg is not None and len(free):
+        _serve_given_pairs(model, hubs, routes, chosen, network.least_kg, leeway)
     if not network.cost.vehicle or not network.cost.empty_trip.any():
         # Among plans that cost the same, prefer the one with fewer vehicles.
         model.add_cost(1e-7 * cost_scale * (cp.sum(waiting) + cp.sum(operations.moving)))
     return ConservativeModel(model, operations, choice)
+
+
+def _serve_given_pairs(
+    model: Model, hubs: Hubs, routes: Routes, chosen: Expression, least_kg: Floats, leeway: Leeway
+) -> None:
+    """What `same_pairs_as` implies, and fractional routes evade: a route, at a hub with enough level."""
+    network = hubs.network
+    pairs, row = np.unique(routes.pair, return_inverse=True)
+    model.require("some_route", summing(row, len(pairs)) @ chosen >= 1, label(network, pair=pairs))
+    links, link = np.unique(routes.pair * network.size + routes.first, return_inverse=True)
+    least_level = summing(link, len(links), (least_kg / network.demand)[routes.pair] * (1 - 1e-9)) @ chosen
+    level = picking(links % network.size, network.size) @ (hubs.level + leeway("level", network.size, 1))
+    model.require("level_for_pair", least_level <= level)
 
 
 def _add_products(

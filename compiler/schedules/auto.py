@@ -28,7 +28,9 @@ def auto_schedule(network: Network, options: SolveOptions) -> Schedule:
     ]
     routes = count_routes(network)
     many_pairs = len(network.pairs_to_serve) >= MANY_PAIRS
-    if routes >= (PRICE_FROM / 5 if many_pairs else PRICE_FROM):
+    # Door to door on given pairs, no route is left to choose, and the relaxed model is all but an LP.
+    has_choices = not network.mode.door_to_door or network.least_kg is None
+    if has_choices and routes >= (PRICE_FROM / 5 if many_pairs else PRICE_FROM):
         opening.append(Step("prices", "find the Lagrangian bound, and plan on the hubs that it favours"))
         if routes <= MAX_COVERAGE_ROUTES and not network.is_decided:
             opening.append(Step("reach", "if there is no plan yet, look for any hubs that reach the share"))

@@ -38,6 +38,7 @@ class Climb:
     openness: Floats  # how often each site opened
     fleet: float  # on average
     draft: Draft
+    mean_levels: Floats
     mixed_kg: Floats
     levels: Levels  # those of the response
     price_of_a_kg: float
@@ -99,6 +100,7 @@ class Ascent:
             walk.openness,
             walk.fleet,
             walk.draft(),
+            walk.mean_levels,
             walk.mixed_kg(),
             relaxation.levels,
             self._unit(best_prices),

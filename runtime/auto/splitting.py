@@ -94,7 +94,7 @@ def split_on_a_level(frontier: Frontier, region: Region, climb: Climb) -> bool:
         return False
     here = np.arange(network.size) == gain.argmax()
     candidates = coarse[inside[here][0]]
-    split = candidates[np.abs(candidates - climb.draft.levels[here]).argmin()]
+    split = candidates[np.abs(candidates - climb.mean_levels[here]).argmin()]
     under = network.with_levels(floor, np.where(here, split, cap))
     over = network.within(network.must_open | here, network.may_open).with_levels(
         np.where(here, split, floor), cap

@@ -31,14 +31,26 @@ class Walk:
         self._balance = balance
         self._empty_kg = np.zeros((len(balance.sites), len(balance.sites)))
 
+    @property
+    def mean_levels(self) -> Floats:
+        """While open."""
+        return self._levels / np.maximum(self.openness, 1e-9)
+
     def draft(self) -> Draft:
-        """The mean response, which nears an optimum of the relaxed problem."""
-        return Draft(self._levels / np.maximum(self.openness, 1e-9), self._routes, self._chosen)
+        """The mean response, which nears the relaxed optimum, with each site at the level it sends at."""
+        routes, network = self._routes, self._balance.tariff.network
+        carried, offered = (
+            np.bincount(routes.first, network.demand[routes.pair] * part, network.size)
+            for part in (self._shares, self._chosen)
+        )
+        return Draft(
+            np.divide(carried, offered, out=self.mean_levels, where=offered > 1e-6), routes, self._chosen
+        )
 
     def mixed_kg(self) -> Floats:
         """By site, how far the mean response is from carrying `ρ y` of each pair, as a plan must."""
         routes, network = self._routes, self._balance.tariff.network
-        off = np.abs(self._shares - self.draft().levels[routes.first] * self._chosen)
+        off = np.abs(self._shares - self.mean_levels[routes.first] * self._chosen)
         return np.bincount(routes.first, network.demand[routes.pair] * off, network.size).astype(float)
 
     def run(
