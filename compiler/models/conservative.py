@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import cvxpy as cp
 import numpy as np
 
-from compiler.models.hubs import ROUTE_PRIORITY, Hubs, add_hubs
+from compiler.models.hubs import Hubs, add_hubs
 from compiler.models.labels import label, route_labels, site_labels
 from compiler.models.model import Expression, Model, picking, summing
 from compiler.models.operations import Leeway, Load, Operations, add_operations, add_promises
@@ -67,7 +67,6 @@ def conservative_model(
         len(free),
         upper=1,
         integer=freedom.whole_routes,
-        priority=ROUTE_PRIORITY,
         labels=route_labels(network, routes.take(free)),
     )
     chosen = summing(free, len(routes)) @ choice + np.where(freedom.routes, 0.0, draft.chosen)

@@ -10,9 +10,6 @@ from compiler.models.model import Expression, Model, Values, summing
 from compiler.network import Network
 from dsl.scenario import Flags, Indices
 
-# The order in which to branch.
-HUB_PRIORITY, ROUTE_PRIORITY, BAND_PRIORITY, FLEET_PRIORITY = 4, 3, 2, 1
-
 
 @dataclass(frozen=True, eq=False)
 class Hubs:
@@ -55,7 +52,7 @@ def add_hubs(model: Model, network: Network, *, always_choose_aprons: bool = Fal
         network.must_open & network.may_open,
         network.may_open,
         integer=True,
-        priority=HUB_PRIORITY,
+        priority=1,  # branch on hubs first. Any fixed order among the rest measured slower
         labels=labels,
     )
     level = model.variable("level", size, upper=network.level_cap * network.may_open, labels=labels)
@@ -73,7 +70,6 @@ def add_hubs(model: Model, network: Network, *, always_choose_aprons: bool = Fal
         len(site),
         upper=1,
         integer=True,
-        priority=BAND_PRIORITY,
         labels=label(network, sites=[site], number=counts),
     )
     model.require("one_apron_count", summing(site, size) @ choice == is_open, labels)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import cvxpy as cp
 import numpy as np
 
-from compiler.models.hubs import FLEET_PRIORITY, Hubs
+from compiler.models.hubs import Hubs
 from compiler.models.labels import label, site_labels
 from compiler.models.model import Expression, Model, Values, picking, summing
 from compiler.network import Network
@@ -77,7 +77,7 @@ def add_operations(
         empty_legs = useful_empty_legs(network, [flows for flows, _ in loads])
     start, end = np.nonzero(empty_legs)
     empty = model.variable("empty_trips", len(start), labels=label(network, sites=(start, end)))
-    fleet = model.variable("fleet", 1, *network.fleet_range, integer=whole_fleet, priority=FLEET_PRIORITY)
+    fleet = model.variable("fleet", 1, *network.fleet_range, integer=whole_fleet)
 
     moving = summing(start, size, network.busy_days[start, end]) @ empty
     net_departures = (summing(start, size) - summing(end, size)) @ empty

@@ -10,7 +10,7 @@ import cvxpy as cp
 import numpy as np
 
 from compiler.discretisation import Bands, Discretisation
-from compiler.models.hubs import BAND_PRIORITY, ROUTE_PRIORITY, Hubs, add_hubs
+from compiler.models.hubs import Hubs, add_hubs
 from compiler.models.labels import label, route_labels, site_labels
 from compiler.models.model import Expression, Model, Values, picking, summing
 from compiler.models.operations import Load, Operations, add_operations, add_promises
@@ -90,7 +90,7 @@ def _add_bands(
     """`Σ_k β = x`, `lo β ≤ π ≤ hi β`, and `L` between tangents and the band's secant, in perspective form."""
     network, count = hubs.network, len(bands)
     labels = label(network, sites=[bands.site], number=bands.number)
-    in_band = model.variable("in_band", count, upper=1, integer=True, priority=BAND_PRIORITY, labels=labels)
+    in_band = model.variable("in_band", count, upper=1, integer=True, labels=labels)
     level = model.variable("band_level", count, labels=labels)
     waiting = model.variable("waiting", count, labels=labels)
     by_site = summing(bands.site, network.size)
@@ -198,9 +198,7 @@ def _add_route_binaries(
     which = np.flatnonzero(is_exact)
     exact = routes.take(which)
     labels = route_labels(network, exact)
-    chosen = model.variable(
-        "chosen", len(exact), upper=1, integer=True, priority=ROUTE_PRIORITY, labels=labels
-    )
+    chosen = model.variable("chosen", len(exact), upper=1, integer=True, labels=labels)
     exact_share = picking(which, len(routes)) @ share
     model.require("share_if_chosen", exact_share <= cp.multiply(cap[exact.first], chosen), labels)
     pairs, row = np.unique(exact.pair, return_inverse=True)

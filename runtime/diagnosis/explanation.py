@@ -57,6 +57,8 @@ def _forced_sites(network: Network) -> str | None:
             f"The max_aprons of {', '.join(unbuildable)}, marked open, is below the fewest in hubs.aprons "
             f"({network.apron_counts[0]}): raise it, or allow fewer aprons."
         )
+    if network.is_fixed and not network.may_open.any():
+        return "The kept network has no hubs: plan it afresh."
     if not network.may_open.any():
         return (
             "No site has room for the fewest aprons in hubs.aprons: raise max_aprons, or allow fewer aprons."

@@ -92,3 +92,9 @@ def test_fewest_hubs_ignores_the_modes_own_limit(share, count):
     fewest = fewest_hubs(scenario, DRONES)
     assert (fewest.count, fewest.proven) == (count, True)
     assert next((hubs for hubs in range(6) if has_plan(scenario, max=hubs)), None) == count
+
+
+def test_a_kept_network_without_hubs_is_named_as_the_cause():
+    empty = solve(town("market_share=0"), [DRONES]).modes
+    kept = solve(town(), [DRONES], network=empty).modes[DRONES]
+    assert (kept.status, kept.diagnosis) == ("infeasible", "The kept network has no hubs: plan it afresh.")
