@@ -8,7 +8,7 @@ from dsl.scenario import SolveOptions
 
 TANGENTS = 20
 # With few routes, or few and so large pairs, the relaxed model's binaries close the gap sooner than prices.
-PRICE_FROM = 500  # routes
+PRICE_FROM = 2000  # routes; a twentieth of that with many pairs
 MANY_PAIRS = 50
 PRUNE_FROM = 1000  # routes in one relaxed model
 GIVE_UP_AFTER = 100  # regions
@@ -30,7 +30,7 @@ def auto_schedule(network: Network, options: SolveOptions) -> Schedule:
     many_pairs = len(network.pairs_to_serve) >= MANY_PAIRS
     # Door to door on given pairs, no route is left to choose, and the relaxed model is all but an LP.
     has_choices = not network.mode.door_to_door or network.least_kg is None
-    if has_choices and routes >= (PRICE_FROM / 5 if many_pairs else PRICE_FROM):
+    if has_choices and routes >= (PRICE_FROM / 20 if many_pairs else PRICE_FROM):
         opening.append(Step("prices", "find the Lagrangian bound, and plan on the hubs that it favours"))
         if routes <= MAX_COVERAGE_ROUTES and not network.is_decided:
             opening.append(Step("reach", "if there is no plan yet, look for any hubs that reach the share"))

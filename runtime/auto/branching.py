@@ -66,8 +66,8 @@ class _Progress:
 
     def has_stalled(self, least_effort: int) -> bool:
         search = self.search
-        left = search.bound if search.best is None else search.cutoff - search.bound
-        if search.bound - self._marked_bound > 0.05 * left:
+        # Without a plan the cutoff is infinite, and no rise counts: the relaxed model is quicker to refute.
+        if search.bound - self._marked_bound > 0.05 * (search.cutoff - search.bound):
             self._marked_effort, self._marked_bound = self.effort, search.bound
         return self.effort - self._marked_effort >= max(least_effort, self._marked_effort)
 
