@@ -1,5 +1,6 @@
 """Registers the commands, and turns what goes wrong into the documented exit codes."""
 
+import gc
 from importlib import import_module
 
 import typer
@@ -33,5 +34,10 @@ for _name in COMMANDS:
 
 
 def main() -> None:
-    with exit_codes():
-        app(prog_name="plan")
+    # Most objects are made by imports and live to the end, so searching them for cycles only costs time.
+    gc.set_threshold(50_000)
+    try:
+        with exit_codes():
+            app(prog_name="plan")
+    finally:
+        gc.freeze()
