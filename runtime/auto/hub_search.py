@@ -16,7 +16,7 @@ from runtime.auto.planning import plan_from, settle
 from runtime.solving.search import Search
 
 _SWAPS_TRIED = 4
-_LONG_SEARCH_ROUTES = 1500  # from here on a first plan is made before any swap, so that there is one early
+_MANY_ROUTES, _MANY_HUBS = 1500, 50  # from here on, a rough plan is made first, so that there is one early
 
 
 class HubSearch:
@@ -33,7 +33,8 @@ class HubSearch:
         climb = self._rate(hubs, prices, self._best_rating)
         if climb is None:
             return
-        if search.best is None and len(climb.draft.routes) >= _LONG_SEARCH_ROUTES:
+        is_large = len(climb.draft.routes) >= _MANY_ROUTES or hubs.sum() >= _MANY_HUBS
+        if search.best is None and is_large:
             settle(search, *self._draft(hubs, climb))
         while not search.should_stop and not search.is_proven and (better := self._swap(hubs, climb)):
             hubs, climb = better

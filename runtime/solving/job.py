@@ -17,12 +17,14 @@ Tell = Callable[[Iteration | ModeResult], None]
 _DIAGNOSIS_SECONDS = 60.0  # at most, and within the time limit
 
 
-def run_order(order: Order, tell: Tell, *, drafts: bool = False, spent: float = 0.0) -> ModeResult:
+def run_order(order: Order, tell: Tell, *, drafts: bool = False, seconds: float | None = None) -> ModeResult:
     """`tell` hears of each better cost or bound. With `drafts` it also gets each better plan as a result.
 
-    `spent` seconds of the time limit are gone already.
+    `seconds` is what is left of the time limit.
     """
-    began, options = time.monotonic() - spent, order.scenario.solve
+    began, options = time.monotonic(), order.scenario.solve
+    if seconds is not None:
+        options = replace(options, time_limit=seconds)
     if options.solver_options:
         import_module(f"runtime.solvers.{options.solver}").check_options(options.solver_options)
     network = network_of(order)

@@ -21,8 +21,10 @@ from dsl import InputError
 from runtime.results.result import Iteration, ModeResult, Stop, relative_gap
 from runtime.solving.order import Order
 
-# How long a process gets to stop by itself after its time limit, start-up included, or after Ctrl-C.
-_GRACE_SECONDS = 1.2
+# How long a process gets to stop by itself after its time limit, start-up included, and after Ctrl-C.
+_GRACE_SECONDS, _INTERRUPT_SECONDS = 0.8, 1.5
+# About what it takes to read a pair and to write it to the result. That comes out of the time limit.
+_SECONDS_A_PAIR = 3e-5
 
 Message = tuple["Worker", str, Any]
 
@@ -32,7 +34,11 @@ class Worker:
         self.order = order
         self._began = time.monotonic()
         limit = order.scenario.solve.time_limit
-        self.deadline = math.inf if limit is None else self._began + limit + max(_GRACE_SECONDS, 0.03 * limit)
+        self.deadline, search_ends = math.inf, None
+        if limit is not None:
+            seconds = limit - min(_SECONDS_A_PAIR * len(order.scenario.demand), limit / 2)
+            self.deadline = self._began + seconds + max(_GRACE_SECONDS, 0.03 * limit)
+            search_ends = time.time() + seconds + _GRACE_SECONDS / 2  # a clock that both processes share
         self._reason: Stop = "time_limit"
         self._draft = order.without_plan(self._reason)
         self._bound: float | None = None
@@ -48,13 +54,16 @@ class Worker:
             env=environment,
             start_new_session=True,  # Ctrl-C goes to the parent, which passes it on
         )
-        threading.Thread(target=self._listen, args=(inbox,), daemon=True).start()
-        self._send(pickle.dumps(order))
+        self._has_order = threading.Event()
+        threading.Thread(
+            target=self._converse, args=(pickle.dumps((order, search_ends)), inbox), daemon=True
+        ).start()
 
     def interrupt(self) -> None:
         self._reason = "interrupted"
-        self.deadline = min(self.deadline, time.monotonic() + _GRACE_SECONDS)
-        self._send(b"\n")
+        self.deadline = min(self.deadline, time.monotonic() + _INTERRUPT_SECONDS)
+        if self._has_order.is_set():
+            self._send(b"\n")
 
     def hear(self, kind: str, content: Any) -> ModeResult | None:
         """Takes a message, and gives the result if it was the last."""
@@ -91,11 +100,13 @@ class Worker:
         return replace(result, lower_bound=bound, gap=gap, status="optimal" if proven else draft.status)
 
     def _send(self, data: bytes) -> None:
-        with suppress(OSError):  # a process that has died says so through `_listen`
+        with suppress(OSError, ValueError):  # a process that has died says so by closing its output
             self._process.stdin.write(data)  # type: ignore[union-attr]
             self._process.stdin.flush()  # type: ignore[union-attr]
 
-    def _listen(self, inbox: "SimpleQueue[Message]") -> None:
+    def _converse(self, order: bytes, inbox: "SimpleQueue[Message]") -> None:
+        self._send(order)
+        self._has_order.set()
         assert self._process.stdout is not None
         with self._process.stdout as channel, suppress(EOFError, pickle.UnpicklingError):
             while True:

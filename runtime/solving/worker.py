@@ -16,12 +16,8 @@ import traceback
 
 from dsl import InputError
 
-# Start-up beyond this counts against the time limit, so that the search ends before the parent ends it.
-_FREE_SECONDS = 0.5
-
 
 def main() -> None:
-    began = time.monotonic()
     # Solvers print from C; that must not land among the pickles.
     channel = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
@@ -32,12 +28,12 @@ def main() -> None:
         channel.flush()
 
     try:
-        order = pickle.load(sys.stdin.buffer)
+        order, search_ends = pickle.load(sys.stdin.buffer)
         from runtime.solving.job import run_order
 
         threading.Thread(target=_obey_parent, daemon=True).start()
-        spent = max(time.monotonic() - began - _FREE_SECONDS, 0.0)
-        send("done", run_order(order, lambda news: send("news", news), drafts=True, spent=spent))
+        seconds = None if search_ends is None else search_ends - time.time()
+        send("done", run_order(order, lambda news: send("news", news), drafts=True, seconds=seconds))
     except InputError as error:
         send("refused", error.problems)
     except (KeyboardInterrupt, BrokenPipeError, EOFError):
