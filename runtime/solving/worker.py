@@ -17,6 +17,10 @@ import traceback
 from dsl import InputError
 
 
+# However long the imports took, a small model gets its chance. The parent still ends an overrun.
+_LEAST_SECONDS = 0.3
+
+
 def main() -> None:
     # Solvers print from C; that must not land among the pickles.
     channel = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
@@ -32,7 +36,7 @@ def main() -> None:
         from runtime.solving.job import run_order
 
         threading.Thread(target=_obey_parent, daemon=True).start()
-        seconds = None if search_ends is None else search_ends - time.time()
+        seconds = None if search_ends is None else max(search_ends - time.time(), _LEAST_SECONDS)
         send("done", run_order(order, lambda news: send("news", news), drafts=True, seconds=seconds))
     except InputError as error:
         send("refused", error.problems)
