@@ -1,6 +1,7 @@
 """Looks for good sets of hubs. It proves nothing: its bounds hold for one set each, and only rank them."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -48,7 +49,7 @@ class HubSearch:
                 return
             climb = self.ascent.climb(region.with_hubs(hubs), climb.prices, self.search.cost, patience=0.1)
         if climb.bound < self.search.cost:
-            plan_from(self.search, *self._draft(hubs, climb))
+            self._plan_on(hubs, climb)
 
     def _reaching_further(self, hubs: Flags) -> Flags:
         """Swaps hubs for reach alone, as if a kg were worth any price, until the share is within it."""
@@ -87,10 +88,17 @@ class HubSearch:
         network = self.search.network.with_hubs(hubs)
         return network, trimmed(self.ascent.tariff, network, climb.prices, climb.draft)
 
+    def _plan_on(self, hubs: Flags, climb: Climb) -> float:
+        """Where sites mix levels, this starts from the levels that they send at, and from their means."""
+        network, draft = self._draft(hubs, climb)
+        cost = plan_from(self.search, network, draft)
+        if climb.mixed_kg.sum() > 0.1 * network.required_kg and network.least_kg is None:
+            cost = min(cost, plan_from(self.search, network, replace(draft, levels=climb.mean_levels)))
+        return cost
+
     def _plan(self, hubs: Flags, climb: Climb) -> None:
         if climb.bound < min(self._best_rating, self.search.cost):
-            cost = plan_from(self.search, *self._draft(hubs, climb))
-            if math.isfinite(cost):
+            if math.isfinite(self._plan_on(hubs, climb)):
                 self._best_rating = climb.bound
 
 
