@@ -97,9 +97,9 @@ class HubSearch:
         return cost
 
     def _plan(self, hubs: Flags, climb: Climb) -> None:
-        if climb.bound < min(self._best_rating, self.search.cost):
-            if math.isfinite(self._plan_on(hubs, climb)):
-                self._best_rating = climb.bound
+        is_promising = climb.bound < min(self._best_rating, self.search.cost)
+        if is_promising and math.isfinite(self._plan_on(hubs, climb)):
+            self._best_rating = climb.bound
 
 
 def _rounded(openness: Floats, region: Network) -> Flags:

@@ -16,7 +16,6 @@ import traceback
 
 from dsl import InputError
 
-
 # However long the imports took, a small model gets its chance. The parent still ends an overrun.
 _LEAST_SECONDS = 0.3
 
