@@ -11,7 +11,6 @@ def command(
 ) -> None:
     """Print the JSON Schema of a spec, for editors and other programs."""
     from dsl.schema import spec_schema
-
     from runtime.results.schema import result_schema
 
     print(json.dumps(result_schema() if result else spec_schema(), indent=2))
