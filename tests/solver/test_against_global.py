@@ -15,7 +15,7 @@ from tests.solver.trials import judge, judge_without_the_best_plan, known, solve
 # Picked to be quick, and to use every feature between them.
 SEEDS = {
     "none": [*range(5), *range(6, 25), 46, 59, 1270],
-    "prices": [2, 3, 7, 8, 9, 13, 14, 15, 23, 26, 28, 33, 37, 1270, 2426],
+    "prices": [0, 1, 2, 3, 7, 8, 9, 13, 14, 15, 22, 23, 26, 28, 33, 37, 1270, 2426],
     "pruning": [0, 1, 6, 16, 19, 21, 31, 32],
     "hand_over": [3, 7, 15, 21],
 }
@@ -53,9 +53,18 @@ def acts(monkeypatch):
     )
     watch(branching, "split_on_a_level", "level split", lambda did, *_: did)
     watch(branching, "split_on_the_fleet", "fleet split", lambda did, *_: did)
-    watch(branching, "cap_levels", "level caps", lambda _, __, region, ___: region.network.level_floor.any())
     watch(regions.Frontier, "hull", "hand-over", lambda *_: True)
     watch(rounds, "prune", "pruning", lambda kept_and_pseudo, *_: len(kept_and_pseudo[1]))
+    honest_caps = branching.cap_levels
+
+    def watched_caps(frontier, region, climb):
+        before = region.network.level_cap - region.network.level_floor
+        honest_caps(frontier, region, climb)
+        counts["level caps"] += bool(
+            (region.network.level_cap - region.network.level_floor < before - 1e-9).any()
+        )
+
+    monkeypatch.setattr(branching, "cap_levels", watched_caps)
     cutoffs = []
     watch(regions.Frontier, "publish", "", lambda _, frontier: cutoffs.append(frontier.search.cutoff))
     watch(
