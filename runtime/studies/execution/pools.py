@@ -94,7 +94,7 @@ def _connect(address: str) -> Any:
         from distributed import Client
     except ImportError:
         raise InputError(
-            "--scheduler needs Dask, which is an extra: pip install 'vertiplan[cluster]'."
+            "--scheduler needs Dask, which is an extra: pip install 'dask[distributed]'."
         ) from None
     remedy = "Give the address that `dask scheduler` printed, or leave --scheduler out to solve here."
     if not address.strip():  # Dask would start a cluster of its own
