@@ -131,5 +131,5 @@ def test_a_scheduler_that_does_not_answer_is_bad_input(monkeypatch):
 
 def test_without_dask_the_extra_is_named(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(InputError, match=r"vertiplan\[cluster\]"), open_pool(None, " ", print):
+    with pytest.raises(InputError, match=r"dask\[distributed\]"), open_pool(None, " ", print):
         pass
