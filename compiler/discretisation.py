@@ -65,12 +65,16 @@ def coarse_discretisation(network: Network, tangents: int) -> Discretisation:
     )
 
 
+def with_points(grid: Floats, points: Floats, spacing: float) -> Floats:
+    """Adds the points that lie inside the grid and over `spacing` from each point there."""
+    for point in points:
+        if grid[0] < point < grid[-1] and np.abs(grid - point).min() > spacing:
+            grid = np.sort(np.append(grid, point))
+    return grid
+
+
 def _insert(grids: tuple[Floats, ...], points: dict[int, Floats], spacing: float) -> tuple[Floats, ...]:
-    """Adds the points that lie inside a site's grid and over `spacing` from each point there."""
-    merged = list(grids)
-    for site, candidates in points.items():
-        for point in candidates:
-            grid = merged[site]
-            if grid[0] < point < grid[-1] and np.abs(grid - point).min() > spacing:
-                merged[site] = np.sort(np.append(grid, point))
-    return tuple(merged)
+    return tuple(
+        with_points(grid, points[site], spacing) if site in points else grid
+        for site, grid in enumerate(grids)
+    )

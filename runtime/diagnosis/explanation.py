@@ -8,6 +8,7 @@ import numpy as np
 
 from compiler.network import Network
 from compiler.reach import count_routes, most_kg, reachable_kg
+from dsl.findings import counted
 from runtime.diagnosis.probe import Probe
 from runtime.diagnosis.thresholds import find_fewest_hubs, find_largest_share
 
@@ -31,7 +32,7 @@ def explain(probe: Probe) -> Iterator[str]:
         if fewest.count is not None:
             causes += 1
             share, surely = _percent(network.scenario.market_share), "" if fewest.proven else "at most "
-            yield f"{share} needs {surely}{_hubs(fewest.count)}: raise hubs.max."
+            yield f"{share} needs {surely}{counted(fewest.count, 'hub')}: raise hubs.max."
         elif fewest.proven:
             yield "More hubs alone would not help."
     for sentence, changed in _single_changes(probe):
@@ -71,7 +72,7 @@ def _largest_share(probe: Probe, network: Network) -> str:
     where = (
         ""
         if network.mode.door_to_door
-        else f" with {_hubs(min(network.max_hubs, int(network.may_open.sum())))}"
+        else f" with {counted(min(network.max_hubs, int(network.may_open.sum())), 'hub')}"
     )
     if largest.works is None:
         return f"{asked} cannot be carried{where}, and no plan was found for a smaller share."
@@ -159,7 +160,3 @@ def _longer_ranges(probe: Probe) -> Iterator[str]:
 
 def _percent(share: float) -> str:
     return f"{round(100 * share, 1):g}%"
-
-
-def _hubs(count: int) -> str:
-    return f"{count} hub" + "s" * (count != 1)

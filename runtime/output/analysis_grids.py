@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Mapping
 
+from dsl.findings import counted
 from runtime.analysis.lead_times import LeadTimes
 from runtime.analysis.potential import CLASSES, SitePotential
 from runtime.analysis.summary import Analysis
 from runtime.output.grid import Grid, Row
-from runtime.output.numbers import MISSING, amount, counted, listed, number, percent
+from runtime.output.numbers import MISSING, amount, listed, number, percent
 from runtime.output.plan_grids import place_labels
 from runtime.results.result import Result
 

@@ -1,7 +1,8 @@
 """What a reader must know before trusting the figures."""
 
 from dsl import Scenario
-from runtime.output.numbers import amount, counted, gap, money, percent
+from dsl.findings import counted
+from runtime.output.numbers import amount, gap, money, percent
 from runtime.results.result import ModeResult, Regret, Result
 
 SYNTHETIC = "The demand is synthetic: these figures do not describe real orders."

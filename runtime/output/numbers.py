@@ -38,9 +38,5 @@ def gap(share: float | None) -> str:
     return f"{math.ceil(round(share * 1e4, 3)) / 1e4:z,.2%}"
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" if count == 1 else f"{count:,} {noun}s"
-
-
 def listed(names: Sequence[str]) -> str:
     return " and ".join([", ".join(names[:-1]), names[-1]]) if len(names) > 1 else "".join(names)

@@ -5,12 +5,13 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from dsl import InputError
+from runtime.cores import usable_cores
 from runtime.results.result import ModeResult, Result
 from runtime.simulation.circuit import Circuit
 from runtime.simulation.from_plan import CannotSimulate, build_circuit
 from runtime.simulation.records import FIGURES, ModeSimulation, Settings, Simulation, fingerprint
 from runtime.simulation.runs.replication import Tally, replicate
-from runtime.simulation.runs.workers import RunAll, usable_cores, workers
+from runtime.simulation.runs.workers import RunAll, workers
 from runtime.simulation.trial import try_plan
 
 # Called with a mode's name, the fleet being tried, and how many of its replications are done.

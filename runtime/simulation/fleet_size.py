@@ -4,7 +4,8 @@ import math
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from runtime.output.numbers import counted, percent
+from dsl.findings import counted
+from runtime.output.numbers import percent
 from runtime.simulation.circuit import Circuit
 from runtime.simulation.closed_network import exact_smallest_fleet
 from runtime.simulation.figures import share_carried

@@ -7,8 +7,8 @@ from functools import cache, partial
 import numpy as np
 
 from compiler.queueing import overflow_chance
+from dsl.findings import counted
 from dsl.scenario import Floats, Mode
-from runtime.output.numbers import counted
 from runtime.results.result import ModeResult
 from runtime.simulation.circuit import NO_PIECE, Circuit
 from runtime.simulation.closed_network import exact_flows, is_markovian

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from dsl import InputError
+from dsl.findings import counted
 from runtime.files import write_atomically
 from runtime.output.deliver import REPORT_FILE
 from runtime.output.grid import Grid
 from runtime.output.notes import SYNTHETIC
-from runtime.output.numbers import counted
 from runtime.output.terminal import open_console, print_grid, print_text
 from runtime.results.json_text import json_text
 from runtime.studies import tables

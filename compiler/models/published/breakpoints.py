@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from compiler.discretisation import with_points
 from compiler.network import Network
 from dsl.scenario import Floats
 
@@ -22,7 +23,7 @@ class Breakpoints:
     def adding(self, points: Floats) -> "Breakpoints":
         """`points` has a row for each site."""
         rows = zip(self.by_site, points, strict=True)
-        return Breakpoints(tuple(_insert(grid, row, FINEST_SPACING) for grid, row in rows))
+        return Breakpoints(tuple(with_points(grid, row, FINEST_SPACING) for grid, row in rows))
 
     def refined(self, levels: Floats, spacing: Floats) -> "Breakpoints":
         """Adds each positive level, and midpoints to its neighbours, if over `spacing` from all others."""
@@ -33,7 +34,7 @@ class Breakpoints:
                 [grid[grid < level - FINEST_SPACING][-1:], grid[grid > level + FINEST_SPACING][:1]]
             )
             points = np.append(level, (neighbours + level) / 2)
-            grids[site] = _insert(grid, points, max(spacing[site], FINEST_SPACING))
+            grids[site] = with_points(grid, points, max(spacing[site], FINEST_SPACING))
         return Breakpoints(tuple(grids))
 
     def halved(self) -> "Breakpoints":
@@ -47,10 +48,3 @@ def even_levels(cap: float, step: float) -> Floats:
 
 def even_breakpoints(network: Network, step: float) -> Breakpoints:
     return Breakpoints(tuple(even_levels(cap, step) for cap in network.level_cap))
-
-
-def _insert(grid: Floats, points: Floats, spacing: float) -> Floats:
-    for point in points:
-        if grid[0] < point < grid[-1] and np.abs(grid - point).min() > spacing:
-            grid = np.union1d(grid, [point])
-    return grid

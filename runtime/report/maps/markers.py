@@ -9,9 +9,10 @@ from functools import partial
 import numpy as np
 
 from dsl import Scenario
+from dsl.findings import counted
 from runtime.analysis.flows import hub_volumes
 from runtime.analysis.potential import SitePotential
-from runtime.output.numbers import amount, counted, percent
+from runtime.output.numbers import amount, percent
 from runtime.output.plan_grids import place_labels
 from runtime.report.charts.sites import potential_text
 from runtime.report.charts.style import INK, Trace, hover, label, lines

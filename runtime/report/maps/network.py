@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from dsl.findings import counted
 from runtime.analysis.potential import SitePotential
-from runtime.output.numbers import counted
 from runtime.output.plan_grids import place_labels
 from runtime.report.charts.style import axis, figure
 from runtime.report.maps.links import MOST_LINKS, access_traces, empty_traces, flow_traces, links_of

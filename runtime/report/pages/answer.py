@@ -2,9 +2,10 @@
 
 from collections.abc import Mapping
 
+from dsl.findings import counted
 from runtime.analysis.comparison import Change
 from runtime.analysis.summary import Analysis
-from runtime.output.numbers import amount, counted, gap, listed, money, number, percent
+from runtime.output.numbers import amount, gap, listed, money, number, percent
 from runtime.report.page import Card
 from runtime.results.result import ModeResult, Result
 

@@ -4,9 +4,10 @@ import math
 from collections.abc import Callable, Mapping, Sequence
 from typing import TypeVar
 
+from dsl.findings import counted
 from dsl.scenario import CostTerm, Mode, Queue, Scenario, Vehicle
 from runtime.output.grid import Grid, Row
-from runtime.output.numbers import MISSING, amount, counted, number
+from runtime.output.numbers import MISSING, amount, number
 from runtime.report.page import Block, Gallery
 
 Subject = TypeVar("Subject")

@@ -1,7 +1,8 @@
 """The page of a sensitivity study."""
 
+from dsl.findings import counted
 from runtime.output.notes import SYNTHETIC
-from runtime.output.numbers import change, counted, gap, listed, money, number
+from runtime.output.numbers import change, gap, listed, money, number
 from runtime.report.charts.tornado import swings, tornado
 from runtime.report.page import Block, Gallery, Page, Prose, Section
 from runtime.studies.records import Sensitivity

@@ -2,8 +2,8 @@
 
 from collections.abc import Mapping
 
+from dsl.findings import counted
 from runtime.output.exports.tables import hub_places
-from runtime.output.numbers import counted
 from runtime.output.plan_grids import place_labels
 from runtime.report.charts.levels import simulated_levels
 from runtime.report.page import Block, Folded, Gallery, Prose

@@ -1,7 +1,8 @@
 """The page of a sweep."""
 
+from dsl.findings import counted
 from runtime.output.notes import SYNTHETIC
-from runtime.output.numbers import counted, gap, listed, money, number
+from runtime.output.numbers import gap, listed, money, number
 from runtime.report.charts.style import mode_colours
 from runtime.report.charts.sweep import against_key, frontier, point_text
 from runtime.report.page import Block, Gallery, Page, Prose, Section

@@ -2,8 +2,9 @@
 
 from collections.abc import Mapping
 
+from dsl.findings import counted
 from runtime.output.grid import Grid, Row
-from runtime.output.numbers import MISSING, counted
+from runtime.output.numbers import MISSING
 from runtime.simulation.records import (
     FIGURES,
     HUB_FIGURES,

@@ -7,8 +7,8 @@ from contextlib import contextmanager
 from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
+from dsl.findings import counted
 from runtime.output.notes import SYNTHETIC
-from runtime.output.numbers import counted
 from runtime.output.terminal import open_console, print_grid, print_text
 from runtime.simulation.display.grids import conditions, mode_grids
 from runtime.simulation.records import Simulation

@@ -16,10 +16,6 @@ from typing import Any
 RunAll = Callable[[Sequence[Callable[[], Any]], Callable[[], None]], list[Any]]
 
 
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 @contextmanager
 def workers(count: int) -> Iterator[RunAll]:
     if count == 1:

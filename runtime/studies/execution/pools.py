@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import pickle
 import threading
 from collections.abc import Callable, Iterable, Iterator
@@ -13,6 +12,7 @@ from typing import Any
 from uuid import uuid4
 
 from dsl import InputError
+from runtime.cores import usable_cores
 from runtime.studies.execution.process import NOT_RUN, Failure, interrupt, release, run_isolated
 
 _CONNECT_SECONDS = 10
@@ -40,8 +40,7 @@ def open_pool(
 @contextmanager
 def _local(jobs: int | None) -> Iterator[Pool]:
     study = uuid4().hex
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    capacity = jobs or cores or 1
+    capacity = jobs or usable_cores()
 
     def submit(job: Callable[[], Any], then: Callable[[Any], None]) -> None:
         future = threads.submit(run_isolated, study, pickle.dumps(job))
