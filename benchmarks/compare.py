@@ -18,8 +18,8 @@ from compiler.schedules.paper import PAPER_METHODS
 from dsl import InputError, load_scenario
 from runtime.cli import exits, options
 from runtime.files import prepare_folder, write_atomically
-from runtime.solving.api import modes_to_solve
-from runtime.text import printable
+from runtime.planning.api import modes_to_solve
+from runtime.presentation.text import printable
 
 
 class Profile(StrEnum):

@@ -14,9 +14,9 @@ from collections.abc import Callable
 from pathlib import Path
 
 from runtime import load_result, save_result
-from runtime.analysis.summary import analyse
-from runtime.report import write_report
-from tests.output.browser import CHROMIUM, Browser
+from runtime.presentation.report import write_report
+from runtime.results.analysis.summary import analyse
+from tests.runtime.presentation.browser import CHROMIUM, Browser
 
 MOST_MEGABYTES, MOST_SECONDS = 10, 5
 _REPEATS = 3

@@ -4,9 +4,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
+    from runtime.planning.api import solve
     from runtime.results.result import ModeResult, Result
     from runtime.results.storage import load_result, save_result
-    from runtime.solving.api import solve
 
 __all__ = ["ModeResult", "Result", "load_result", "save_result", "solve"]
 
@@ -16,7 +16,7 @@ _HOMES = {
     "Result": "runtime.results.result",
     "load_result": "runtime.results.storage",
     "save_result": "runtime.results.storage",
-    "solve": "runtime.solving.api",
+    "solve": "runtime.planning.api",
 }
 
 

@@ -12,9 +12,9 @@ from dsl import InputError, load_scenario
 from dsl.findings import Findings
 from dsl.tables.header import Header
 from dsl.tables.source import FileSource
+from runtime.planning.api import modes_to_solve
+from runtime.presentation.text import warn
 from runtime.projects.generate import generate_project
-from runtime.solving.api import modes_to_solve
-from runtime.text import warn
 
 SPECS = Path(__file__).parents[2] / "specs"
 # Pairs, sites and hubs. The whole city keeps every pair.

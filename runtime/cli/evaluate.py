@@ -7,7 +7,7 @@ import typer
 
 from runtime.cli import options
 from runtime.cli.sweep import study_exit
-from runtime.text import warn
+from runtime.presentation.text import warn
 
 Network = Annotated[
     Path,
@@ -33,8 +33,8 @@ def command(
     Keeps its hubs and aprons, plans routes, levels and fleet anew, and shows the regret against a fresh plan.
     """
     from runtime.files import prepare_folder
-    from runtime.output.deliver import deliver
-    from runtime.output.progress import live_progress
+    from runtime.presentation.deliver import deliver
+    from runtime.presentation.progress import live_progress
     from runtime.results.storage import load_result
     from runtime.studies.evaluate import evaluate, protect_saved
     from runtime.studies.saved_network import keep_network

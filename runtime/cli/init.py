@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from runtime.cli.generate import Folder, Force
-from runtime.text import printable, warn
+from runtime.presentation.text import printable, warn
 
 
 def command(

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from runtime.text import printable
+from runtime.presentation.text import printable
 
 Source = Annotated[
     Path,
@@ -24,6 +24,6 @@ Page = Annotated[
 
 def command(source: Source, out: Page = None) -> None:
     """Write one page, with maps and charts, that opens offline."""
-    from runtime.report import write_report
+    from runtime.presentation.report import write_report
 
     print(f"Wrote {printable(str(write_report(source, out)))}", file=sys.stderr)

@@ -4,7 +4,7 @@ import typer
 
 from runtime.cli import options
 from runtime.cli.exits import exit_code
-from runtime.text import warn
+from runtime.presentation.text import warn
 
 
 def command(
@@ -22,9 +22,9 @@ def command(
     """Plan each mode of a spec, and compare them."""
     from dsl import load_scenario
     from runtime.files import prepare_folder
-    from runtime.output.deliver import deliver
-    from runtime.output.progress import live_progress
-    from runtime.solving.api import modes_to_solve, solve
+    from runtime.planning.api import modes_to_solve, solve
+    from runtime.presentation.deliver import deliver
+    from runtime.presentation.progress import live_progress
 
     scenario = load_scenario(spec, options.with_solve_flags(settings, method, gap, time_limit, solver))
     names = modes_to_solve(scenario, modes)

@@ -42,10 +42,10 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Show whether a plan keeps its promises in operation."""
+    from runtime.presentation.simulation.deliver import check_folder, deliver
+    from runtime.presentation.simulation.terminal import progress_bar
     from runtime.results.storage import load_result
     from runtime.simulation.api import simulate
-    from runtime.simulation.display.deliver import check_folder, deliver
-    from runtime.simulation.display.terminal import progress_bar
     from runtime.simulation.records import Settings
 
     result = load_result(source)

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any, get_args
 
 from dsl.scenario import MEASURES
-from runtime.analysis.potential import CLASSES
+from runtime.results.analysis.potential import CLASSES
 from runtime.results.result import METRICS, PHASES, Status, Stop
 
 FORMAT = 1

@@ -7,8 +7,8 @@ from typing import Any
 
 from dsl import InputError
 from dsl.stored import scenario_from_dict, scenario_to_dict
-from runtime.analysis.summary import analyse
 from runtime.files import write_atomically
+from runtime.results.analysis.summary import analyse
 from runtime.results.checks import check_layout, check_references, damaged, read_json
 from runtime.results.json_text import json_text, plain
 from runtime.results.result import EmptyTrips, Hub, Iteration, ModeResult, Regret, Result, Route

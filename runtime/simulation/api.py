@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from dsl import InputError
-from runtime.cores import usable_cores
+from runtime.execution.cores import usable_cores
 from runtime.results.result import ModeResult, Result
 from runtime.simulation.circuit import Circuit
 from runtime.simulation.from_plan import CannotSimulate, build_circuit

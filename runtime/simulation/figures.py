@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from dsl.scenario import Floats
-from runtime.analysis.lead_times import TWO_HOURS
+from runtime.results.analysis.lead_times import TWO_HOURS
 from runtime.simulation.circuit import NO_PIECE, Circuit
 
 ROUNDING = 1e-6  # relative: how far a plan may be past a cap that it keeps

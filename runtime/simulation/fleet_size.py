@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from dsl.findings import counted
-from runtime.output.numbers import percent
+from runtime.presentation.numbers import percent
 from runtime.simulation.circuit import Circuit
 from runtime.simulation.closed_network import exact_smallest_fleet
 from runtime.simulation.figures import share_carried

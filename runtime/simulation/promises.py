@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from dsl.findings import counted
 from dsl.scenario import Mode
-from runtime.output.numbers import amount, listed, number, percent
+from runtime.presentation.numbers import amount, listed, number, percent
 from runtime.simulation.figures import ROUNDING
 from runtime.simulation.records import FIGURES, HubSimulation, Interval, Miss
 

@@ -26,7 +26,7 @@ def run_order(order: Order, tell: Tell, *, drafts: bool = False, seconds: float 
     if seconds is not None:
         options = replace(options, time_limit=seconds)
     if options.solver_options:
-        import_module(f"runtime.solvers.{options.solver}").check_options(options.solver_options)
+        import_module(f"runtime.solving.backends.{options.solver}").check_options(options.solver_options)
     network = network_of(order)
     told = None
 
@@ -45,8 +45,8 @@ def run_order(order: Order, tell: Tell, *, drafts: bool = False, seconds: float 
 
 
 def _explained(result: ModeResult, order: Order, search: Search, tell: Tell) -> ModeResult:
-    from runtime.diagnosis.explanation import explain
-    from runtime.diagnosis.probe import Probe
+    from runtime.solving.diagnosis.explanation import explain
+    from runtime.solving.diagnosis.probe import Probe
 
     result = replace(
         result, diagnosis="No plan meets every rule. There was no time left to find out which one binds."

@@ -3,9 +3,9 @@
 from collections.abc import Callable
 
 from compiler.schedules.schedule import Step
-from runtime.auto import STEPS as AUTO_STEPS
-from runtime.methods import STEPS as PAPER_STEPS
 from runtime.results.result import Stop
+from runtime.solving.auto import STEPS as AUTO_STEPS
+from runtime.solving.paper import STEPS as PAPER_STEPS
 from runtime.solving.search import Search, Stopped
 
 _STEPS: dict[str, Callable[..., None]] = {**AUTO_STEPS, **PAPER_STEPS}

@@ -2,8 +2,8 @@
 
 from compiler.network import Network, build_network
 from dsl import InputError
-from runtime.checking.figures import carried_by_pair, saved_hubs
 from runtime.results.result import ModeResult
+from runtime.solving.checking.figures import carried_by_pair, saved_hubs
 from runtime.solving.order import Order
 
 

@@ -15,12 +15,12 @@ from compiler.network import Network
 from compiler.plan import Plan
 from compiler.schedules.schedule import Schedule
 from dsl.scenario import SolveOptions
-from runtime.checking.audit import broken_rules
-from runtime.checking.figures import with_plan
-from runtime.checking.ledger import Ledger, Setting
-from runtime.checking.tidy import with_fewest_hubs, with_fewest_vehicles
 from runtime.results.result import PHASES, Iteration, ModeResult, Status, Stop, relative_gap
-from runtime.solvers.task import Answer, Task
+from runtime.solving.backends.task import Answer, Task
+from runtime.solving.checking.audit import broken_rules
+from runtime.solving.checking.figures import with_plan
+from runtime.solving.checking.ledger import Ledger, Setting
+from runtime.solving.checking.tidy import with_fewest_hubs, with_fewest_vehicles
 
 Part = TypeVar("Part")
 
@@ -122,7 +122,7 @@ class Search:
         seconds = min(task.seconds, self.seconds_left, options.refinement.step_time_limit or math.inf)
         task = replace(task, seconds=seconds, seed=options.seed, options=options.solver_options)
         with self.phase("solve"):
-            answer: Answer = import_module(f"runtime.solvers.{options.solver}").solve(form, task)
+            answer: Answer = import_module(f"runtime.solving.backends.{options.solver}").solve(form, task)
         self.phase_seconds["solve"] -= answer.hand_over_seconds
         self.phase_seconds["hand_over"] += answer.hand_over_seconds
         self.interrupted |= answer.ending == "interrupted"

@@ -9,12 +9,12 @@ from pathlib import Path
 from dsl import InputError
 from dsl.findings import counted
 from runtime.files import write_atomically
-from runtime.output.deliver import REPORT_FILE
-from runtime.output.grid import Grid
-from runtime.output.notes import SYNTHETIC
-from runtime.output.terminal import open_console, print_grid, print_text
+from runtime.presentation import study_grids as tables
+from runtime.presentation.deliver import REPORT_FILE
+from runtime.presentation.grid import Grid
+from runtime.presentation.notes import SYNTHETIC
+from runtime.presentation.terminal import open_console, print_grid, print_text
 from runtime.results.json_text import json_text
-from runtime.studies import tables
 from runtime.studies.execution.engine import Answers, Case, Progress, Work, answer_cases
 from runtime.studies.execution.pools import open_pool
 from runtime.studies.execution.store import Store
@@ -125,7 +125,7 @@ def _print(record: Sweep | Sensitivity, grids: Sequence[Grid], notes: Sequence[s
 
 def _draw(folder: Path, warn: Callable[[Iterable[str]], None]) -> None:
     try:
-        from runtime.report import write_report
+        from runtime.presentation.report import write_report
 
         (folder / REPORT_FILE).unlink(missing_ok=True)  # an earlier call's must not pass for this one's
         write_report(folder, folder / REPORT_FILE)

@@ -5,9 +5,9 @@ from dataclasses import replace
 from difflib import get_close_matches
 
 from dsl import InputError, Scenario
-from runtime.analysis.connectivity import connectivity
-from runtime.analysis.lead_times import lead_times
-from runtime.analysis.potential import class_summaries, site_potentials
+from runtime.results.analysis.connectivity import connectivity
+from runtime.results.analysis.lead_times import lead_times
+from runtime.results.analysis.potential import class_summaries, site_potentials
 from runtime.results.json_text import plain
 from runtime.results.result import ModeResult
 from runtime.studies.execution.process import Failure

@@ -6,9 +6,9 @@ from types import SimpleNamespace
 import numpy as np
 
 from compiler.network import build_network
-from tests.solver.oracle import optimum
-from tests.solver.tiny import MODE
-from tests.solver.trials import known
+from tests.oracle.exact import optimum
+from tests.oracle.tiny import MODE
+from tests.oracle.trials import known
 
 
 def whole_of(network):

@@ -13,11 +13,11 @@ from compiler.lagrangian.tariff import Tariff
 from compiler.reach import most_a_plan_needs
 from compiler.routes import all_routes
 from compiler.schedules.auto import auto_schedule
-from runtime.auto.ascent import Ascent
-from runtime.auto.splitting import bounds_if_flipped
+from runtime.solving.auto.ascent import Ascent
+from runtime.solving.auto.splitting import bounds_if_flipped
 from runtime.solving.search import Search
 from tests.compiler.regions import optimum_within, regions_with_a_plan, whole_of
-from tests.solver.trials import not_above
+from tests.oracle.trials import not_above
 
 SEEDS = range(24)
 

@@ -7,8 +7,8 @@ from pytest import approx
 from compiler.network import build_network
 from compiler.queueing import level_grid, overflow_chance, queue_term
 from dsl.scenario import HubRules, Queue
-from tests.solver import physics
-from tests.solver.tiny import MODE, QUEUES, tiny, with_mode
+from tests.oracle import physics
+from tests.oracle.tiny import MODE, QUEUES, tiny, with_mode
 
 LEVELS = np.array([0.0, 0.01, 0.3, 0.65, 0.9, 0.99])
 MANY_SERVERS = Queue("M/M/c", servers=200)

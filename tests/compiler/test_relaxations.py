@@ -14,12 +14,12 @@ from compiler.models.relaxed import relaxed_model
 from compiler.network import build_network
 from compiler.reach import falls_short
 from dsl.scenario import HubRules, Queue
-from runtime.solvers import scip
-from runtime.solvers.task import Task
+from runtime.solving.backends import scip
+from runtime.solving.backends.task import Task
 from tests.compiler.regions import regions_with_a_plan
-from tests.solver.physics import Ground
-from tests.solver.tiny import MODE, tiny, with_mode
-from tests.solver.trials import not_above
+from tests.oracle.physics import Ground
+from tests.oracle.tiny import MODE, tiny, with_mode
+from tests.oracle.trials import not_above
 
 SEEDS = range(24)
 

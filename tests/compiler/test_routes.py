@@ -8,8 +8,8 @@ from compiler.network import build_network
 from compiler.reach import count_routes, reachable_share
 from compiler.routes import all_routes, cheapest_by_pair, routes_under
 from dsl.scenario import CostTerm, HubRules
-from tests.solver.physics import Ground
-from tests.solver.tiny import MODE, tiny, with_mode
+from tests.oracle.physics import Ground
+from tests.oracle.tiny import MODE, tiny, with_mode
 
 
 def plain(seed, **changes):

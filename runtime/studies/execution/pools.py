@@ -12,7 +12,7 @@ from typing import Any
 from uuid import uuid4
 
 from dsl import InputError
-from runtime.cores import usable_cores
+from runtime.execution.cores import usable_cores
 from runtime.studies.execution.process import NOT_RUN, Failure, interrupt, release, run_isolated
 
 _CONNECT_SECONDS = 10

@@ -1,1 +1,0 @@
-"""`plan compile`: what would be solved, and how."""

@@ -1,0 +1,1 @@
+"""Plans the modes of a scenario, several at once."""

@@ -1,0 +1,94 @@
+"""The analysis, as tables and sentences."""
+
+from collections.abc import Callable, Mapping
+
+from dsl.findings import counted
+from runtime.presentation.grid import Grid, Row
+from runtime.presentation.numbers import MISSING, amount, listed, number, percent
+from runtime.presentation.plan_grids import place_labels
+from runtime.results.analysis.lead_times import LeadTimes
+from runtime.results.analysis.potential import CLASSES, SitePotential
+from runtime.results.analysis.summary import Analysis
+from runtime.results.result import Result
+
+
+def analysis_grid(analyses: Mapping[str, Analysis]) -> Grid:
+    every = analyses.values()
+
+    def spread(written: Callable[[LeadTimes], str]) -> list[str]:
+        return [written(analysis.lead_times) if analysis.lead_times else MISSING for analysis in every]
+
+    rows = [
+        Row("Lead time, by kg (min)"),
+        Row("shortest", spread(lambda times: number(times.shortest_min, 1)), "part"),
+        Row("10th percentile", spread(lambda times: number(times.p10_min, 1)), "part"),
+        Row("median", spread(lambda times: number(times.median_min, 1)), "part"),
+        Row("90th percentile", spread(lambda times: number(times.p90_min, 1)), "part"),
+        Row("longest", spread(lambda times: number(times.longest_min, 1)), "part"),
+        Row("Within two hours", spread(lambda times: percent(times.share_within_two_hours)), "key"),
+    ]
+    if any(analysis.classes for analysis in every):
+        rows.append(Row("Share served, by potential", starts_group=True))
+        rows += [Row(name, [_served(analysis, name) for analysis in every], "part") for name in CLASSES[::-1]]
+        rows.append(Row("Sites opened, by potential"))
+        rows += [Row(name, [_opened(analysis, name) for analysis in every], "part") for name in CLASSES[::-1]]
+    rows.append(Row("Network", [_shape(analysis) for analysis in every], starts_group=True))
+    idle = [len(analysis.network.idle_hubs) if analysis.network else None for analysis in every]
+    if any(idle):
+        rows.append(Row("hubs without traffic", [number(count) for count in idle], "part"))
+    return Grid("Lead times, potential and connections", "", list(analyses), rows)
+
+
+def potential_grids(result: Result, analyses: Mapping[str, Analysis]) -> list[Grid]:
+    """Every site, with the modes that have hubs side by side; none if all are door to door."""
+    by_mode = {name: analysis.sites for name, analysis in analyses.items() if analysis.sites}
+    if not by_mode:
+        return []
+    labels = place_labels(result.scenario.sites)
+    most = max(site.greater_kg_per_day for sites in by_mode.values() for site in sites)
+    opened = [{hub.id for hub in result.modes[name].hubs} for name in by_mode]
+    width = len(amount(most))
+
+    def cell(site: SitePotential, hubs: set[str]) -> str:
+        inbound, outbound = amount(site.inbound_kg_per_day, most), amount(site.outbound_kg_per_day, most)
+        return f"{'*' * (site.id in hubs)}{site.potential_class} {inbound:>{width}} / {outbound:>{width}}"
+
+    ranked = sorted(
+        zip(*by_mode.values(), strict=True), key=lambda row: [-site.greater_kg_per_day for site in row]
+    )
+    rows = [Row(labels[row[0].id], list(map(cell, row, opened))) for row in ranked]
+    title = "Potential of each site: class, then inbound / outbound kg a day"
+    return [Grid(title, "Site", list(by_mode), rows, ["* opened as a hub."])]
+
+
+def dominance(analyses: Mapping[str, Analysis]) -> list[str]:
+    """Which plans are dominated, and which modes could not be judged."""
+    if len(analyses) < 2:
+        return []
+    sentences = []
+    for name, analysis in analyses.items():
+        if rivals := analysis.dominated_by:
+            sentence = f"{name} is dominated on cost per kg and lead time by {listed(rivals)}."
+            if close := [rival for rival in rivals if not analysis.against[rival].beyond_gaps]:
+                sentence += f" Against {listed(close)}, the difference in cost is within the proven gaps."
+            sentences.append(sentence)
+    if not sentences and any(analysis.against for analysis in analyses.values()):
+        sentences.append("No plan is dominated: none beats another on both cost per kg and lead time.")
+    if unjudged := [name for name, analysis in analyses.items() if analysis.dominated_by is None]:
+        sentences.append(f"Not compared, with no plan that carries parcels: {listed(unjudged)}.")
+    return sentences
+
+
+def _served(analysis: Analysis, name: str) -> str:
+    return percent(analysis.classes[name].served_share) if analysis.classes else MISSING
+
+
+def _opened(analysis: Analysis, name: str) -> str:
+    summary = analysis.classes.get(name)
+    return f"{summary.hubs} of {summary.sites}" if summary else MISSING
+
+
+def _shape(analysis: Analysis) -> str:
+    if analysis.network is None:
+        return MISSING
+    return "connected" if analysis.network.connected else counted(len(analysis.network.pieces), "piece")

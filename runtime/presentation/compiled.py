@@ -1,0 +1,75 @@
+"""Prints each mode's model sizes and schedule."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from rich.console import Console
+
+from compiler.network import Network, build_network
+from compiler.reach import count_routes
+from compiler.schedules import schedule_for
+from compiler.schedules.previews import preview
+from compiler.schedules.schedule import Schedule, Step
+from dsl import Scenario
+from runtime.presentation.exports.models import export, file_stems
+from runtime.presentation.grid import Grid, Row
+from runtime.presentation.notes import SYNTHETIC, scope
+from runtime.presentation.terminal import open_console, print_grid, print_text
+
+
+def print_compiled(scenario: Scenario, modes: Sequence[str], export_to: Path | None) -> None:
+    networks = [build_network(scenario, scenario.modes[name]) for name in modes]
+    schedules = [schedule_for(network, scenario.solve) for network in networks]
+    console = open_console()
+    print_text(console, scenario.name, "bold")
+    for line in [scope(scenario), *[SYNTHETIC] * scenario.synthetic]:
+        print_text(console, line)
+    for network, schedule, stem in zip(networks, schedules, file_stems(modes), strict=True):
+        written = _print_models(console, network, None if export_to is None else export_to / stem)
+        _print_schedule(console, schedule)
+        for path in written:
+            print_text(console, f"Wrote {path}")
+
+
+def _print_models(console: Console, network: Network, stem: Path | None) -> list[Path]:
+    models, notes = preview(network, network.scenario.solve)
+    if network.mode.same_pairs_as is not None:
+        notes.append("The rows for same_pairs_as need the other mode's plan, and are left out here.")
+    rows, written = [], []
+    for model in models:
+        form = model.matrix_form()
+        sizes = (len(form.cost), int(form.integer.sum()), len(form.rhs), form.matrix.nnz)
+        rows.append(Row(model.name, [f"{size:,}" for size in sizes]))
+        if stem is not None:
+            written += export(model, form, stem.with_name(f"{stem.name}.{model.name}"))
+    sites = int(network.may_open.sum())
+    title = f"{network.mode.name}: {sites:,} sites, {count_routes(network):,} allowed routes"
+    print_grid(console, Grid(title, "Model", ["Variables", "Integer", "Rows", "Non-zeros"], rows, notes))
+    return written
+
+
+def _print_schedule(console: Console, schedule: Schedule) -> None:
+    stops = [] if schedule.gap is None else [f"a gap of {100 * schedule.gap:g}% is proven"]
+    if schedule.time_limit is not None:
+        stops.append(f"{schedule.time_limit:g} s have passed")
+    stops.append("a round tightens nothing" if schedule.each_round else "the last step ends")
+    lines = [
+        *_steps("First", schedule.opening),
+        *_steps("Each round", schedule.each_round),
+        f"Breakpoints: {', '.join(f'{level:.3g}' for level in schedule.breakpoints) or 'none'}",
+        f"Refinement: {schedule.refinement}",
+        f"Stop when {', or '.join(stops)}.",
+    ]
+    console.print()
+    print_text(console, f"Schedule of the method {schedule.method}", "bold")
+    for line in lines:
+        print_text(console, line)
+
+
+def _steps(heading: str, steps: Sequence[Step]) -> list[str]:
+    lines = [f"{heading}:"] if steps else []
+    for step in steps:
+        lines.append(f"  {step.name}: {step.purpose}")
+        if step.settings:
+            lines.append("    " + ", ".join(f"{name} = {value}" for name, value in step.settings.items()))
+    return lines

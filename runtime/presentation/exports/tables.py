@@ -1,0 +1,94 @@
+"""A result as flat tables, which the CSV files and the GeoJSON share."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
+
+from dsl.scenario import Places, Scenario
+from runtime.presentation.plan_grids import cost_labels
+from runtime.results.analysis.flows import hub_volumes, trunk_flows
+from runtime.results.result import METRICS, Result
+
+
+class Table(NamedTuple):
+    header: Sequence[str]
+    rows: Sequence[Sequence[Any]]
+
+    def records(self) -> list[dict[str, Any]]:
+        return [dict(zip(self.header, row, strict=True)) for row in self.rows]
+
+
+def hub_places(scenario: Scenario, mode_name: str) -> Places:
+    """Where a plan's hub ids are found. A site and a point may share an id and lie apart."""
+    return scenario.points if scenario.modes[mode_name].door_to_door else scenario.sites
+
+
+def positions(places: Places) -> dict[str, list[float]]:
+    return dict(zip(places.ids, places.coordinates.tolist(), strict=True))
+
+
+def hub_table(result: Result) -> Table:
+    axes = ("lon", "lat") if result.scenario.points.geographic else ("x", "y")
+    rows = []
+    for mode, plan in result.modes.items():
+        places = hub_places(result.scenario, mode)
+        names, position, volumes = _names(places), positions(places), hub_volumes(plan)
+        kind = "point" if result.scenario.modes[mode].door_to_door else "hub"
+        for hub in plan.hubs:
+            figures = hub.service_level, hub.aprons, volumes[hub.id].sent, volumes[hub.id].received
+            rows.append((mode, kind, hub.id, names[hub.id], *position[hub.id], *figures))
+    headings = ("service_level", "aprons", "sent_kg_per_day", "received_kg_per_day")
+    return _table(result, ("mode", "kind", "id", "name", *axes, *headings), rows)
+
+
+def route_table(result: Result) -> Table:
+    points = _names(result.scenario.points)
+    rows = []
+    for mode, plan in result.modes.items():
+        hubs = _names(hub_places(result.scenario, mode))
+        for route in plan.routes:
+            ids = route.origin, route.from_hub, route.to_hub, route.destination
+            names = points[route.origin], hubs[route.from_hub], hubs[route.to_hub], points[route.destination]
+            rows.append((mode, *ids, route.kg_per_day, route.lead_time_min, *names))
+    stops = ("origin", "from", "to", "destination")
+    header = ("mode", *stops, "kg_per_day", "lead_time_min", *(f"{stop}_name" for stop in stops))
+    return _table(result, header, rows)
+
+
+def flow_table(result: Result) -> Table:
+    rows = []
+    for mode, plan in result.modes.items():
+        hubs, pooling = _names(hub_places(result.scenario, mode)), result.scenario.modes[mode].pooling
+        for (start, end), flow in trunk_flows(plan).items():
+            rows.append(
+                (mode, start, end, flow.kg, flow.kg / pooling, flow.empty_trips, hubs[start], hubs[end])
+            )
+    headings = ("kg_per_day", "loaded_trips_per_day", "empty_trips_per_day")
+    return _table(result, ("mode", "from", "to", *headings, "from_name", "to_name"), rows)
+
+
+def comparison_table(result: Result) -> Table:
+    first = ("status", "stop", "cost", "lower_bound", "gap", "fleet")
+    last = ("seconds", "fixed_network", "diagnosis")
+    labels = cost_labels(result)
+    rows = [
+        (
+            mode,
+            *(getattr(plan, field) for field in first),
+            *(plan.metrics.get(metric) for metric in METRICS),
+            *(plan.costs.get(label) for label in labels),
+            result.scenario.currency,
+            *(getattr(plan, field) for field in last),
+        )
+        for mode, plan in result.modes.items()
+    ]
+    header = ("mode", *first, *METRICS, *(f"costs.{label}" for label in labels), "currency", *last)
+    return _table(result, header, rows)
+
+
+def _table(result: Result, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> Table:
+    """Every row says whether its data is synthetic, since rows get copied without their file."""
+    return Table((*header, "synthetic"), [(*row, result.scenario.synthetic) for row in rows])
+
+
+def _names(places: Places) -> dict[str, str | None]:
+    return dict(zip(places.ids, places.names, strict=True))

@@ -1,0 +1,64 @@
+"""Shows each mode's cost, bound and gap on standard error while the solver works."""
+
+import sys
+import time
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
+
+from rich.console import Console
+from rich.live import Live
+from rich.spinner import Spinner
+from rich.table import Table
+from rich.text import Text
+
+from runtime.presentation.numbers import MISSING, amount, gap
+from runtime.presentation.text import printable
+from runtime.results.result import Iteration
+
+_REFRESHES_A_SECOND = 4
+
+
+@contextmanager
+def live_progress(mode_names: Iterable[str]) -> Iterator[Callable[[str, Iteration], None]]:
+    """Yields the `progress` callback of `solve`. Off a terminal it shows nothing."""
+    if not sys.stderr.isatty():
+        yield lambda _name, _iteration: None
+        return
+    latest: dict[str, Iteration | None] = dict.fromkeys(mode_names)
+    started, spinner = time.monotonic(), Spinner("line")
+
+    def frame() -> Table:
+        spinner.update(
+            text=f"Solving, {time.monotonic() - started:.0f} s. Ctrl-C keeps the best plans so far."
+        )
+        layout = Table.grid()
+        layout.add_row(spinner)
+        layout.add_row(_standings(dict(latest)))  # a copy: frames are drawn on another thread
+        return layout
+
+    with Live(
+        console=Console(stderr=True),
+        get_renderable=frame,
+        refresh_per_second=_REFRESHES_A_SECOND,
+        transient=True,
+        redirect_stdout=False,
+    ):
+        yield latest.__setitem__
+
+
+def _standings(latest: Mapping[str, Iteration | None]) -> Table:
+    table = Table(box=None, pad_edge=False)
+    table.add_column("Mode", max_width=24, no_wrap=True)
+    for heading in ("Cost", "Bound", "Gap"):
+        table.add_column(heading, justify="right", min_width=9)
+    table.add_column("Step", style="dim", no_wrap=True)
+    for name, iteration in latest.items():
+        cells = _figures(iteration) if iteration else (MISSING, MISSING, MISSING, "starting")
+        table.add_row(*(Text(printable(cell)) for cell in (name, *cells)))
+    return table
+
+
+def _figures(iteration: Iteration) -> tuple[str, str, str, str]:
+    cost, bound = iteration.cost, iteration.lower_bound
+    proven = max(0.0, cost / bound - 1) if cost is not None and bound is not None and bound > 0 else None
+    return amount(cost), amount(bound), gap(proven), iteration.step

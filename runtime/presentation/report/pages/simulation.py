@@ -1,0 +1,39 @@
+"""The part of a run's page that shows its saved simulation."""
+
+from collections.abc import Mapping
+
+from dsl.findings import counted
+from runtime.presentation.exports.tables import hub_places
+from runtime.presentation.plan_grids import place_labels
+from runtime.presentation.report.charts.levels import simulated_levels
+from runtime.presentation.report.page import Block, Folded, Gallery, Prose
+from runtime.presentation.simulation.grids import conditions, mode_grids
+from runtime.results.result import Result
+from runtime.simulation.records import Simulation
+
+
+def simulation_blocks(simulation: Simulation, result: Result, colours: Mapping[str, str]) -> list[Block]:
+    blocks: list[Block] = [Prose([conditions(simulation.settings)])]
+    if simulation.interrupted:
+        blocks.append(Prose(["The simulation was interrupted, so it is not complete."], "warning"))
+    for name, mode in simulation.modes.items():
+        if mode.skipped:
+            blocks.append(Prose([f"{name} is not simulated. {mode.skipped}"]))
+            continue
+        figures, *by_hub = mode_grids(name, mode)
+        labels = place_labels(hub_places(result.scenario, name))
+        blocks.append(Gallery([figures, *simulated_levels(name, mode.hubs, labels, colours[name])]))
+        if mode.missed:
+            blocks.append(Prose([f"! Missed: {miss.message}" for miss in mode.missed], "warning"))
+        blocks.append(Prose([text for text in (mode.advice, *mode.notes) if text]))
+        blocks.append(Folded(f"Each hub of {name}", by_hub))
+    return blocks
+
+
+def simulation_verdicts(simulation: Simulation) -> list[str]:
+    """For the top of the page: a missed promise belongs beside the answer."""
+    return [
+        f"In simulation, {name} misses {counted(len(mode.missed), 'promise')}: see below."
+        for name, mode in simulation.modes.items()
+        if mode.missed
+    ]

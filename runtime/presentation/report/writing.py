@@ -1,0 +1,86 @@
+"""Finds what a path holds, and writes its page."""
+
+from pathlib import Path
+
+from dsl import InputError
+from runtime.files import write_atomically
+from runtime.presentation.report.page import Page, render
+from runtime.presentation.report.pages.run import run_page
+from runtime.presentation.report.pages.sensitivity import sensitivity_page
+from runtime.presentation.report.pages.sweep import sweep_page
+from runtime.presentation.text import warn
+from runtime.results.result import Result
+from runtime.results.storage import RESULT_FILE, load_result
+from runtime.simulation.records import FILE_NAME as SIMULATION_FILE
+from runtime.simulation.records import Simulation, load_simulation
+from runtime.studies.records import SENSITIVITY_FILE, SWEEP_FILE, Sweep, load_sensitivity, load_sweep
+
+REPORT_FILE = "report.html"
+
+
+def write_report(source: Path, out: Path | None = None) -> Path:
+    """Draws a result.json or the folder of a run, sweep or sensitivity study; returns the page's path."""
+    saved = _saved_file(Path(source))
+    target = Path(out or saved.parent)
+    if target.is_dir():
+        target /= REPORT_FILE
+    if target.exists() and target.suffix.lower() not in (".html", ".htm"):
+        raise InputError(
+            f"{target}: exists and is not a page, so it is left alone. Give a name ending in .html."
+        )
+    write_atomically(target, render(_page(saved)))
+    return target
+
+
+def write_run_report(result: Result, folder: Path, out: Path) -> None:
+    """The same for a result that is in memory, and saved in `folder`."""
+    write_atomically(out, render(run_page(result, _simulation_of(result, folder))))
+
+
+def _saved_file(source: Path) -> Path:
+    if not source.is_dir():
+        return source
+    names = (RESULT_FILE, SWEEP_FILE, SENSITIVITY_FILE)
+    if found := [source / name for name in names if (source / name).exists()]:
+        return max(found, key=lambda file: file.stat().st_mtime_ns)  # a reused folder: its latest work
+    raise InputError(
+        f"{source}: holds none of {', '.join(names)}. "
+        "Give the --out folder of `plan run`, `plan sweep` or `plan sensitivity`."
+    )
+
+
+def _page(saved: Path) -> Page:
+    if saved.name == SWEEP_FILE:
+        sweep = load_sweep(saved)
+        return sweep_page(sweep, _first_result(sweep, saved.parent))
+    if saved.name == SENSITIVITY_FILE:
+        return sensitivity_page(load_sensitivity(saved))
+    result = load_result(saved)
+    return run_page(result, _simulation_of(result, saved.parent))
+
+
+def _simulation_of(result: Result, folder: Path) -> Simulation | None:
+    file = folder / SIMULATION_FILE
+    if not file.exists():
+        return None
+    try:
+        simulation = load_simulation(file)
+    except InputError as error:
+        warn([f"the report leaves out the simulation. {error}"])
+        return None
+    if not simulation.belongs_to(result):
+        warn([f"the report leaves out {file}, which simulates another result. Run `plan simulate` again."])
+        return None
+    return simulation
+
+
+def _first_result(sweep: Sweep, folder: Path) -> Result | None:
+    """The first point's, for the assumptions; a sweep.json that was passed on alone still draws."""
+    first = sweep.points[0].folder if sweep.points else None
+    if first is None or not (folder / first / RESULT_FILE).exists():
+        return None
+    try:
+        return load_result(folder / first)
+    except InputError as error:
+        warn([f"the report leaves out the assumptions. {error}"])
+        return None

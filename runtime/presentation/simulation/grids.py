@@ -1,0 +1,70 @@
+"""A simulation as tables of text, for the terminal and the report."""
+
+from collections.abc import Mapping
+
+from dsl.findings import counted
+from runtime.presentation.grid import Grid, Row
+from runtime.presentation.numbers import MISSING
+from runtime.simulation.records import (
+    FIGURES,
+    HUB_FIGURES,
+    Figure,
+    HubSimulation,
+    ModeSimulation,
+    Settings,
+)
+
+_COLUMNS = ("Planned", "Exact", "Simulated", "95% interval")
+_MISSED = "! "
+_MOST_HUBS = 15
+
+
+def conditions(settings: Settings) -> str:
+    """What was simulated, in a sentence."""
+    demand = "" if settings.demand_scale == 1 else f", at {settings.demand_scale:g} times the planned demand"
+    return (
+        f"Arrivals as {settings.arrivals}{demand}: {counted(settings.replications, 'replication')} of "
+        f"{counted(settings.days, 'day')} after a warm-up of {settings.warm_up_days:,}, seed {settings.seed}."
+    )
+
+
+def mode_grids(name: str, mode: ModeSimulation) -> list[Grid]:
+    """For a mode that was simulated: its figures, then its hubs' levels, then their overflow."""
+    fleet = counted(mode.fleet or 0, "vehicle")
+    if mode.fleet != mode.planned_fleet:
+        fleet += f" in place of the planned {mode.planned_fleet:,}"
+    missed = {miss.figure for miss in mode.missed}
+    rows = [
+        _row(figure.label, key, figure, mode, key in missed)
+        for key, figure in FIGURES.items()
+        if key in (mode.planned or {})
+    ]
+    hub_grids = (_hub_grid(name, key, figure, mode) for key, figure in HUB_FIGURES.items())
+    return [Grid(f"{name}, with {fleet}", "", _COLUMNS, rows), *(grid for grid in hub_grids if grid.rows)]
+
+
+def _hub_grid(name: str, key: str, figure: Figure, mode: ModeSimulation) -> Grid:
+    missed = [hub for miss in mode.missed if miss.figure == key for hub in miss.hubs]  # the worst first
+    hubs, notes = [hub for hub in mode.hubs if key in hub.planned], []
+    if len(hubs) > _MOST_HUBS:
+        notes.append(f"{_MOST_HUBS} of {len(hubs):,} hubs, starting with any that miss. The JSON has all.")
+        rank = {hub: place for place, hub in enumerate(missed)}
+        hubs = sorted(hubs, key=lambda hub: rank.get(hub.id, len(rank)))[:_MOST_HUBS]
+    rows = [_row(_hub_label(hub, key), key, figure, hub, hub.id in missed) for hub in hubs]
+    return Grid(f"{name}: {figure.label.lower()} by hub", "Hub", _COLUMNS, rows, notes)
+
+
+def _hub_label(hub: HubSimulation, key: str) -> str:
+    label = hub.id if hub.name in (None, hub.id) else f"{hub.id} {hub.name}"
+    return f"{label} ({counted(hub.aprons or 0, 'apron')})" if key == "apron_overflow" else label
+
+
+def _row(label: str, key: str, figure: Figure, owner: ModeSimulation | HubSimulation, missed: bool) -> Row:
+    def cell(column: Mapping[str, float] | None) -> str:
+        return figure.text(column[key]) if column and key in column else MISSING
+
+    mean = interval = MISSING
+    if found := (owner.simulated or {}).get(key):
+        mean = _MISSED * missed + figure.text(found.mean)
+        interval = f"{figure.text(found.low).removesuffix('%')}-{figure.text(found.high)}"
+    return Row(label, (cell(owner.planned), cell(owner.exact), mean, interval), "key" if missed else "plain")

@@ -1,0 +1,162 @@
+"""A sweep and a sensitivity study as tables."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+
+from runtime.presentation.grid import Grid, Row
+from runtime.presentation.numbers import MISSING, amount, change, gap, number, percent
+from runtime.presentation.plan_grids import with_currency
+from runtime.studies.grid import value_text
+from runtime.studies.records import Change, Outcome, Response, Sensitivity, Sweep, SweepPoint
+from runtime.studies.sweep import figure
+
+_SIDE_BY_SIDE = ("cost", "cost_per_kg", "lead_time_min", "gap")
+_ALONE = ("cost", "cost_per_kg", "lead_time_min", "hubs", "gap")
+_MONEY = {"cost": "Cost a day", "cost_per_kg": "Cost per kg", "lower_bound": "Lower bound"}
+_HEADINGS = {"lead_time_min": "Lead time (min)", "gap": "Proven gap", "market_share": "Share carried"}
+_UNPROVEN = "* A plan that is not proven within the gap asked for."
+_MOST_PLACES = 3  # named beside one note
+
+
+def sweep_grids(sweep: Sweep, figures: Sequence[str] | None = None) -> list[Grid]:
+    """A table for each figure with the modes side by side; for a single mode, one table of all figures."""
+    figures = figures or (_ALONE if len(sweep.modes) == 1 else _SIDE_BY_SIDE)
+
+    def grid(title: str, columns: Sequence[str], cells: Callable[[SweepPoint], list[str]]) -> Grid:
+        rows = [
+            Row(", ".join(map(value_text, point.values.values())), cells(point)) for point in sweep.points
+        ]
+        unproven = any(cell.startswith("*") for row in rows for cell in row.cells)
+        return Grid(title, ", ".join(sweep.keys), columns, rows, [_UNPROVEN] * unproven)
+
+    def across_modes(name: str, point: SweepPoint) -> list[str]:
+        return [_cell(row, name) for row in point.modes.values()]
+
+    def across_figures(point: SweepPoint) -> list[str]:
+        (row,) = point.modes.values()
+        return [_cell(row, name) if row.has_plan or name == figures[0] else MISSING for name in figures]
+
+    if len(sweep.modes) == 1:
+        return [grid(sweep.modes[0], [_heading(name, sweep.currency) for name in figures], across_figures)]
+    return [
+        grid(_heading(name, sweep.currency), sweep.modes, partial(across_modes, name)) for name in figures
+    ]
+
+
+def sweep_notes(sweep: Sweep) -> list[str]:
+    return _notes(
+        (f"{mode} at " + ", ".join(f"{key}={value_text(value)}" for key, value in point.values.items()), row)
+        for point in sweep.points
+        for mode, row in point.modes.items()
+    )
+
+
+def sensitivity_grids(study: Sensitivity) -> list[Grid]:
+    """For each mode, a column for each step and a group of rows for each key."""
+    steps = sorted({item.step for item in study.changes})
+    grids = []
+    for name, base in study.base.items():
+        by_key: dict[str, list[Change]] = defaultdict(list)
+        for item in study.changes:
+            if name in item.modes:
+                by_key[item.key].append(item)
+        rows = []
+        for key, items in by_key.items():
+            responses = [item.modes[name] for item in items]
+            label = key.removeprefix(f"modes.{name}.").removeprefix("costs.")  # to fit 80 columns
+            rows.append(Row(label, [_value(item.value) for item in items], "key", starts_group=True))
+            rows.append(Row("cost per kg", [_cost_change(response) for response in responses], "part"))
+            rows.append(
+                Row("lead time", [change(response.lead_time_change) for response in responses], "part")
+            )
+            if any(one.fewest_hubs is not None or one.fewest_hubs_proven for one in (base, *responses)):
+                rows.append(Row("fewest hubs", [_fewest_hubs(response) for response in responses], "part"))
+        title = f"{name}: {_base_text(base, study.currency)}"
+        grids.append(Grid(title, "", [f"{step * 100:+g}%" for step in steps], rows, _legend(rows)))
+    return grids
+
+
+def sensitivity_notes(study: Sensitivity) -> list[str]:
+    return _notes(
+        [
+            *((f"{name} at the base", response.outcome) for name, response in study.base.items()),
+            *(
+                (f"{name} at {item.key} {item.step * 100:+g}%", response.outcome)
+                for item in study.changes
+                for name, response in item.modes.items()
+            ),
+        ]
+    )
+
+
+def _heading(name: str, currency: str | None) -> str:
+    if name in _MONEY or name.startswith("costs."):
+        return with_currency(_MONEY.get(name) or name.removeprefix("costs.").replace("_", " "), currency)
+    return _HEADINGS.get(name) or name.replace("_min", " (min)").replace("_", " ").capitalize()
+
+
+def _cell(row: Outcome, name: str) -> str:
+    if not row.has_plan:
+        return row.status
+    value = figure(row, name)
+    if name in ("gap", "cost", "cost_per_kg"):
+        return "*" * (row.status != "optimal") + (gap(value) if name == "gap" else amount(value))
+    if (
+        "share" in name.split("_")
+        and not name.startswith("costs.")
+        or name.endswith(("utilisation", "level"))
+    ):
+        return percent(value)
+    return number(value) if name in ("fleet", "hubs", "pieces") else amount(value)
+
+
+def _value(value: float | None) -> str:
+    return "" if value is None else f"{value:,.6g}"
+
+
+def _cost_change(response: Response) -> str:
+    if not response.outcome.has_plan:
+        return response.outcome.status
+    return "~" * response.within_gap + change(response.cost_per_kg_change)
+
+
+def _fewest_hubs(response: Response) -> str:
+    if response.fewest_hubs is None:
+        return "none" if response.fewest_hubs_proven else MISSING
+    count = f"{'' if response.fewest_hubs_proven else '<='}{response.fewest_hubs}"
+    return f"{count} ({response.fewest_hubs_change:+})" if response.fewest_hubs_change else count
+
+
+def _base_text(base: Response, currency: str | None) -> str:
+    row = base.outcome
+    parts: list[str] = [row.status]
+    if row.has_plan:
+        cost = " ".join(filter(None, (amount(row.metrics.get("cost_per_kg")), currency, "per kg")))
+        parts = [cost, f"{number(row.metrics.get('lead_time_min'), 1)} min", f"gap {gap(row.gap)}"]
+    if base.fewest_hubs is not None:
+        parts.append(f"fewest hubs {_fewest_hubs(base)}")
+    return f"base {', '.join(parts)}"
+
+
+def _legend(rows: Sequence[Row]) -> list[str]:
+    meanings = {
+        "~": "~ Within the proven gaps: the change in cost may be the solver's, not the key's.",
+        "<=": "<= A plan with so many hubs exists; that fewer cannot do is not proven.",
+        "none": "none: no number of hubs gives a plan.",
+    }
+    cells = [cell for row in rows for cell in row.cells]
+    return [meaning for mark, meaning in meanings.items() if any(cell.startswith(mark) for cell in cells)]
+
+
+def _notes(rows: Iterable[tuple[str, Outcome]]) -> list[str]:
+    """Why rows have no plan. Rows with one reason share a line."""
+    places = defaultdict(list)
+    for place, row in rows:
+        if row.note and row.status != "not_run":
+            places[row.status, row.note].append(place)
+    lines = []
+    for (status, note), where in places.items():
+        more = f" and {len(where) - _MOST_PLACES} more" if len(where) > _MOST_PLACES else ""
+        lines.append(f"{'; '.join(where[:_MOST_PLACES])}{more}: {status}. {note}")
+    return lines

@@ -1,0 +1,58 @@
+"""What a spec holds, for its author to check before solving."""
+
+import numpy as np
+
+from compiler.reach import reachable_share
+from dsl import Scenario
+from dsl.data.selection import pair_km
+from dsl.geometry import straight_km
+from dsl.scenario import Places
+from runtime.presentation.grid import Grid, Row
+from runtime.presentation.notes import SYNTHETIC, scope
+from runtime.presentation.numbers import amount, percent
+from runtime.presentation.terminal import open_console, print_grid, print_text
+
+
+def print_summary(scenario: Scenario, steps: list[str]) -> None:
+    console, km = open_console(), pair_km(scenario.points, scenario.demand)
+    print_text(console, f"{scenario.name}: the spec is valid.", "bold")
+    for step in steps:
+        print_text(console, f"  {step}")
+    print_text(console, scope(scenario))
+    print_text(console, _extent(scenario.points))
+    mean = float(np.average(km, weights=scenario.demand.kg_per_day))
+    print_text(
+        console, f"Pairs are {amount(km.min())} to {amount(km.max())} km long, {amount(mean)} km on average."
+    )
+    if scenario.synthetic:
+        print_text(console, SYNTHETIC)
+    print_grid(console, _reach(scenario))
+
+
+def _extent(points: Places) -> str:
+    low, high = points.coordinates.min(axis=0), points.coordinates.max(axis=0)
+    middle = (low + high) / 2
+    width, height = (
+        float(straight_km(np.where(along, low, middle), np.where(along, high, middle), points.geographic))
+        for along in np.eye(2, dtype=bool)
+    )
+    axes = zip(("lon", "lat") if points.geographic else ("x", "y"), low, high, strict=True)
+    ranges = ", ".join(f"{axis} {least:.6g} to {most:.6g}" for axis, least, most in axes)
+    return f"Extent: {amount(width)} by {amount(height)} km ({ranges})."
+
+
+def _reach(scenario: Scenario) -> Grid:
+    shares = {name: reachable_share(scenario, mode) for name, mode in scenario.modes.items()}
+    notes = ["This is the demand with an allowed route, were every site open. A plan can carry no more."]
+    notes += [
+        f"{name} cannot carry {percent(scenario.market_share)}: lower that, raise ranges, or add sites."
+        for name, share in shares.items()
+        if share * scenario.modes[name].queue.max_level < scenario.market_share * (1 - 1e-9)
+    ]
+    return Grid(
+        "",
+        "Mode",
+        ["Share it can reach"],
+        [Row(name, [percent(share)]) for name, share in shares.items()],
+        notes,
+    )

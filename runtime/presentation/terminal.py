@@ -1,0 +1,94 @@
+"""Prints grids and sentences at any width. Users' text is never read as markup."""
+
+import io
+import sys
+from collections.abc import Iterator, Sequence
+
+from rich import box
+from rich.cells import cell_len
+from rich.console import Console
+from rich.padding import Padding
+from rich.table import Table
+from rich.text import Text
+
+from runtime.presentation.grid import Grid, Row
+from runtime.presentation.text import printable
+
+_GUTTER = 3  # between columns
+_INDENT = 2
+_WIDEST_LABEL = 30
+_WIDEST_HEADING = 13  # longer ones fold, unless there is room to spare
+
+
+def open_console() -> Console:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # a name that the terminal cannot encode
+    return Console(highlight=False, markup=False, emoji=False)
+
+
+def print_text(console: Console, text: str, style: str = "") -> None:
+    console.print(Text(printable(text), style))
+
+
+def print_grid(console: Console, grid: Grid) -> None:
+    """Figures are never cut short: columns that do not fit go on in a further table."""
+    console.print()
+    if grid.title:
+        print_text(console, grid.title, "bold")
+    labels = [_width(row.label) + _INDENT * (row.kind == "part") for row in grid.rows]
+    label_width = min(max(_width(grid.corner), *labels, 1), _WIDEST_LABEL, console.width // 2)
+    room = console.width - label_width
+    for count, widths in enumerate(_pages(grid, room)):
+        if count:
+            console.print()
+        console.print(_table(grid, label_width, widths))
+    for note in grid.notes:
+        print_text(console, note, "dim")
+
+
+def _pages(grid: Grid, room: int) -> Iterator[dict[int, int]]:
+    """The width of each column, by position, for as many tables as it takes."""
+    page: dict[int, int] = {}
+    for column, heading in enumerate(grid.columns):
+        cells = [_width(row.cells[column]) for row in grid.rows if row.cells]
+        width = max(1, min(max([min(_width(heading), _WIDEST_HEADING), *cells]), room - _GUTTER))
+        if page and _taken(page) + _GUTTER + width > room:
+            yield _widened(page, grid.columns, room)
+            page = {}
+        page[column] = width
+    yield _widened(page, grid.columns, room)
+
+
+def _widened(page: dict[int, int], headings: Sequence[str], room: int) -> dict[int, int]:
+    folded = [column for column, width in page.items() if _width(headings[column]) > width]
+    spare = max(0, room - _taken(page)) // max(1, len(folded))
+    return page | {column: min(_width(headings[column]), page[column] + spare) for column in folded}
+
+
+def _taken(page: dict[int, int]) -> int:
+    return sum(page.values()) + _GUTTER * len(page)
+
+
+def _table(grid: Grid, label_width: int, widths: dict[int, int]) -> Table:
+    table = Table(box=box.HORIZONTALS, show_edge=False, pad_edge=False, border_style="dim")
+    table.add_column(_text(grid.corner), width=label_width, overflow="fold")
+    for column, width in widths.items():
+        table.add_column(_text(grid.columns[column]), width=width, justify="right", overflow="fold")
+    for row in grid.rows:
+        if row.starts_group:
+            table.add_section()
+        cells = [_text(row.cells[column]) for column in widths] if row.cells else []
+        table.add_row(_label(row), *cells, style="bold" if row.kind == "key" else None)
+    return table
+
+
+def _label(row: Row) -> Padding | Text:
+    return Padding.indent(_text(row.label), _INDENT) if row.kind == "part" else _text(row.label)
+
+
+def _text(text: str) -> Text:
+    return Text(printable(text))
+
+
+def _width(text: str) -> int:
+    return cell_len(printable(text))

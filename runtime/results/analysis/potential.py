@@ -1,0 +1,91 @@
+"""How much demand each site could handle, and how much of a plan each class of site does handle."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from dsl.geometry import legs
+from dsl.scenario import Access, Flags, Floats, Mode, Scenario
+from runtime.results.analysis.flows import hub_volumes
+from runtime.results.result import ModeResult
+
+CLASSES = ("low", "medium", "high")
+_PAIRS_AT_ONCE = 1024  # keeps the pairs-by-sites block within the processor's cache
+_ROUNDING = 1e-9
+
+
+@dataclass(frozen=True)
+class SitePotential:
+    id: str
+    inbound_kg_per_day: float
+    outbound_kg_per_day: float
+    potential_class: str
+
+    @property
+    def greater_kg_per_day(self) -> float:
+        return max(self.inbound_kg_per_day, self.outbound_kg_per_day)
+
+
+@dataclass(frozen=True)
+class ClassSummary:
+    sites: int
+    hubs: int
+    served_share: float | None  # None where nothing is carried
+
+
+def site_potentials(scenario: Scenario, mode: Mode) -> tuple[SitePotential, ...]:
+    """The demand of the pairs with an allowed route into, and out of, each site; a pair counts once."""
+    if mode.access is None:
+        return ()
+    inbound, outbound = _potential_demand(scenario, mode, mode.access)
+    greater = np.maximum(inbound, outbound)
+    third = greater.max(initial=0.0) / 3 * (1 + _ROUNDING)
+    ranks = (greater > third).astype(int) + (greater > 2 * third)
+    return tuple(
+        SitePotential(site, float(inbound[row]), float(outbound[row]), CLASSES[ranks[row]])
+        for row, site in enumerate(scenario.sites.ids)
+    )
+
+
+def class_summaries(sites: Sequence[SitePotential], plan: ModeResult) -> Mapping[str, ClassSummary]:
+    """Half of each kg is credited to its first hub and half to its last, so the shares add up to 1."""
+    if not sites:
+        return {}
+    volumes = hub_volumes(plan)
+    total = sum(volume.total for volume in volumes.values())
+    summaries = {}
+    for name in CLASSES:
+        members = [site.id for site in sites if site.potential_class == name]
+        handled = [volumes[site].total for site in members if site in volumes]
+        summaries[name] = ClassSummary(len(members), len(handled), sum(handled) / total if total else None)
+    return summaries
+
+
+def _potential_demand(scenario: Scenario, mode: Mode, access: Access) -> tuple[Floats, Floats]:
+    points, sites, demand = scenario.points, scenario.sites, scenario.demand
+    # All four have a row for each point and a column for each site.
+    collects = np.isfinite(legs(access.vehicle, points, sites, access.range).km)
+    distributes = np.isfinite(legs(access.vehicle, sites, points, access.range).km).T.copy()
+    trunk = np.isfinite(legs(mode.vehicle, sites, sites).km)
+    np.fill_diagonal(trunk, mode.hubs.same_hub_routes)
+    arrives_from = _joined(collects, trunk)
+    delivers_to = _joined(distributes, trunk.T)
+
+    inbound, outbound = np.zeros(len(sites)), np.zeros(len(sites))
+    for start in range(0, len(demand), _PAIRS_AT_ONCE):
+        block = slice(start, start + _PAIRS_AT_ONCE)
+        origin, destination, kg = demand.origin[block], demand.destination[block], demand.kg_per_day[block]
+        inbound += np.einsum("p,ps->s", kg, arrives_from[origin] & distributes[destination])
+        outbound += np.einsum("p,ps->s", kg, collects[origin] & delivers_to[destination])
+    return inbound, outbound
+
+
+def _joined(first: Flags, second: Flags) -> Flags:
+    """Whether an allowed leg of `first` is followed by an allowed leg of `second`."""
+    # A matrix product would say the same, but on busy cores its threads take longer than this loop.
+    packed = np.packbits(second, axis=1)
+    joined = np.zeros((len(first), packed.shape[1]), dtype=np.uint8)
+    for middle, onward in enumerate(packed):
+        joined[first[:, middle]] |= onward
+    return np.unpackbits(joined, axis=1, count=second.shape[1]).astype(bool)

@@ -1,0 +1,162 @@
+"""Says in plain sentences which rule leaves a mode without a plan, and what would work."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from compiler.network import Network
+from compiler.reach import count_routes, most_kg, reachable_kg
+from dsl.findings import counted
+from runtime.solving.diagnosis.probe import Probe
+from runtime.solving.diagnosis.thresholds import find_fewest_hubs, find_largest_share
+
+
+def explain(probe: Probe) -> Iterator[str]:
+    """Gives the sentences one by one, so that a caller who runs out of time keeps those found so far."""
+    network = probe.network
+    if contradiction := _forced_sites(network):
+        yield contradiction
+        return
+    if not count_routes(network):
+        yield "No route is within range for any pair."
+    else:
+        yield _largest_share(probe.hurried(0.5), network)
+        if most_kg(network) < network.required_kg:
+            yield _out_of_reach(network)
+
+    causes = 0
+    if probe.mode.hubs.max is not None and network.max_hubs < network.may_open.sum() and not network.is_fixed:
+        fewest = find_fewest_hubs(probe.hurried(0.5), at_least=network.max_hubs + 1)
+        if fewest.count is not None:
+            causes += 1
+            share, surely = _percent(network.scenario.market_share), "" if fewest.proven else "at most "
+            yield f"{share} needs {surely}{counted(fewest.count, 'hub')}: raise hubs.max."
+        elif fewest.proven:
+            yield "More hubs alone would not help."
+    for sentence, changed in _single_changes(probe):
+        if changed.hurried(0.4).has_plan():
+            causes += 1
+            yield sentence
+    for sentence in _longer_ranges(probe):
+        causes += 1
+        yield sentence
+    if not causes and network.is_fixed:
+        yield "The kept network is too small for this scenario: plan it afresh, or lower market_share."
+    elif not causes:
+        yield "No single change was found to be enough: lower market_share, add sites, or ease several rules."
+
+
+def _forced_sites(network: Network) -> str | None:
+    forced = int(network.must_open.sum())
+    if forced > network.max_hubs:
+        return f"{forced} sites are marked open, but hubs.max is {network.max_hubs}: raise it, or free some."
+    unbuildable = [network.sites.ids[site] for site in np.flatnonzero(network.must_open & ~network.may_open)]
+    if unbuildable:
+        return (
+            f"The max_aprons of {', '.join(unbuildable)}, marked open, is below the fewest in hubs.aprons "
+            f"({network.apron_counts[0]}): raise it, or allow fewer aprons."
+        )
+    if network.is_fixed and not network.may_open.any():
+        return "The kept network has no hubs: plan it afresh."
+    if not network.may_open.any():
+        return (
+            "No site has room for the fewest aprons in hubs.aprons: raise max_aprons, or allow fewer aprons."
+        )
+    return None
+
+
+def _largest_share(probe: Probe, network: Network) -> str:
+    largest, asked = find_largest_share(probe), _percent(network.scenario.market_share)
+    where = (
+        ""
+        if network.mode.door_to_door
+        else f" with {counted(min(network.max_hubs, int(network.may_open.sum())), 'hub')}"
+    )
+    if largest.works is None:
+        return f"{asked} cannot be carried{where}, and no plan was found for a smaller share."
+    if largest.is_sharp:
+        return f"At most {_percent(largest.works)} can be carried{where}, not {asked}."
+    return f"{_percent(largest.works)} can be carried{where}, but {_percent(largest.fails)} cannot."
+
+
+def _out_of_reach(network: Network) -> str:
+    reach, cap = reachable_kg(network) / network.demand.sum(), float(network.level_cap.max())
+    setter = "hubs.aprons and hubs.overflow" if cap < network.mode.queue.max_level else "queue.max_level"
+    capped = f"service levels are capped at {_percent(cap)} by {setter}"
+    if reach > 1 - 1e-9:
+        return f"All demand has a route, but {capped}."
+    return f"Only {_percent(reach)} of demand has a route within range" + (
+        f", and {capped}." if cap < 1 else "."
+    )
+
+
+def _single_changes(probe: Probe) -> Iterator[tuple[str, Probe]]:
+    """Each rule that can be dropped, with what to say if a plan exists without it."""
+    mode = probe.mode
+    vehicle = mode.vehicle
+    key = f"vehicles.{vehicle.name}"
+    if vehicle.drain_to_charge:
+        changed = probe.with_mode(vehicle=replace(vehicle, drain_to_charge=0.0))
+        yield (
+            f"Charging is a cause: there is a plan without it. "
+            f"Lower {key}.drain_to_charge, or raise pooling.",
+            changed,
+        )
+    if mode.hubs.aprons:
+        yield (
+            "Aprons are a cause: there is a plan without their limit. Allow more in hubs.aprons.",
+            probe.with_hubs(aprons=()),
+        )
+    for name in mode.limits:
+        others = {other: limit for other, limit in mode.limits.items() if other != name}
+        yield f'The limit "{name}" is a cause: there is a plan without it.', probe.with_mode(limits=others)
+    if mode.max_lead_time is not None:
+        yield (
+            "max_lead_time is a cause: there is a plan without it. Raise it, or lower pooling.",
+            probe.with_mode(max_lead_time=None),
+        )
+    if probe.order.leader is not None:
+        free = replace(probe, order=replace(probe.order, leader=None))
+        yield (
+            f'same_pairs_as is a cause: there is a plan on other pairs than those of "{mode.same_pairs_as}".',
+            free,
+        )
+    if mode.repositioning and vehicle.distances:
+        yield (
+            f"Vehicles cannot get back: there is a plan without repositioning. Check {key}.distances.",
+            probe.with_mode(repositioning=False),
+        )
+
+
+def _longer_ranges(probe: Probe) -> Iterator[str]:
+    vehicle, access = probe.mode.vehicle, probe.mode.access
+    ranges: list[tuple[str, float, Callable[[float], Probe]]] = [
+        (
+            f"vehicles.{vehicle.name}.range",
+            vehicle.range,
+            lambda km: probe.with_mode(vehicle=replace(vehicle, range=km)),
+        )
+    ]
+    if access is not None:
+        rider = access.vehicle
+        ranges += [
+            ("access.range", access.range, lambda km: probe.with_mode(access=replace(access, range=km))),
+            (
+                f"vehicles.{rider.name}.range",
+                rider.range,
+                lambda km: probe.with_mode(access=replace(access, vehicle=replace(rider, range=km))),
+            ),
+        ]
+    for key, km, changed in ranges:
+        if math.isfinite(km) and changed(math.inf).hurried(0.3).has_plan():
+            longer = (float(f"{max(km, 0.1) * factor:.2g}") for factor in np.geomspace(1.25, 1250, 32))
+            enough = next((one for one in longer if changed(one).hurried(0.3).has_plan()), None)
+            yield "Range is a cause: there is a plan " + (
+                f"with {key} at {enough:g} km." if enough else f"without {key}."
+            )
+
+
+def _percent(share: float) -> str:
+    return f"{round(100 * share, 1):g}%"

@@ -1,0 +1,121 @@
+"""The fewest hubs, and the largest share, for which a mode has a plan."""
+
+import math
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+
+import cvxpy as cp
+
+from compiler.models.coverage import MAX_COVERAGE_ROUTES, coverage_model
+from compiler.network import Network
+from compiler.reach import count_routes, most_kg
+from dsl import Scenario
+from runtime.planning.api import solve
+from runtime.results.result import ModeResult
+from runtime.solving.backends.task import Task
+from runtime.solving.diagnosis.probe import Probe
+from runtime.solving.order import Order
+
+SHARE_STEPS = 1000  # shares are found to a tenth of a percent
+
+
+@dataclass(frozen=True)
+class FewestHubs:
+    count: int | None  # with which a plan was found; None if none was, with any number
+    proven: bool  # that fewer will not do, or that no number will
+
+
+@dataclass(frozen=True)
+class LargestShare:
+    works: float | None  # a share with a plan
+    fails: float  # the least share that is proven to have none
+
+    @property
+    def is_sharp(self) -> bool:
+        return self.works is not None and self.fails - self.works < 1.5 / SHARE_STEPS
+
+
+def fewest_hubs(scenario: Scenario, mode: str, solved: Mapping[str, ModeResult] | None = None) -> FewestHubs:
+    """Ignores the mode's own `hubs.max`. `solved` may hold the plan that its `same_pairs_as` names."""
+    leader = None
+    if (followed := scenario.modes[mode].same_pairs_as) is not None:
+        leader = solve(scenario, [followed], jobs=1, solved=solved).modes[followed]
+        if not leader.has_plan:
+            return FewestHubs(None, proven=False)
+    limit = scenario.solve.time_limit
+    return find_fewest_hubs(
+        Probe(Order(scenario, mode, leader), math.inf if limit is None else time.monotonic() + limit)
+    )
+
+
+def find_fewest_hubs(probe: Probe, at_least: int = 0) -> FewestHubs:
+    unlimited = probe.with_hubs(max=None)
+    network = unlimited.network
+    if not (possible := unlimited.hurried(0.5).has_plan()):
+        return FewestHubs(None, proven=possible is False)
+    if probe.mode.door_to_door:
+        return FewestHubs(0, proven=True)
+
+    low, hubs = max(at_least, int(network.must_open.sum())), None
+    if _coverage_helps(network):
+        coverage = coverage_model(network)
+        coverage.model.require("market_share", coverage.kg >= network.required_kg)
+        coverage.model.add_cost(cp.sum(coverage.is_open))
+        answer, values = probe.hurried(0.5).solve(network, coverage.model, Task())
+        low = max(low, math.ceil(min(max(answer.bound, 0), network.size) - 1e-6))
+        hubs = None if values is None else values[coverage.is_open] > 0.5
+
+    def works(count: int) -> bool | None:
+        limited = probe.with_hubs(max=count).hurried(0.5)
+        return (hubs is not None and hubs.sum() == count and limited.has_plan(hubs)) or limited.has_plan()
+
+    fails, enough = _first_that_works(works, low, int(network.may_open.sum()))
+    return FewestHubs(enough, proven=enough - fails <= 1)
+
+
+def find_largest_share(probe: Probe) -> LargestShare:
+    """For a mode that is known to be infeasible at its own share."""
+    network = probe.network
+    total, hubs = float(network.demand.sum()), None
+    ceiling = most_kg(network)
+    if _coverage_helps(network) and not network.is_decided:
+        coverage = coverage_model(network)
+        coverage.model.add_cost(total - coverage.kg)
+        answer, values = probe.hurried(0.5).solve(network, coverage.model, Task(gap=1e-5))
+        ceiling = min(ceiling, total - max(min(answer.bound, total), 0))
+        hubs = None if values is None else values[coverage.is_open] > 0.5
+    own = network.scenario.market_share
+    top = min(math.floor(ceiling / total * SHARE_STEPS + 1e-6), math.ceil(own * SHARE_STEPS - 1e-6) - 1)
+
+    def works(steps_down: int) -> bool | None:
+        smaller = probe.with_share((top - steps_down) / SHARE_STEPS).hurried(0.3)
+        return (hubs is not None and smaller.has_plan(hubs)) or smaller.has_plan()
+
+    fails, enough = _first_that_works(works, 0, top)
+    return LargestShare(
+        (top - enough) / SHARE_STEPS if enough < top else None, min((top - fails) / SHARE_STEPS, own)
+    )
+
+
+def _coverage_helps(network: Network) -> bool:
+    return 0 < count_routes(network) <= MAX_COVERAGE_ROUTES
+
+
+def _first_that_works(works: Callable[[int], bool | None], low: int, high: int) -> tuple[int, int]:
+    """The greatest number proven not to work, and the least found to.
+
+    It takes it that `high` works and `low − 1` does not. The answer is most often `low`, so the search
+    starts there and gallops.
+    """
+    fails = untested = low - 1
+    stride = 1
+    while high - untested > 1:
+        trial = min(untested + stride, (untested + high) // 2)
+        verdict = works(trial)
+        if verdict:
+            high = trial
+        else:
+            untested, stride = trial, stride * 4
+            fails = trial if verdict is False else fails
+    return fails, high

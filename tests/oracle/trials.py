@@ -1,0 +1,82 @@
+"""Holds a solve against the global solver's answer."""
+
+import warnings
+from dataclasses import replace
+from functools import cache
+from unittest import mock
+
+from compiler.schedules import auto
+from runtime.solving.job import run_order
+from runtime.solving.order import Order
+from runtime.solving.search import Search, Stopped
+from tests.oracle.exact import optimum
+from tests.oracle.recheck import recheck
+from tests.oracle.tiny import MODE, tiny
+
+# The global solver keeps its rows to 1e-6, and a steep queue magnifies that in the cost.
+SLACK = 1e-4
+# The constants that make `auto` take each shortcut on a tiny scenario.
+SHORTCUTS = {
+    "none": {"PRICE_FROM": 10**9},
+    "prices": {"PRICE_FROM": 1, "MANY_PAIRS": 0},
+    "pruning": {"PRICE_FROM": 1, "MANY_PAIRS": 0, "PRUNE_FROM": 0},
+    "hand_over": {"PRICE_FROM": 1, "PRUNE_FROM": 0, "GIVE_UP_AFTER": 0},
+}
+
+
+@cache
+def known(seed):
+    """A tiny scenario and its optimum."""
+    scenario = tiny(seed)
+    return scenario, optimum(scenario, MODE)
+
+
+def solved(scenario, name=MODE, shortcut="none", seconds=600, tell=lambda news: None, **plans):
+    """Solves in this process, without the diagnosis. The time limit only ends an endless loop."""
+    scenario = replace(scenario, solve=replace(scenario.solve, time_limit=seconds))
+    with (
+        mock.patch.multiple(auto, **SHORTCUTS[shortcut]),
+        mock.patch("runtime.solving.diagnosis.explanation.explain", return_value=()),
+        warnings.catch_warnings(action="error", category=RuntimeWarning),
+    ):
+        return run_order(Order(scenario, name, **plans), tell)
+
+
+def not_above(amount, ceiling):
+    return amount <= ceiling + SLACK * max(abs(ceiling), 1e-2)
+
+
+def judge(scenario, result, best, name=MODE, **plans):
+    """Asserts that the result is sound, and then that it is finished."""
+    where = f"{scenario.name}, optimum {best.upper}"
+    assert result.status != "infeasible" or best.infeasible, f"wrongly infeasible: {where}"
+    for bound in (result.lower_bound, *(step.lower_bound for step in result.iterations)):
+        assert bound is None or not_above(bound, best.upper), f"invalid bound {bound}: {where}"
+    if result.has_plan:
+        recheck(scenario, name, result, **plans)
+        assert not best.infeasible and not_above(best.lower, result.cost), f"too cheap {result.cost}: {where}"
+    ending = f"{result.status}, {result.stop}, {result.lower_bound} to {result.cost}"
+    assert result.status == ("infeasible" if best.infeasible else "optimal"), (
+        f"unfinished ({ending}): {where}"
+    )
+    assert best.infeasible or result.cost <= result.lower_bound * (1 + scenario.solve.gap) + 1e-9
+
+
+def judge_without_the_best_plan(scenario, best, shortcut, **options):
+    """Asserts that the bound rises to the optimum and no further, while every plan seems 5% dearer than that.
+
+    Once the search holds the best plan, its cost caps the bound, and so would hide one that is invalid.
+    """
+    true_cost = Search.cost.fget
+
+    def stop_at_the_optimum(news):
+        if getattr(news, "step", None) and (news.lower_bound or 0) >= 0.995 * best.lower:
+            raise Stopped("finished")
+
+    with mock.patch.object(
+        Search, "cost", property(lambda search: max(true_cost(search), 1.05 * best.upper))
+    ):
+        result = solved(scenario, shortcut=shortcut, tell=stop_at_the_optimum, **options)
+    assert result.status != "infeasible", f"wrongly infeasible: {scenario.name}"
+    assert not_above(result.lower_bound, best.upper), f"invalid bound {result.lower_bound}: {scenario.name}"
+    assert result.lower_bound >= 0.995 * best.lower, f"weak bound {result.lower_bound}: {scenario.name}"

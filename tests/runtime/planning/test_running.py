@@ -1,0 +1,104 @@
+"""Runs repeat, and keep their best plan when they are cut short."""
+
+import json
+import signal
+import subprocess
+import sys
+from dataclasses import replace
+
+import pytest
+
+from dsl import load_scenario
+from runtime import solve
+from runtime.results.storage import load_result
+from tests.helpers import ROOT, TOWN, plan
+from tests.oracle.recheck import recheck
+
+COURIERS = "H&S-C"
+# A first plan comes at once here, and a gap of 0 is never proven in the time that a test has.
+ENDLESS = (
+    ROOT / "specs" / "shenzhen.yaml",
+    "--set",
+    "data.busiest_pairs=150",
+    "--set",
+    "data.busiest_sites=20",
+    "--gap",
+    "0",
+    "--mode",
+    COURIERS,
+)
+# The command, but it says on standard error when it has a plan, so a test need not guess how long to wait.
+ANNOUNCING = """
+import contextlib, signal, sys
+from runtime.cli import main
+from runtime.presentation import progress
+signal.signal(signal.SIGINT, signal.default_int_handler)
+def announce(mode, step):
+    if step.cost is not None and step.lower_bound:
+        print(step.cost, step.lower_bound, file=sys.stderr, flush=True)
+progress.live_progress = lambda names: contextlib.nullcontext(announce)
+main()
+"""
+
+
+def timeless(result):
+    steps = tuple(replace(step, seconds=0) for step in result.iterations)
+    return replace(result, seconds=0, phase_seconds={}, iterations=steps)
+
+
+def test_the_same_seed_gives_the_same_plan_here_and_in_a_worker():
+    settings = ["data.busiest_pairs=60", "data.busiest_sites=10", "solve.seed=5", "solve.gap=0.03"]
+    scenario = load_scenario(ENDLESS[0], settings)
+    in_worker = replace(scenario, solve=replace(scenario.solve, time_limit=1000))
+    first, *others = (
+        timeless(solve(one, [COURIERS]).modes[COURIERS]) for one in (scenario, scenario, in_worker)
+    )
+    assert "prices" in {step.step for step in first.iterations}
+    assert others == [first, first]
+    recheck(scenario, COURIERS, first)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="sends a POSIX signal")
+@pytest.mark.parametrize("options", [(), ("--time-limit", 1000)], ids=["in process", "in a worker"])
+def test_ctrl_c_keeps_the_best_plan_and_bound(options, tmp_path):
+    arguments = map(str, ("run", *ENDLESS, *options, "--json", "--out", tmp_path))
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen([sys.executable, "-c", ANNOUNCING, *arguments], **pipes) as run:
+        try:
+            cost, bound = map(float, next(line for line in run.stderr if line[0].isdigit()).split())
+            run.send_signal(signal.SIGINT)
+            output, errors = run.communicate(timeout=120)
+        finally:
+            run.kill()
+    assert run.returncode == 130 and "Traceback" not in errors
+    assert json.loads(output) == json.loads((tmp_path / "result.json").read_text(encoding="utf-8"))
+    saved = load_result(tmp_path)
+    result = saved.modes[COURIERS]
+    assert (result.status, result.stop) == ("feasible", "interrupted")
+    assert bound <= result.lower_bound < result.cost <= cost
+    recheck(saved.scenario, COURIERS, result)
+
+
+def test_a_time_limit_keeps_the_best_plan_and_bound(monkeypatch):
+    from runtime.solving.job import run_order
+    from runtime.solving.order import Order
+    from runtime.solving.search import Search
+
+    # The clock runs out just when there is a plan, however busy the machine is.
+    monkeypatch.setattr(Search, "seconds", property(lambda search: 0.0 if search.best is None else 1000.0))
+    scenario = load_scenario(TOWN, ["solve.gap=0", "solve.time_limit=1000"])
+    result = run_order(Order(scenario, COURIERS), lambda news: None)
+    assert (result.status, result.stop) == ("feasible", "time_limit")
+    assert 0 < result.lower_bound <= 2906.3 <= result.cost + 0.01  # the global solver's optimum
+    recheck(scenario, COURIERS, result)
+
+
+def test_a_time_limit_before_any_plan_is_no_plan_and_not_infeasible():
+    run = plan("run", *ENDLESS, "--time-limit", 0.001, "--json")
+    result = json.loads(run.stdout)["modes"][COURIERS]
+    assert (run.returncode, result["status"], result["stop"], result["cost"]) == (
+        3,
+        "no_plan",
+        "time_limit",
+        None,
+    )
