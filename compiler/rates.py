@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from dsl.geometry import Legs
-from dsl.scenario import MEASURES, CostTerm, Floats, Mode, Sites
+from dsl.measures import MEASURES
+from dsl.scenario import CostTerm, Floats, Mode, Sites
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,27 +10,14 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from dsl.measures import MEASURES, Measure
+
 if TYPE_CHECKING:
     from dsl.formula import Formula
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
 Flags = NDArray[np.bool_]
-
-MEASURES = (
-    "vehicle",
-    "hub",
-    "apron",
-    "trip",
-    "loaded_km",
-    "empty_km",
-    "vehicle_km",
-    "kg",
-    "trunk_kg_km",
-    "collection_kg_km",
-    "distribution_kg_km",
-    "access_kg_km",
-)
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,8 +110,23 @@ class CostTerm:
 
 @dataclass(frozen=True)
 class Limit:
+    """A cap on a measure, for the day or by the hour. With `each`, it holds at every hub."""
+
     per: str
-    max: float
+    max: float = math.inf
+    max_per_hour: float = math.inf
+    each: Literal["hub"] | None = None
+    max_column: str | None = None  # a column of the sites, in place of `max`
+    max_per_hour_column: str | None = None
+
+    def caps(self, sites: Sites) -> tuple[Floats, Floats]:
+        """The most for a day and for an hour, each as one number or one for each site. It may be infinite."""
+        return (
+            sites.columns[self.max_column] if self.max_column else np.array(self.max),
+            sites.columns[self.max_per_hour_column]
+            if self.max_per_hour_column
+            else np.array(self.max_per_hour),
+        )
 
 
 @dataclass(frozen=True)
@@ -141,6 +143,16 @@ class Mode:
     limits: Mapping[str, Limit] = field(default_factory=dict)
     max_lead_time: float | None = None
     same_pairs_as: str | None = None
+    measures: Mapping[str, Measure] = field(default_factory=dict)  # the spec's own, beside the built-in ones
+
+    @property
+    def all_measures(self) -> Mapping[str, Measure]:
+        return {**MEASURES, **self.measures}
+
+    @property
+    def drain(self) -> float:
+        """The vehicles that must wait and charge for each one on the move."""
+        return self.vehicle.drain_to_charge
 
     @property
     def door_to_door(self) -> bool:
@@ -169,6 +181,19 @@ class SolveOptions:
 
 
 @dataclass(frozen=True, eq=False)
+class Situation:
+    """A stretch of the day in which demand is steady."""
+
+    hours: float
+    kg: Floats  # by pair of `Scenario.demand`: what is offered in these hours, which may be 0
+    probability: float = 1.0
+    period: str | None = None
+    forecast: str | None = None
+    market_share: float = 0.0  # the period's own, beside the day's
+    grounded: tuple[str, ...] = ()  # vehicles, by name
+
+
+@dataclass(frozen=True, eq=False)
 class Scenario:
     name: str
     points: Places
@@ -187,3 +212,7 @@ class Scenario:
     @property
     def minutes_a_day(self) -> float:
         return 60.0 * self.operating_hours
+
+    @property
+    def situations(self) -> tuple[Situation, ...]:
+        return (Situation(self.operating_hours, self.demand.kg_per_day),)

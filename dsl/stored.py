@@ -117,7 +117,7 @@ def _mode(mode: Mode) -> dict[str, Any]:
             label: {"per": term.per, "rate": term.rate if term.column is None else {"column": term.column}}
             for label, term in mode.costs.items()
         },
-        limits={label: asdict(limit) for label, limit in mode.limits.items()} or None,
+        limits={label: {"per": limit.per, "max": limit.max} for label, limit in mode.limits.items()} or None,
         max_lead_time=mode.max_lead_time,
         same_pairs_as=mode.same_pairs_as,
     )

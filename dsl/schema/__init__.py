@@ -3,7 +3,7 @@
 `x-unit` is the unit of a bare number, and `x-path` marks text that names a file.
 """
 
-from dsl.scenario import MEASURES
+from dsl.measures import MEASURES
 from dsl.schema.rules import (
     Schema,
     block,

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any, get_args
 
-from dsl.scenario import MEASURES
+from dsl.measures import MEASURES
 from runtime.results.analysis.potential import CLASSES
 from runtime.results.result import METRICS, PHASES, Status, Stop
 

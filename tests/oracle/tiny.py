@@ -8,7 +8,6 @@ import numpy as np
 
 from dsl.formula import Formula
 from dsl.scenario import (
-    MEASURES,
     Access,
     CostTerm,
     Demand,
@@ -37,6 +36,10 @@ QUEUES = (
     Queue("formula", formula=Formula("exp(3 * rho) - 1")),
     Queue("none", max_level=1.0),
 )
+MEASURES = (
+    "vehicle", "hub", "apron", "trip", "loaded_km", "empty_km", "vehicle_km",
+    "kg", "trunk_kg_km", "collection_kg_km", "distribution_kg_km", "access_kg_km",
+)  # fmt: skip
 # A rate at which each measure matters, and a limit that often binds.
 _RATE = dict(zip(MEASURES, (70, 120, 9, 3, 0.5, 0.5, 0.5, 0.6, 0.05, 1, 1, 1), strict=True))
 _LIMIT = dict(zip(MEASURES, (9, 3, 16, 120, 600, 200, 900, 500, 3000, 700, 700, 1400), strict=True))

@@ -6,10 +6,9 @@ import numpy as np
 import pytest
 
 from compiler import queueing
-from dsl.scenario import MEASURES
 from runtime.solving.auto import ascent, branching, regions, rounds, splitting
 from tests.oracle.exact import optimum
-from tests.oracle.tiny import MODE, QUEUES, with_follower, with_other_demand
+from tests.oracle.tiny import MEASURES, MODE, QUEUES, with_follower, with_other_demand
 from tests.oracle.trials import judge, judge_without_the_best_plan, known, solved
 
 # Picked to be quick, and to use every feature between them.
