@@ -11,7 +11,7 @@ from queue import Empty, SimpleQueue
 from dsl import InputError, Scenario
 from runtime.planning.processes import Message, Worker
 from runtime.results.result import Iteration, ModeResult, Result
-from runtime.solving.order import Order
+from runtime.solving.job import Job
 
 Progress = Callable[[str, Iteration], None]
 Plans = Mapping[str, ModeResult]
@@ -37,14 +37,14 @@ def solve(
     done = {name: result for name, result in (solved or {}).items() if name in names}
     waiting = [name for name in names if name not in done]
 
-    def order_for(name: str) -> Order:
+    def job_for(name: str) -> Job:
         leader = done.get(scenario.modes[name].same_pairs_as or "")
-        return Order(scenario, name, leader, (start or {}).get(name), (network or {}).get(name))
+        return Job(scenario, name, leader, (start or {}).get(name), (network or {}).get(name))
 
     # A few modes share the cores and do not queue, so that the run ends within one time limit.
     jobs = jobs or max(os.cpu_count() or 1, 4)
     alone = (jobs == 1 or len(waiting) == 1) and scenario.solve.time_limit is None
-    _Run(scenario, waiting, done, order_for, progress or (lambda name, iteration: None)).finish(
+    _Run(scenario, waiting, done, job_for, progress or (lambda name, iteration: None)).finish(
         0 if alone else jobs
     )
     return Result(scenario, {name: done[name] for name in names}, versions())
@@ -85,14 +85,14 @@ class _Run:
         scenario: Scenario,
         waiting: list[str],
         done: dict[str, ModeResult],
-        order_for: Callable[[str], Order],
+        job_for: Callable[[str], Job],
         progress: Progress,
     ) -> None:
-        self.scenario, self.waiting, self.done, self.order_for, self.progress = (
+        self.scenario, self.waiting, self.done, self.job_for, self.progress = (
             scenario,
             waiting,
             done,
-            order_for,
+            job_for,
             progress,
         )
         self.inbox: SimpleQueue[Message] = SimpleQueue()
@@ -120,18 +120,18 @@ class _Run:
                 processes and len(self.workers) >= processes
             ):
                 continue
-            order = self.order_for(name)
+            job = self.job_for(name)
             if self.interrupted:
-                self._record(name, order.without_plan("interrupted"))
-            elif order.leader is not None and not order.leader.has_plan:
+                self._record(name, job.without_plan("interrupted"))
+            elif job.leader is not None and not job.leader.has_plan:
                 why = f'It carries the same pairs as "{leader}", which has no plan.'
-                self._record(name, order.without_plan("finished", diagnosis=why))
+                self._record(name, job.without_plan("finished", diagnosis=why))
             elif processes:
-                self.workers.append(Worker(order, self.inbox))
+                self.workers.append(Worker(job, self.inbox))
             else:
-                from runtime.solving.job import run_order
+                from runtime.solving.run import run_job
 
-                self._record(name, run_order(order, lambda news, name=name: self._pass_on(name, news)))  # type: ignore[misc]
+                self._record(name, run_job(job, lambda news, name=name: self._pass_on(name, news)))  # type: ignore[misc]
             self.waiting.remove(name)
 
     def _listen(self) -> None:
@@ -143,7 +143,7 @@ class _Run:
             pass
         else:
             if worker in self.workers:
-                self._pass_on(worker.order.mode, content)
+                self._pass_on(worker.job.mode, content)
                 if (result := worker.hear(kind, content)) is not None:
                     self._retire(worker, result)
         for worker in list(self.workers):
@@ -155,7 +155,7 @@ class _Run:
             self.progress(name, news)
 
     def _retire(self, worker: Worker, result: ModeResult) -> None:
-        self._record(worker.order.mode, result)
+        self._record(worker.job.mode, result)
         self.workers.remove(worker)
 
     def _record(self, name: str, result: ModeResult) -> None:

@@ -19,7 +19,7 @@ from typing import Any
 
 from dsl import InputError
 from runtime.results.result import Iteration, ModeResult, Stop, relative_gap
-from runtime.solving.order import Order
+from runtime.solving.job import Job
 
 # How long a process gets to stop by itself after its time limit, start-up included, and after Ctrl-C.
 _GRACE_SECONDS, _INTERRUPT_SECONDS = 0.8, 1.5
@@ -30,17 +30,17 @@ Message = tuple["Worker", str, Any]
 
 
 class Worker:
-    def __init__(self, order: Order, inbox: "SimpleQueue[Message]") -> None:
-        self.order = order
+    def __init__(self, job: Job, inbox: "SimpleQueue[Message]") -> None:
+        self.job = job
         self._began = time.monotonic()
-        limit = order.scenario.solve.time_limit
+        limit = job.scenario.solve.time_limit
         self.deadline, search_ends = math.inf, None
         if limit is not None:
-            seconds = limit - min(_SECONDS_A_PAIR * len(order.scenario.demand), limit / 2)
+            seconds = limit - min(_SECONDS_A_PAIR * len(job.scenario.demand), limit / 2)
             self.deadline = self._began + seconds + max(_GRACE_SECONDS, 0.03 * limit)
             search_ends = time.time() + seconds + _GRACE_SECONDS / 2  # a clock that both processes share
         self._reason: Stop = "time_limit"
-        self._draft = order.without_plan(self._reason)
+        self._draft = job.without_plan(self._reason)
         self._bound: float | None = None
         environment = {
             "OPENBLAS_NUM_THREADS": "1",
@@ -54,15 +54,15 @@ class Worker:
             env=environment,
             start_new_session=True,  # Ctrl-C goes to the parent, which passes it on
         )
-        self._has_order = threading.Event()
+        self._has_job = threading.Event()
         threading.Thread(
-            target=self._converse, args=(pickle.dumps((order, search_ends)), inbox), daemon=True
+            target=self._converse, args=(pickle.dumps((job, search_ends)), inbox), daemon=True
         ).start()
 
     def interrupt(self) -> None:
         self._reason = "interrupted"
         self.deadline = min(self.deadline, time.monotonic() + _INTERRUPT_SECONDS)
-        if self._has_order.is_set():
+        if self._has_job.is_set():
             self._send(b"\n")
 
     def hear(self, kind: str, content: Any) -> ModeResult | None:
@@ -81,7 +81,7 @@ class Worker:
         if kind == "closed" and self._reason == "interrupted":
             return self.end()
         cause = content or f"it exited with code {self._process.returncode}; the machine may be out of memory"
-        raise RuntimeError(f"The process that solved {self.order.mode!r} failed: {cause}")
+        raise RuntimeError(f"The process that solved {self.job.mode!r} failed: {cause}")
 
     def end(self) -> ModeResult:
         """Ends the process, and gives the best that it had sent."""
@@ -96,7 +96,7 @@ class Worker:
         if draft.cost is None:
             return replace(result, lower_bound=bound)
         gap = relative_gap(draft.cost, bound)
-        proven = gap is not None and gap <= self.order.scenario.solve.gap
+        proven = gap is not None and gap <= self.job.scenario.solve.gap
         return replace(result, lower_bound=bound, gap=gap, status="optimal" if proven else draft.status)
 
     def _send(self, data: bytes) -> None:
@@ -104,9 +104,9 @@ class Worker:
             self._process.stdin.write(data)  # type: ignore[union-attr]
             self._process.stdin.flush()  # type: ignore[union-attr]
 
-    def _converse(self, order: bytes, inbox: "SimpleQueue[Message]") -> None:
-        self._send(order)
-        self._has_order.set()
+    def _converse(self, job: bytes, inbox: "SimpleQueue[Message]") -> None:
+        self._send(job)
+        self._has_job.set()
         assert self._process.stdout is not None
         with self._process.stdout as channel, suppress(EOFError, pickle.UnpicklingError):
             while True:

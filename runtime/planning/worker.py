@@ -1,6 +1,6 @@
 """A process that solves one mode: `python -m runtime.planning.worker`.
 
-It reads an order from standard input, and writes progress, each better plan and the result to standard
+It reads a job from standard input, and writes progress, each better plan and the result to standard
 output, all pickled. A line on its input asks it to stop in order, and the end of its input ends it, so it
 never outlives its parent.
 """
@@ -31,12 +31,12 @@ def main() -> None:
         channel.flush()
 
     try:
-        order, search_ends = pickle.load(sys.stdin.buffer)
-        from runtime.solving.job import run_order
+        job, search_ends = pickle.load(sys.stdin.buffer)
+        from runtime.solving.run import run_job
 
         threading.Thread(target=_obey_parent, daemon=True).start()
         seconds = None if search_ends is None else max(search_ends - time.time(), _LEAST_SECONDS)
-        send("done", run_order(order, lambda news: send("news", news), drafts=True, seconds=seconds))
+        send("done", run_job(job, lambda news: send("news", news), drafts=True, seconds=seconds))
     except InputError as error:
         send("refused", error.problems)
     except (KeyboardInterrupt, BrokenPipeError, EOFError):

@@ -1,22 +1,22 @@
-"""The network that an order is about."""
+"""The network that a job is about."""
 
 from compiler.network import Network, build_network
 from dsl import InputError
 from runtime.results.result import ModeResult
 from runtime.solving.checking.figures import carried_by_pair, saved_hubs
-from runtime.solving.order import Order
+from runtime.solving.job import Job
 
 
-def network_of(order: Order) -> Network:
-    scenario, mode = order.scenario, order.scenario.modes[order.mode]
+def network_of(job: Job) -> Network:
+    scenario, mode = job.scenario, job.scenario.modes[job.mode]
     network = build_network(
-        scenario, mode, None if order.leader is None else carried_by_pair(scenario, order.leader)
+        scenario, mode, None if job.leader is None else carried_by_pair(scenario, job.leader)
     )
-    if order.network is None:
+    if job.network is None:
         return network
     if not mode.door_to_door:
-        _check_saved_hubs(network, order.network)
-    return network.fixed_at(*saved_hubs(network, order.network)[:2])
+        _check_saved_hubs(network, job.network)
+    return network.fixed_at(*saved_hubs(network, job.network)[:2])
 
 
 def _check_saved_hubs(network: Network, saved: ModeResult) -> None:

@@ -6,8 +6,8 @@ from functools import cache
 from unittest import mock
 
 from compiler.schedules import auto
-from runtime.solving.job import run_order
-from runtime.solving.order import Order
+from runtime.solving.job import Job
+from runtime.solving.run import run_job
 from runtime.solving.search import Search, Stopped
 from tests.oracle.exact import optimum
 from tests.oracle.recheck import recheck
@@ -39,7 +39,7 @@ def solved(scenario, name=MODE, shortcut="none", seconds=600, tell=lambda news: 
         mock.patch("runtime.solving.diagnosis.explanation.explain", return_value=()),
         warnings.catch_warnings(action="error", category=RuntimeWarning),
     ):
-        return run_order(Order(scenario, name, **plans), tell)
+        return run_job(Job(scenario, name, **plans), tell)
 
 
 def not_above(amount, ceiling):

@@ -117,8 +117,8 @@ def _single_changes(probe: Probe) -> Iterator[tuple[str, Probe]]:
             "max_lead_time is a cause: there is a plan without it. Raise it, or lower pooling.",
             probe.with_mode(max_lead_time=None),
         )
-    if probe.order.leader is not None:
-        free = replace(probe, order=replace(probe.order, leader=None))
+    if probe.job.leader is not None:
+        free = replace(probe, job=replace(probe.job, leader=None))
         yield (
             f'same_pairs_as is a cause: there is a plan on other pairs than those of "{mode.same_pairs_as}".',
             free,

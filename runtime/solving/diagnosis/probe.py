@@ -10,9 +10,9 @@ from compiler.network import Network
 from compiler.schedules.auto import auto_schedule
 from dsl.scenario import Flags, Mode, RefinementOptions
 from runtime.solving.backends.task import Answer, Task
+from runtime.solving.job import Job
 from runtime.solving.loop import run_schedule
 from runtime.solving.networks import network_of
-from runtime.solving.order import Order
 from runtime.solving.search import Search, Stopped
 
 
@@ -20,19 +20,19 @@ from runtime.solving.search import Search, Stopped
 class Probe:
     """A mode, and the time by which questions about it must be answered. Ctrl-C raises."""
 
-    order: Order
+    job: Job
     deadline: float = math.inf  # on `time.monotonic`
 
     @property
     def mode(self) -> Mode:
-        return self.order.scenario.modes[self.order.mode]
+        return self.job.scenario.modes[self.job.mode]
 
     @property
     def network(self) -> Network:
-        return network_of(self.order)
+        return network_of(self.job)
 
     def with_mode(self, **changes: Any) -> "Probe":
-        return self._with_scenario(modes={self.order.mode: replace(self.mode, **changes)})
+        return self._with_scenario(modes={self.job.mode: replace(self.mode, **changes)})
 
     def with_hubs(self, **changes: Any) -> "Probe":
         return self.with_mode(hubs=replace(self.mode.hubs, **changes))
@@ -68,7 +68,7 @@ class Probe:
     def _search(self, network: Network) -> Search:
         seconds = None if math.isinf(self.deadline) else self.deadline - time.monotonic()
         options = replace(
-            self.order.scenario.solve,
+            self.job.scenario.solve,
             gap=0.1,
             time_limit=seconds,
             solver_options={},
@@ -77,7 +77,7 @@ class Probe:
         return Search(network, auto_schedule(network, options), options, listener=_stop_at_a_plan)
 
     def _with_scenario(self, **changes: Any) -> "Probe":
-        return replace(self, order=replace(self.order, scenario=replace(self.order.scenario, **changes)))
+        return replace(self, job=replace(self.job, scenario=replace(self.job.scenario, **changes)))
 
 
 def _stop_at_a_plan(search: Search) -> None:

@@ -1,8 +1,7 @@
 """The fewest hubs, and the largest share, for which a mode has a plan."""
 
 import math
-import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import cvxpy as cp
@@ -10,12 +9,8 @@ import cvxpy as cp
 from compiler.models.coverage import MAX_COVERAGE_ROUTES, coverage_model
 from compiler.network import Network
 from compiler.reach import count_routes, most_kg
-from dsl import Scenario
-from runtime.planning.api import solve
-from runtime.results.result import ModeResult
 from runtime.solving.backends.task import Task
 from runtime.solving.diagnosis.probe import Probe
-from runtime.solving.order import Order
 
 SHARE_STEPS = 1000  # shares are found to a tenth of a percent
 
@@ -34,19 +29,6 @@ class LargestShare:
     @property
     def is_sharp(self) -> bool:
         return self.works is not None and self.fails - self.works < 1.5 / SHARE_STEPS
-
-
-def fewest_hubs(scenario: Scenario, mode: str, solved: Mapping[str, ModeResult] | None = None) -> FewestHubs:
-    """Ignores the mode's own `hubs.max`. `solved` may hold the plan that its `same_pairs_as` names."""
-    leader = None
-    if (followed := scenario.modes[mode].same_pairs_as) is not None:
-        leader = solve(scenario, [followed], jobs=1, solved=solved).modes[followed]
-        if not leader.has_plan:
-            return FewestHubs(None, proven=False)
-    limit = scenario.solve.time_limit
-    return find_fewest_hubs(
-        Probe(Order(scenario, mode, leader), math.inf if limit is None else time.monotonic() + limit)
-    )
 
 
 def find_fewest_hubs(probe: Probe, at_least: int = 0) -> FewestHubs:

@@ -26,7 +26,7 @@ def solve_mode(scenario: Scenario, name: str, solved: Mapping[str, ModeResult]) 
 
 
 def count_hubs(scenario: Scenario, name: str, solved: Mapping[str, ModeResult]) -> HubCount:
-    from runtime.solving.diagnosis import fewest_hubs  # loads the solvers, which the client has no use for
+    from runtime.studies.fewest_hubs import fewest_hubs  # loads the solvers, which the client has no use for
 
     fewest = fewest_hubs(scenario, name, solved=solved)
     return HubCount(fewest.count, fewest.proven)

@@ -80,14 +80,14 @@ def test_ctrl_c_keeps_the_best_plan_and_bound(options, tmp_path):
 
 
 def test_a_time_limit_keeps_the_best_plan_and_bound(monkeypatch):
-    from runtime.solving.job import run_order
-    from runtime.solving.order import Order
+    from runtime.solving.job import Job
+    from runtime.solving.run import run_job
     from runtime.solving.search import Search
 
     # The clock runs out just when there is a plan, however busy the machine is.
     monkeypatch.setattr(Search, "seconds", property(lambda search: 0.0 if search.best is None else 1000.0))
     scenario = load_scenario(TOWN, ["solve.gap=0", "solve.time_limit=1000"])
-    result = run_order(Order(scenario, COURIERS), lambda news: None)
+    result = run_job(Job(scenario, COURIERS), lambda news: None)
     assert (result.status, result.stop) == ("feasible", "time_limit")
     assert 0 < result.lower_bound <= 2906.3 <= result.cost + 0.01  # the global solver's optimum
     recheck(scenario, COURIERS, result)

@@ -1,0 +1,62 @@
+"""One mode, from its scenario to its result, in the calling process."""
+
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from importlib import import_module
+
+from compiler.schedules import schedule_for
+from runtime.results.result import Iteration, ModeResult
+from runtime.solving.job import Job
+from runtime.solving.loop import run_schedule
+from runtime.solving.networks import network_of
+from runtime.solving.search import Search
+
+Tell = Callable[[Iteration | ModeResult], None]
+
+_DIAGNOSIS_SECONDS = 60.0  # at most, and within the time limit
+
+
+def run_job(job: Job, tell: Tell, *, drafts: bool = False, seconds: float | None = None) -> ModeResult:
+    """`tell` hears of each better cost or bound. With `drafts` it also gets each better plan as a result.
+
+    `seconds` is what is left of the time limit.
+    """
+    began, options = time.monotonic(), job.scenario.solve
+    if seconds is not None:
+        options = replace(options, time_limit=seconds)
+    if options.solver_options:
+        import_module(f"runtime.solving.backends.{options.solver}").check_options(options.solver_options)
+    network = network_of(job)
+    told = None
+
+    def listener(search: Search) -> None:
+        nonlocal told
+        if drafts and search.best is not told:
+            told = search.best
+            tell(search.result("time_limit"))
+        tell(search.iteration())
+
+    schedule = schedule_for(network, options)
+    search = Search(network, schedule, options, began=began, start=job.start, listener=listener)
+    search.phase_seconds["enumerate"] = search.seconds
+    result = search.result(run_schedule(search))
+    return _explained(result, job, search, tell) if result.status == "infeasible" else result
+
+
+def _explained(result: ModeResult, job: Job, search: Search, tell: Tell) -> ModeResult:
+    from runtime.solving.diagnosis.explanation import explain
+    from runtime.solving.diagnosis.probe import Probe
+
+    result = replace(
+        result, diagnosis="No plan meets every rule. There was no time left to find out which one binds."
+    )
+    sentences = []
+    try:
+        tell(result)
+        for sentence in explain(Probe(job, time.monotonic() + min(search.seconds_left, _DIAGNOSIS_SECONDS))):
+            sentences.append(sentence)
+            tell(result := replace(result, diagnosis=" ".join(sentences)))
+    except KeyboardInterrupt:
+        result = replace(result, stop="interrupted")
+    return replace(result, seconds=search.seconds)
