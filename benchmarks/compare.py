@@ -19,7 +19,7 @@ from dsl import InputError, load_scenario
 from runtime.cli import exits, options
 from runtime.files import prepare_folder, write_atomically
 from runtime.planning.api import modes_to_solve
-from runtime.presentation.text import printable
+from runtime.text import printable
 
 
 class Profile(StrEnum):

@@ -13,7 +13,7 @@ from dsl.findings import Findings
 from dsl.tables.header import Header
 from dsl.tables.source import FileSource
 from runtime.planning.api import modes_to_solve
-from runtime.presentation.text import warn
+from runtime.presentation.messages import warn
 from runtime.projects.generate import generate_project
 
 SPECS = Path(__file__).parents[2] / "specs"

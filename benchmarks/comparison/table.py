@@ -6,7 +6,7 @@ from statistics import fmean
 
 from benchmarks.comparison.records import Record
 from benchmarks.comparison.runs import YARDSTICK
-from runtime.presentation.text import printable
+from runtime.text import printable
 
 _PHASES = {
     "read": "Read",

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from runtime.cli import options
-from runtime.presentation.text import warn
+from runtime.presentation.messages import warn
 
 Export = Annotated[Path | None, typer.Option("--export", metavar="DIR", help="Write MPS and LP files here.")]
 
@@ -22,7 +22,7 @@ def command(
     from dsl import load_scenario
     from runtime.files import prepare_folder
     from runtime.planning.api import modes_to_solve
-    from runtime.presentation.compiled import print_compiled
+    from runtime.presentation.terminal.compiled import print_compiled
 
     scenario = load_scenario(spec, options.with_solve_flags(settings, method))
     warn(scenario.warnings)

@@ -7,7 +7,7 @@ import typer
 
 from runtime.cli import options
 from runtime.cli.sweep import study_exit
-from runtime.presentation.text import warn
+from runtime.presentation.messages import warn
 
 Network = Annotated[
     Path,
@@ -34,7 +34,7 @@ def command(
     """
     from runtime.files import prepare_folder
     from runtime.presentation.deliver import deliver
-    from runtime.presentation.progress import live_progress
+    from runtime.presentation.terminal.progress import live_progress
     from runtime.results.storage import load_result
     from runtime.studies.evaluate import evaluate, protect_saved
     from runtime.studies.saved_network import keep_network

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
-from runtime.presentation.text import printable
+from runtime.text import printable
 
 if TYPE_CHECKING:
     from runtime.results.result import Result

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from runtime.presentation.text import printable
+from runtime.text import printable
 
 Folder = Annotated[Path, typer.Argument(metavar="DIR", help="The project's folder.", show_default=False)]
 Force = Annotated[bool, typer.Option("--force", help="Replace files that are already there.")]

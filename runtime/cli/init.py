@@ -7,7 +7,8 @@ from typing import Annotated
 import typer
 
 from runtime.cli.generate import Folder, Force
-from runtime.presentation.text import printable, warn
+from runtime.presentation.messages import warn
+from runtime.text import printable
 
 
 def command(

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from runtime.presentation.text import printable
+from runtime.text import printable
 
 Source = Annotated[
     Path,

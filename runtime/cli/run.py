@@ -4,7 +4,7 @@ import typer
 
 from runtime.cli import options
 from runtime.cli.exits import exit_code
-from runtime.presentation.text import warn
+from runtime.presentation.messages import warn
 
 
 def command(
@@ -24,7 +24,7 @@ def command(
     from runtime.files import prepare_folder
     from runtime.planning.api import modes_to_solve, solve
     from runtime.presentation.deliver import deliver
-    from runtime.presentation.progress import live_progress
+    from runtime.presentation.terminal.progress import live_progress
 
     scenario = load_scenario(spec, options.with_solve_flags(settings, method, gap, time_limit, solver))
     names = modes_to_solve(scenario, modes)

@@ -6,7 +6,7 @@ import typer
 
 from runtime.cli import options
 from runtime.cli.sweep import Scheduler, study_exit
-from runtime.presentation.text import warn
+from runtime.presentation.messages import warn
 
 Keys = Annotated[
     list[str] | None,

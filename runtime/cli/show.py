@@ -6,7 +6,7 @@ from runtime.cli.options import Json, SavedResult
 def command(result: SavedResult, as_json: Json = False) -> None:
     """Print a saved result, with its analysis."""
     from runtime.presentation.deliver import show
-    from runtime.presentation.table import print_analysis
+    from runtime.presentation.terminal.result import print_analysis
     from runtime.results.storage import load_result
 
     saved = load_result(result)

@@ -42,8 +42,8 @@ def command(
     as_json: options.Json = False,
 ) -> None:
     """Show whether a plan keeps its promises in operation."""
-    from runtime.presentation.simulation.deliver import check_folder, deliver
-    from runtime.presentation.simulation.terminal import progress_bar
+    from runtime.presentation.deliver_simulation import check_folder, deliver
+    from runtime.presentation.terminal.simulation import progress_bar
     from runtime.results.storage import load_result
     from runtime.simulation.api import simulate
     from runtime.simulation.records import Settings

@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from runtime.cli import exits, options
-from runtime.presentation.text import warn
+from runtime.presentation.messages import warn
 
 Scheduler = Annotated[
     str | None,

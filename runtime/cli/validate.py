@@ -1,13 +1,13 @@
 """`plan validate`."""
 
 from runtime.cli.options import Settings, Spec
-from runtime.presentation.text import warn
+from runtime.presentation.messages import warn
 
 
 def command(spec: Spec, settings: Settings = None) -> None:
     """Check a spec and its tables, and summarise what was read."""
     from dsl.load import load_with_steps
-    from runtime.presentation.summary import print_summary
+    from runtime.presentation.terminal.summary import print_summary
 
     scenario, steps = load_with_steps(spec, settings or ())
     warn(scenario.warnings)

@@ -1,1 +1,1 @@
-"""Results for the terminal and for other programs. The report draws on the same tables and sentences."""
+"""Everything that prints or draws: the terminal, files for other programs, and the report."""

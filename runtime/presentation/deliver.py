@@ -8,10 +8,11 @@ from pathlib import Path
 from runtime.files import write_atomically, write_csv
 from runtime.presentation.exports.geojson import network_geojson
 from runtime.presentation.exports.tables import Table, comparison_table, flow_table, hub_table, route_table
-from runtime.presentation.text import printable, warn
+from runtime.presentation.messages import warn
 from runtime.results.json_text import json_text
 from runtime.results.result import Result
 from runtime.results.storage import result_to_dict, save_result
+from runtime.text import printable
 
 REPORT_FILE = "report.html"
 _NETWORK_FILE = "network.geojson"
@@ -42,7 +43,7 @@ def show(result: Result, as_json: bool) -> None:
     if as_json:
         print(json_text(result_to_dict(result), ascii_only=True), end="", flush=True)
     else:
-        from runtime.presentation.table import print_result
+        from runtime.presentation.terminal.result import print_result
 
         print_result(result)
 

@@ -12,8 +12,8 @@ from jinja2 import Template
 from dsl import InputError, Scenario, load_scenario
 from dsl.scenario import Demand, Places
 from runtime.files import prepare_folder, write_atomically
-from runtime.presentation.text import printable
 from runtime.projects.coverage import round_share_down, workable_share
+from runtime.text import printable
 
 SPEC_FILE = "scenario.yaml"
 PAPER_SHARE, PAPER_POOLING = 0.2, 12

@@ -5,13 +5,13 @@ from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from dsl.findings import counted
-from runtime.presentation.numbers import percent
 from runtime.simulation.circuit import Circuit
 from runtime.simulation.closed_network import exact_smallest_fleet
 from runtime.simulation.figures import share_carried
 from runtime.simulation.records import Settings
 from runtime.simulation.runs.estimates import pool
 from runtime.simulation.runs.replication import Tally
+from runtime.text import percent
 
 _SEARCH_FACTOR = 10  # the search gives up at this many times the plan's fleet, scaled up with demand
 _FEWEST_REQUESTS = 100  # with fewer, one trip moves the share by more than 1% of itself

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping, Sequence
 
 from dsl.findings import counted
 from dsl.scenario import Mode
-from runtime.presentation.numbers import amount, listed, number, percent
 from runtime.simulation.figures import ROUNDING
 from runtime.simulation.records import FIGURES, HubSimulation, Interval, Miss
+from runtime.text import amount, listed, number, percent
 
 _SENTENCES = {
     "market_share": "It carries {found} of demand, below the planned {promised}.",

@@ -14,9 +14,9 @@ from types import UnionType
 from typing import Any, Literal, NamedTuple, get_args, get_origin, get_type_hints
 
 from dsl import InputError
-from runtime.presentation.numbers import amount, number, percent
 from runtime.results.json_text import json_text, plain
 from runtime.results.result import Result
+from runtime.text import amount, number, percent
 
 FORMAT = 1
 FILE_NAME = "simulation.json"

@@ -9,11 +9,11 @@ from pathlib import Path
 from dsl import InputError
 from dsl.findings import counted
 from runtime.files import write_atomically
-from runtime.presentation import study_grids as tables
 from runtime.presentation.deliver import REPORT_FILE
-from runtime.presentation.grid import Grid
-from runtime.presentation.notes import SYNTHETIC
-from runtime.presentation.terminal import open_console, print_grid, print_text
+from runtime.presentation.grids import study as tables
+from runtime.presentation.grids.grid import Grid
+from runtime.presentation.grids.notes import SYNTHETIC
+from runtime.presentation.terminal.console import open_console, print_grid, print_text
 from runtime.results.json_text import json_text
 from runtime.studies.execution.engine import Answers, Case, Progress, Work, answer_cases
 from runtime.studies.execution.pools import open_pool

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from dsl.scenario import Places, Scenario
-from runtime.presentation.plan_grids import cost_labels
+from runtime.presentation.grids.plan import cost_labels
 from runtime.results.analysis.flows import hub_volumes, trunk_flows
 from runtime.results.result import METRICS, Result
 

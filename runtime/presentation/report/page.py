@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from runtime.presentation.grid import Grid
+from runtime.presentation.grids.grid import Grid
 from runtime.results.json_text import plain
 
 

@@ -4,11 +4,11 @@ from pathlib import Path
 
 from dsl import InputError
 from runtime.files import write_atomically
+from runtime.presentation.messages import warn
 from runtime.presentation.report.page import Page, render
 from runtime.presentation.report.pages.run import run_page
 from runtime.presentation.report.pages.sensitivity import sensitivity_page
 from runtime.presentation.report.pages.sweep import sweep_page
-from runtime.presentation.text import warn
 from runtime.results.result import Result
 from runtime.results.storage import RESULT_FILE, load_result
 from runtime.simulation.records import FILE_NAME as SIMULATION_FILE

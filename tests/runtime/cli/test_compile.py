@@ -8,7 +8,7 @@ from pytest import approx
 from compiler.network import build_network
 from compiler.schedules.previews import preview
 from dsl import load_scenario
-from runtime.presentation.compiled import print_compiled
+from runtime.presentation.terminal.compiled import print_compiled
 from runtime.solving.backends import scip
 from runtime.solving.backends.task import Task
 from tests.helpers import TOWN, plan

@@ -31,7 +31,7 @@ ENDLESS = (
 ANNOUNCING = """
 import contextlib, signal, sys
 from runtime.cli import main
-from runtime.presentation import progress
+from runtime.presentation.terminal import progress
 signal.signal(signal.SIGINT, signal.default_int_handler)
 def announce(mode, step):
     if step.cost is not None and step.lower_bound:

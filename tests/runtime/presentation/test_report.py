@@ -8,14 +8,14 @@ from plotly.graph_objects import Figure
 
 from dsl.geometry import straight_km
 from runtime import save_result
-from runtime.presentation.notes import SYNTHETIC
-from runtime.presentation.numbers import gap
+from runtime.presentation.grids.notes import SYNTHETIC
 from runtime.presentation.report import write_report
 from runtime.presentation.report.maps import network
 from runtime.presentation.report.maps.projection import lay_flat
 from runtime.presentation.report.pages.answer import answer
 from runtime.results.analysis.summary import analyse
 from runtime.results.result import ModeResult
+from runtime.text import gap
 from tests.runtime.presentation.samples import (
     AIR,
     GROUNDED,

@@ -12,7 +12,7 @@ from dsl import InputError
 from runtime import load_result, save_result
 from runtime.presentation.report.page import render
 from runtime.presentation.report.pages.run import run_page
-from runtime.presentation.table import print_analysis, print_result
+from runtime.presentation.terminal.result import print_analysis, print_result
 from runtime.results.result import METRICS, Iteration, Regret
 from runtime.results.schema import result_schema
 from runtime.results.storage import result_from_dict, result_to_dict

@@ -8,7 +8,7 @@ import pytest
 from plotly.graph_objects import Figure
 
 from runtime import save_result
-from runtime.presentation.notes import SYNTHETIC
+from runtime.presentation.grids.notes import SYNTHETIC
 from runtime.presentation.report import write_report
 from runtime.presentation.report.charts.sweep import against_key
 from runtime.presentation.report.page import render

@@ -1,10 +1,10 @@
 """How a mode's cost and lower bound closed in on each other."""
 
-from runtime.presentation.numbers import amount, gap, number
-from runtime.presentation.plan_grids import with_currency
+from runtime.presentation.grids.plan import with_currency
 from runtime.presentation.report.charts.style import MUTED, Trace, axis, figure, hover, lines
 from runtime.presentation.report.page import Chart, Layer
 from runtime.results.result import Iteration, ModeResult
+from runtime.text import amount, gap, number
 
 _LEAST_SPAN = 0.02  # each side of the final cost, so that a closed gap looks closed
 _HIGHEST_COST = 1.5  # times the final one: a poor first plan would flatten the rest of the chart

@@ -5,8 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Mapping
 from itertools import accumulate, cycle
 
-from runtime.presentation.numbers import amount, money, number
-from runtime.presentation.plan_grids import LEAD_TIME_PARTS, cost_labels, with_currency
+from runtime.presentation.grids.plan import LEAD_TIME_PARTS, cost_labels, with_currency
 from runtime.presentation.report.charts.style import (
     INK,
     PART_COLOURS,
@@ -21,6 +20,7 @@ from runtime.presentation.report.charts.style import (
 from runtime.presentation.report.page import Chart, Figure, Layer
 from runtime.results.analysis.lead_times import TWO_HOURS
 from runtime.results.result import Result
+from runtime.text import amount, money, number
 
 _HEADROOM = 1.2  # on an axis, beyond the last figure
 _SHOWN_SHARE = 0.95  # a few thin routes can wait for days, and would squeeze every other into a corner

@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 
-from runtime.presentation.numbers import percent
 from runtime.presentation.report.charts.style import MUTED, axis, figure, hover, lines
 from runtime.presentation.report.page import Chart
 from runtime.simulation.records import HubSimulation
+from runtime.text import percent
 
 _LEVEL = "service_level"
 _OVERHANG = 0.05  # of the line of equal levels, beyond the hubs

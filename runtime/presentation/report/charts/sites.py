@@ -2,11 +2,11 @@
 
 from collections.abc import Mapping, Sequence
 
-from runtime.presentation.numbers import amount
 from runtime.presentation.report.charts.style import INK, Trace, axis, figure, hover, lines
 from runtime.presentation.report.page import Chart, Layer
 from runtime.results.analysis.potential import SitePotential
 from runtime.results.result import ModeResult
+from runtime.text import amount
 
 _CLASS_COLOURS = {"high": "#3d6a9e", "medium": "#8fb3d9", "low": "#cfd8e3"}
 _OPEN = Layer("open hub", "disc", "#e3b23c")

@@ -5,8 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import cycle
 
-from runtime.presentation.numbers import amount, gap, number
-from runtime.presentation.plan_grids import with_currency
+from runtime.presentation.grids.plan import with_currency
 from runtime.presentation.report.charts.style import (
     Trace,
     axis,
@@ -21,6 +20,7 @@ from runtime.presentation.report.page import Chart, Layer
 from runtime.results.analysis.lead_times import TWO_HOURS
 from runtime.studies.grid import value_text
 from runtime.studies.records import Outcome, Sweep, SweepPoint
+from runtime.text import amount, gap, number
 
 _FIRST = ("cost_per_kg", "lead_time_min", "cost", "fleet")
 _TITLES = {

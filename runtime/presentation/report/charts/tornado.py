@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Callable
 
-from runtime.presentation.numbers import change
 from runtime.presentation.report.charts.style import (
     Trace,
     axis,
@@ -16,6 +15,7 @@ from runtime.presentation.report.charts.style import (
 )
 from runtime.presentation.report.page import Chart, Layer
 from runtime.studies.records import Response, Sensitivity
+from runtime.text import change
 
 Effect = Callable[[Response], float | None]
 _LESS, _MORE = "31, 95, 191", "204, 92, 20"  # red, green and blue; a smaller step is paler

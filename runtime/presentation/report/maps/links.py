@@ -4,12 +4,12 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from runtime.presentation.numbers import amount
 from runtime.presentation.report.charts.style import INK, Trace, hover, lines
 from runtime.presentation.report.maps.projection import Position, Positions
 from runtime.presentation.report.page import Layer
 from runtime.results.analysis.flows import trunk_flows
 from runtime.results.result import ModeResult
+from runtime.text import amount
 
 MOST_LINKS = 4000  # more would only blot the map and swell the page
 _CROWDED = 150  # links from which lines are drawn finer

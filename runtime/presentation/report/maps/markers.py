@@ -10,8 +10,7 @@ import numpy as np
 
 from dsl import Scenario
 from dsl.findings import counted
-from runtime.presentation.numbers import amount, percent
-from runtime.presentation.plan_grids import place_labels
+from runtime.presentation.grids.plan import place_labels
 from runtime.presentation.report.charts.sites import potential_text
 from runtime.presentation.report.charts.style import INK, Trace, hover, label, lines
 from runtime.presentation.report.maps.projection import Position, Positions
@@ -19,6 +18,7 @@ from runtime.presentation.report.page import Layer
 from runtime.results.analysis.flows import hub_volumes
 from runtime.results.analysis.potential import SitePotential
 from runtime.results.result import ModeResult
+from runtime.text import amount, percent
 
 _MOST_LABELS = 30
 _MOST_LINES = 12  # on hover, where many places share a spot

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from dsl.findings import counted
-from runtime.presentation.plan_grids import place_labels
+from runtime.presentation.grids.plan import place_labels
 from runtime.presentation.report.charts.style import axis, figure
 from runtime.presentation.report.maps.links import (
     MOST_LINKS,

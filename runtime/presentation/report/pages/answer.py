@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 
 from dsl.findings import counted
-from runtime.presentation.numbers import amount, gap, listed, money, number, percent
 from runtime.presentation.report.page import Card
 from runtime.results.analysis.comparison import Change
 from runtime.results.analysis.summary import Analysis
 from runtime.results.result import ModeResult, Result
+from runtime.text import amount, gap, listed, money, number, percent
 
 
 def answer(result: Result, analyses: Mapping[str, Analysis]) -> list[str]:

@@ -6,9 +6,9 @@ from typing import TypeVar
 
 from dsl.findings import counted
 from dsl.scenario import CostTerm, Mode, Queue, Scenario, Vehicle
-from runtime.presentation.grid import Grid, Row
-from runtime.presentation.numbers import MISSING, amount, number
+from runtime.presentation.grids.grid import Grid, Row
 from runtime.presentation.report.page import Block, Gallery
+from runtime.text import MISSING, amount, number
 
 Subject = TypeVar("Subject")
 

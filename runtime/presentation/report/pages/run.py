@@ -2,10 +2,9 @@
 
 from collections.abc import Mapping
 
-from runtime.presentation.analysis_grids import analysis_grid, dominance, potential_grids
-from runtime.presentation.notes import caveats, regrets, scope, shortfall
-from runtime.presentation.numbers import amount, listed
-from runtime.presentation.plan_grids import change_grids, comparison_grid, hub_grids, place_labels
+from runtime.presentation.grids.analysis import analysis_grid, dominance, potential_grids
+from runtime.presentation.grids.notes import caveats, regrets, scope, shortfall
+from runtime.presentation.grids.plan import change_grids, comparison_grid, hub_grids, place_labels
 from runtime.presentation.report.charts.bounds import bounds_over_time
 from runtime.presentation.report.charts.breakdowns import (
     cost_terms,
@@ -24,6 +23,7 @@ from runtime.presentation.report.pages.simulation import simulation_blocks, simu
 from runtime.results.analysis.summary import Analysis, analyse
 from runtime.results.result import Result
 from runtime.simulation.records import Simulation
+from runtime.text import amount, listed
 
 _MODES_IN_HALF_A_PAGE = 4
 _MAP_HELP = "Drag to pan, scroll to zoom, and point at anything for details. Click the key to hide a layer."

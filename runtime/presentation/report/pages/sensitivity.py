@@ -1,12 +1,12 @@
 """The page of a sensitivity study."""
 
 from dsl.findings import counted
-from runtime.presentation.notes import SYNTHETIC
-from runtime.presentation.numbers import change, gap, listed, money, number
+from runtime.presentation.grids.notes import SYNTHETIC
+from runtime.presentation.grids.study import sensitivity_grids, sensitivity_notes
 from runtime.presentation.report.charts.tornado import swings, tornado
 from runtime.presentation.report.page import Block, Gallery, Page, Prose, Section
-from runtime.presentation.study_grids import sensitivity_grids, sensitivity_notes
 from runtime.studies.records import Sensitivity
+from runtime.text import change, gap, listed, money, number
 
 
 def sensitivity_page(study: Sensitivity) -> Page:

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 
 from dsl.findings import counted
 from runtime.presentation.exports.tables import hub_places
-from runtime.presentation.plan_grids import place_labels
+from runtime.presentation.grids.plan import place_labels
+from runtime.presentation.grids.simulation import conditions, mode_grids
 from runtime.presentation.report.charts.levels import simulated_levels
 from runtime.presentation.report.page import Block, Folded, Gallery, Prose
-from runtime.presentation.simulation.grids import conditions, mode_grids
 from runtime.results.result import Result
 from runtime.simulation.records import Simulation
 

@@ -1,15 +1,15 @@
 """The page of a sweep."""
 
 from dsl.findings import counted
-from runtime.presentation.notes import SYNTHETIC
-from runtime.presentation.numbers import gap, listed, money, number
+from runtime.presentation.grids.notes import SYNTHETIC
+from runtime.presentation.grids.study import sweep_grids, sweep_notes
 from runtime.presentation.report.charts.style import mode_colours
 from runtime.presentation.report.charts.sweep import against_key, frontier, point_text
 from runtime.presentation.report.page import Block, Gallery, Page, Prose, Section
 from runtime.presentation.report.pages.assumptions import assumptions
-from runtime.presentation.study_grids import sweep_grids, sweep_notes
 from runtime.results.result import Result
 from runtime.studies.records import Sweep
+from runtime.text import gap, listed, money, number
 
 _MARKERS = "A hollow marker is a plan without the proof asked for. A line breaks where there is no plan."
 

@@ -3,13 +3,13 @@
 from collections.abc import Callable, Mapping
 
 from dsl.findings import counted
-from runtime.presentation.grid import Grid, Row
-from runtime.presentation.numbers import MISSING, amount, listed, number, percent
-from runtime.presentation.plan_grids import place_labels
+from runtime.presentation.grids.grid import Grid, Row
+from runtime.presentation.grids.plan import place_labels
 from runtime.results.analysis.lead_times import LeadTimes
 from runtime.results.analysis.potential import CLASSES, SitePotential
 from runtime.results.analysis.summary import Analysis
 from runtime.results.result import Result
+from runtime.text import MISSING, amount, listed, number, percent
 
 
 def analysis_grid(analyses: Mapping[str, Analysis]) -> Grid:

@@ -8,11 +8,11 @@ from rich.console import Console
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
 from dsl.findings import counted
-from runtime.presentation.notes import SYNTHETIC
-from runtime.presentation.simulation.grids import conditions, mode_grids
-from runtime.presentation.terminal import open_console, print_grid, print_text
-from runtime.presentation.text import printable
+from runtime.presentation.grids.notes import SYNTHETIC
+from runtime.presentation.grids.simulation import conditions, mode_grids
+from runtime.presentation.terminal.console import open_console, print_grid, print_text
 from runtime.simulation.records import Simulation
+from runtime.text import printable
 
 
 @contextmanager

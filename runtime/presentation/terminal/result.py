@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 from rich.console import Console
 
-from runtime.presentation.analysis_grids import analysis_grid, dominance, potential_grids
-from runtime.presentation.notes import caveats, regrets, scope, shortfall
-from runtime.presentation.plan_grids import change_grids, comparison_grid, hub_grids
-from runtime.presentation.terminal import open_console, print_grid, print_text
+from runtime.presentation.grids.analysis import analysis_grid, dominance, potential_grids
+from runtime.presentation.grids.notes import caveats, regrets, scope, shortfall
+from runtime.presentation.grids.plan import change_grids, comparison_grid, hub_grids
+from runtime.presentation.terminal.console import open_console, print_grid, print_text
 from runtime.results.analysis.summary import analyse
 from runtime.results.result import Result
 

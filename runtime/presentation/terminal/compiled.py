@@ -12,9 +12,9 @@ from compiler.schedules.previews import preview
 from compiler.schedules.schedule import Schedule, Step
 from dsl import Scenario
 from runtime.presentation.exports.models import export, file_stems
-from runtime.presentation.grid import Grid, Row
-from runtime.presentation.notes import SYNTHETIC, scope
-from runtime.presentation.terminal import open_console, print_grid, print_text
+from runtime.presentation.grids.grid import Grid, Row
+from runtime.presentation.grids.notes import SYNTHETIC, scope
+from runtime.presentation.terminal.console import open_console, print_grid, print_text
 
 
 def print_compiled(scenario: Scenario, modes: Sequence[str], export_to: Path | None) -> None:

@@ -11,8 +11,8 @@ from rich.padding import Padding
 from rich.table import Table
 from rich.text import Text
 
-from runtime.presentation.grid import Grid, Row
-from runtime.presentation.text import printable
+from runtime.presentation.grids.grid import Grid, Row
+from runtime.text import printable
 
 _GUTTER = 3  # between columns
 _INDENT = 2

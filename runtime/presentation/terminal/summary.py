@@ -7,10 +7,10 @@ from dsl import Scenario
 from dsl.data.selection import pair_km
 from dsl.geometry import straight_km
 from dsl.scenario import Places
-from runtime.presentation.grid import Grid, Row
-from runtime.presentation.notes import SYNTHETIC, scope
-from runtime.presentation.numbers import amount, percent
-from runtime.presentation.terminal import open_console, print_grid, print_text
+from runtime.presentation.grids.grid import Grid, Row
+from runtime.presentation.grids.notes import SYNTHETIC, scope
+from runtime.presentation.terminal.console import open_console, print_grid, print_text
+from runtime.text import amount, percent
 
 
 def print_summary(scenario: Scenario, steps: list[str]) -> None:

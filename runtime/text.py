@@ -1,10 +1,17 @@
-"""How figures are written for people."""
+"""How figures and users' own text are written for people."""
 
 import math
+import re
 from collections.abc import Sequence
 
 MISSING = "-"
 _MOST_DECIMALS = 8
+_CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def printable(text: str) -> str:
+    """Spells out control characters, as in `\\x1b[31m`, so that the text cannot act on a terminal."""
+    return _CONTROLS.sub(lambda match: match.group().encode("unicode_escape").decode("ascii"), text)
 
 
 def number(value: float | None, decimals: int = 0) -> str:

@@ -2,8 +2,8 @@
 
 from dsl import Scenario
 from dsl.findings import counted
-from runtime.presentation.numbers import amount, gap, money, percent
 from runtime.results.result import ModeResult, Regret, Result
+from runtime.text import amount, gap, money, percent
 
 SYNTHETIC = "The demand is synthetic: these figures do not describe real orders."
 FIXED_NETWORK = "Hubs and aprons were given, not chosen: bounds and gaps hold for that network only."

@@ -3,8 +3,7 @@
 from collections.abc import Mapping
 
 from dsl.findings import counted
-from runtime.presentation.grid import Grid, Row
-from runtime.presentation.numbers import MISSING
+from runtime.presentation.grids.grid import Grid, Row
 from runtime.simulation.records import (
     FIGURES,
     HUB_FIGURES,
@@ -13,6 +12,7 @@ from runtime.simulation.records import (
     ModeSimulation,
     Settings,
 )
+from runtime.text import MISSING
 
 _COLUMNS = ("Planned", "Exact", "Simulated", "95% interval")
 _MISSED = "! "

@@ -5,11 +5,12 @@ from pathlib import Path
 
 from dsl import InputError
 from runtime.files import prepare_folder, write_atomically
-from runtime.presentation.simulation.terminal import print_simulation
-from runtime.presentation.text import printable, warn
+from runtime.presentation.messages import warn
+from runtime.presentation.terminal.simulation import print_simulation
 from runtime.results.result import Result
 from runtime.results.storage import RESULT_FILE, load_result, save_result
 from runtime.simulation.records import FILE_NAME, Simulation, fingerprint, simulation_to_json
+from runtime.text import printable
 
 
 def check_folder(result: Result, out: Path) -> None:

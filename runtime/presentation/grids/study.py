@@ -4,12 +4,12 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 
-from runtime.presentation.grid import Grid, Row
-from runtime.presentation.numbers import MISSING, amount, change, gap, number, percent
-from runtime.presentation.plan_grids import with_currency
+from runtime.presentation.grids.grid import Grid, Row
+from runtime.presentation.grids.plan import with_currency
 from runtime.studies.grid import value_text
 from runtime.studies.records import Change, Outcome, Response, Sensitivity, Sweep, SweepPoint
 from runtime.studies.sweep import figure
+from runtime.text import MISSING, amount, change, gap, number, percent
 
 _SIDE_BY_SIDE = ("cost", "cost_per_kg", "lead_time_min", "gap")
 _ALONE = ("cost", "cost_per_kg", "lead_time_min", "hubs", "gap")

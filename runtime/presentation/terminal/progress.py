@@ -11,9 +11,8 @@ from rich.spinner import Spinner
 from rich.table import Table
 from rich.text import Text
 
-from runtime.presentation.numbers import MISSING, amount, gap
-from runtime.presentation.text import printable
 from runtime.results.result import Iteration
+from runtime.text import MISSING, amount, gap, printable
 
 _REFRESHES_A_SECOND = 4
 

@@ -4,11 +4,11 @@ from collections.abc import Callable, Mapping
 from functools import partial
 
 from dsl.scenario import Places
-from runtime.presentation.grid import Grid, Row
-from runtime.presentation.numbers import MISSING, amount, change, gap, number, percent
+from runtime.presentation.grids.grid import Grid, Row
 from runtime.results.analysis.comparison import Change, changes
 from runtime.results.analysis.flows import hub_volumes
 from runtime.results.result import Result
+from runtime.text import MISSING, amount, change, gap, number, percent
 
 LEAD_TIME_PARTS = {
     "collection_min": "collection",

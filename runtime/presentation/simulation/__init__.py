@@ -1,1 +1,0 @@
-"""Shows and saves a simulation."""
