@@ -41,11 +41,11 @@ def command(
 
     Moves one key at a time, and gives the change in cost per kg, lead time and the fewest hubs with a plan.
     """
-    from runtime.studies.conduct import Venue, conduct_sensitivity
-    from runtime.studies.moves import parse_steps
+    from runtime.presentation.studies import StudyOptions, run_sensitivity
+    from runtime.studies.perturbations import parse_steps
     from runtime.studies.sensitivity import design_sensitivity
 
     settings = options.with_solve_flags(settings, method, gap, time_limit, solver)
     design = design_sensitivity(spec, keys, parse_steps(steps), settings, modes)
-    ending = conduct_sensitivity(design, Venue(jobs, scheduler, out, as_json, warn))
+    ending = run_sensitivity(design, StudyOptions(jobs, scheduler, out, as_json, warn))
     raise study_exit(ending.interrupted, ending.all_planned)

@@ -44,12 +44,12 @@ def command(
 
     With --out, each point is saved as it ends, and a second call solves only what is new or changed.
     """
-    from runtime.studies.conduct import Venue, conduct_sweep
+    from runtime.presentation.studies import StudyOptions, run_sweep
     from runtime.studies.sweep import design_sweep
 
     settings = options.with_solve_flags(settings, method, gap, time_limit, solver)
     design = design_sweep(spec, vary, settings, modes)
-    ending = conduct_sweep(design, Venue(jobs, scheduler, out, as_json, warn), show)
+    ending = run_sweep(design, StudyOptions(jobs, scheduler, out, as_json, warn), show)
     raise study_exit(ending.interrupted, ending.all_planned)
 
 

@@ -8,7 +8,7 @@ import runtime
 from dsl import InputError
 from runtime.results.result import Iteration, ModeResult, Regret, Result
 from runtime.results.storage import RESULT_FILE
-from runtime.studies.execution.fingerprint import leaders_first
+from runtime.studies.fingerprint import leaders_first
 from runtime.studies.saved_network import KeptNetwork, rule_broken
 
 FRESH_FOLDER = "fresh"

@@ -10,7 +10,7 @@ from dsl import InputError, Scenario, load_scenario
 from dsl.geometry import straight_km
 from dsl.scenario import Sites
 from runtime.results.result import ModeResult, Result
-from runtime.studies.execution.fingerprint import leaders_first
+from runtime.studies.fingerprint import leaders_first
 from runtime.studies.outcomes import chosen_modes, suggestion
 
 _SAME_PLACE_KM = 0.1

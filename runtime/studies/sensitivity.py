@@ -5,16 +5,14 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from dsl import InputError, Scenario, load_scenario
-from runtime.files import write_csv
-from runtime.studies.execution.engine import Answers, Case
-from runtime.studies.execution.fingerprint import leaders_first, mode_fingerprint
+from runtime.studies.engine import Answers, Case
 from runtime.studies.execution.jobs import HubCount
-from runtime.studies.execution.store import folder_name
-from runtime.studies.moves import DEFAULT_STEPS, Move, moves
+from runtime.studies.fingerprint import leaders_first, mode_fingerprint
 from runtime.studies.outcomes import chosen_modes, outcome, refused
+from runtime.studies.perturbations import DEFAULT_STEPS, Move, moves
 from runtime.studies.records import Change, Outcome, Response, Sensitivity
+from runtime.studies.store import folder_name
 
-CSV_FILE = "sensitivity.csv"
 _ROUNDING = 1e-6  # the solver's tolerance: proven optima that differ by less are equal
 
 
@@ -75,30 +73,6 @@ def compare(base: Response, after: Response) -> Response:
         fewest_hubs_change=None if before is None or now is None else now - before,
         within_gap=cost is not None and (len(gaps) < 2 or abs(cost) <= max(gaps) + _ROUNDING),
     )
-
-
-def write_sensitivity_csv(study: Sensitivity, folder: Path) -> None:
-    header = (
-        "key,step,value,mode,status,cost,lower_bound,gap,cost_per_kg,cost_per_kg_change,within_gap,"
-        "lead_time_min,lead_time_change,fewest_hubs,fewest_hubs_proven,fewest_hubs_change,note,synthetic"
-    )
-
-    def cells(response: Response) -> list[object]:
-        row = response.outcome
-        return [
-            *(row.status, row.cost, row.lower_bound, row.gap),
-            *(row.metrics.get("cost_per_kg"), response.cost_per_kg_change, str(response.within_gap).lower()),
-            *(row.metrics.get("lead_time_min"), response.lead_time_change),
-            *(response.fewest_hubs, str(response.fewest_hubs_proven).lower(), response.fewest_hubs_change),
-            *(row.note, str(study.synthetic).lower()),
-        ]
-
-    rows = (
-        [change.key, change.step, change.value, name, *cells(response)]
-        for change in (Change("base", 0.0, None, study.base), *study.changes)
-        for name, response in change.modes.items()
-    )
-    write_csv(folder / CSV_FILE, header.split(","), rows, for_scripts=True)
 
 
 def _case(move: Move, modes: Sequence[str]) -> Case | None:

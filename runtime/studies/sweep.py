@@ -5,15 +5,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from dsl import InputError, Scenario, load_scenario
-from runtime.files import write_csv
 from runtime.results.result import METRICS
-from runtime.studies.execution.engine import Answers, Case
-from runtime.studies.execution.store import folder_name
-from runtime.studies.grid import Choice, grid_points, value_text
+from runtime.studies.engine import Answers, Case
+from runtime.studies.grid import Choice, grid_points
 from runtime.studies.outcomes import ANALYSIS_METRICS, chosen_modes, outcome, refused
 from runtime.studies.records import Outcome, Sweep, SweepPoint
+from runtime.studies.store import folder_name
 
-CSV_FILE = "sweep.csv"
 _COST_TERM = "costs."
 _ABSENT = Outcome("invalid", note="The spec has no such mode at this point.")
 
@@ -85,22 +83,6 @@ def figure(row: Outcome, name: str) -> float | None:
     if name.startswith(_COST_TERM):
         return row.costs.get(name.removeprefix(_COST_TERM))
     return getattr(row, name) if name in ("cost", "lower_bound", "fleet", "gap") else row.metrics.get(name)
-
-
-def write_sweep_csv(sweep: Sweep, figures: Sequence[str], folder: Path) -> None:
-    # `market_share` is a key and a metric: the varied key keeps the name, since a header must not repeat.
-    names = [f"metrics.{name}" if name in sweep.keys else name for name in figures]
-    header = [*sweep.keys, "mode", "status", *names, "stop", "note", "folder", "synthetic"]
-    rows = (
-        [
-            *(value_text(value) for value in point.values.values()),
-            *(mode, row.status, *(figure(row, name) for name in figures)),
-            *(row.stop, row.note, point.folder, value_text(sweep.synthetic)),
-        ]
-        for point in sweep.points
-        for mode, row in point.modes.items()
-    )
-    write_csv(folder / CSV_FILE, header, rows, for_scripts=True)
 
 
 def _load(spec: Path, settings: Sequence[str]) -> Scenario | InputError:

@@ -28,7 +28,7 @@ def inline(asked):
 @pytest.fixture
 def command(monkeypatch, capsys, inline):
     """Runs `plan` in this process, and gives its exit code, standard output and standard error."""
-    monkeypatch.setattr("runtime.studies.conduct.open_pool", lambda *_: nullcontext(inline))
+    monkeypatch.setattr("runtime.studies.engine.open_pool", lambda *_: nullcontext(inline))
 
     def run(*arguments):
         monkeypatch.setattr(sys, "argv", ["plan", *map(str, arguments)])

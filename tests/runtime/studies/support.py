@@ -2,8 +2,8 @@ import csv
 import time
 from pathlib import Path
 
-from runtime.studies.execution.engine import answer_cases
-from runtime.studies.execution.store import Store
+from runtime.studies.engine import answer_cases
+from runtime.studies.store import Store
 
 LINE = Path(__file__).parent / "line.yaml"
 

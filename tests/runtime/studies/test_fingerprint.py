@@ -1,7 +1,7 @@
 import pytest
 
 from dsl import load_scenario
-from runtime.studies.execution.fingerprint import hub_count_fingerprint, mode_fingerprint
+from runtime.studies.fingerprint import hub_count_fingerprint, mode_fingerprint
 from tests.helpers import TOWN
 
 DRONE, COURIER, DIRECT = EVERY = ("H&S-D&C", "H&S-C", "D2D-C")

@@ -3,8 +3,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from dsl import InputError
-from runtime.studies.execution.store import folder_name
 from runtime.studies.grid import grid_points
+from runtime.studies.store import folder_name
 
 
 def values(*vary):

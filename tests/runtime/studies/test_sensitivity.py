@@ -5,8 +5,8 @@ import pytest
 
 from dsl import InputError, load_scenario
 from runtime import ModeResult
-from runtime.studies.moves import parse_steps
 from runtime.studies.outcomes import outcome
+from runtime.studies.perturbations import parse_steps
 from runtime.studies.records import Outcome, Response, load_sensitivity
 from runtime.studies.sensitivity import compare, design_sensitivity
 from tests.runtime.studies.support import LINE, answered, read_csv

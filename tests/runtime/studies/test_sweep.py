@@ -7,11 +7,11 @@ import pytest
 
 from dsl import InputError
 from runtime import load_result
-from runtime.studies.execution.engine import answer_cases
+from runtime.studies.engine import answer_cases
 from runtime.studies.execution.jobs import Solved
 from runtime.studies.execution.process import Failure
-from runtime.studies.execution.store import Store
 from runtime.studies.records import load_sweep
+from runtime.studies.store import Store
 from runtime.studies.sweep import design_sweep
 from tests.runtime.studies.support import LINE, answered, read_csv
 

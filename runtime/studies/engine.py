@@ -5,25 +5,26 @@ from __future__ import annotations
 import signal
 import threading
 from collections import deque
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import partial
+from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import Any
 
 from dsl import Scenario
 from runtime.results.result import ModeResult, Result
-from runtime.studies.execution.fingerprint import (
+from runtime.studies.execution.jobs import HubCount, Solved, count_hubs, solve_mode
+from runtime.studies.execution.pools import Pool, open_pool
+from runtime.studies.execution.process import NOT_RUN, Failure
+from runtime.studies.fingerprint import (
     following,
     hub_count_fingerprint,
     leaders_first,
     mode_fingerprint,
 )
-from runtime.studies.execution.jobs import HubCount, Solved, count_hubs, solve_mode
-from runtime.studies.execution.pools import Pool
-from runtime.studies.execution.process import NOT_RUN, Failure
-from runtime.studies.execution.store import Store
+from runtime.studies.store import Store
 
 Progress = Callable[[int, int], None]  # cases ended, and cases in all
 _GRACE_SECONDS = 30  # after Ctrl-C, for a solve to hand over its best plan
@@ -56,6 +57,19 @@ class Work:
     solves: int
     reused: int  # distinct answers that the folder already held
     interrupted: bool
+
+
+def solve_cases(
+    cases: Sequence[Case],
+    jobs: int | None,
+    scheduler: str | None,
+    folder: Path | None,
+    progress: Progress | None,
+    warn: Callable[[Iterable[str]], None],
+) -> tuple[list[Answers], Work]:
+    store = None if folder is None else Store(folder)
+    with open_pool(jobs, scheduler, warn) as pool:
+        return answer_cases(cases, pool, store, progress)
 
 
 def answer_cases(

@@ -1,4 +1,4 @@
-"""Conducts a designed study from end to end: solves, saves, prints, and gives the exit status."""
+"""Runs a designed study from end to end: solves, saves, prints, and gives the exit status."""
 
 import sys
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -7,25 +7,23 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from dsl import InputError
-from dsl.findings import counted
+from dsl.findings import choose_from, counted
 from runtime.files import write_atomically
 from runtime.presentation.deliver import REPORT_FILE
+from runtime.presentation.exports.studies import write_sensitivity_csv, write_sweep_csv
 from runtime.presentation.grids import study as tables
 from runtime.presentation.grids.grid import Grid
 from runtime.presentation.grids.notes import SYNTHETIC
 from runtime.presentation.terminal.console import open_console, print_grid, print_text
 from runtime.results.json_text import json_text
-from runtime.studies.execution.engine import Answers, Case, Progress, Work, answer_cases
-from runtime.studies.execution.pools import open_pool
-from runtime.studies.execution.store import Store
-from runtime.studies.outcomes import suggestion
+from runtime.studies.engine import Answers, Case, Progress, Work, solve_cases
 from runtime.studies.records import SENSITIVITY_FILE, SWEEP_FILE, Outcome, Sensitivity, Sweep, record_to_dict
-from runtime.studies.sensitivity import SensitivityDesign, write_sensitivity_csv
-from runtime.studies.sweep import SweepDesign, write_sweep_csv
+from runtime.studies.sensitivity import SensitivityDesign
+from runtime.studies.sweep import SweepDesign
 
 
 @dataclass(frozen=True)
-class Venue:
+class StudyOptions:
     """Where a study is solved, and where its answers go."""
 
     jobs: int | None
@@ -41,42 +39,41 @@ class Ending:
     all_planned: bool
 
 
-def conduct_sweep(design: SweepDesign, venue: Venue, show: Sequence[str] | None = None) -> Ending:
+def run_sweep(design: SweepDesign, options: StudyOptions, show: Sequence[str] | None = None) -> Ending:
     if unknown := [name for name in show or () if name not in design.figures]:
         raise InputError(
             *(
-                f'--show: a sweep has no figure "{name}". {suggestion(name, design.figures)}'
+                f'--show: a sweep has no figure "{name}". {choose_from(name, design.figures)}'
                 for name in unknown
             )
         )
-    venue.warn(dict.fromkeys(str(error) for _, error in design.points if isinstance(error, InputError)))
-    answers, work = _solve(design.cases, venue)
+    options.warn(dict.fromkeys(str(error) for _, error in design.points if isinstance(error, InputError)))
+    answers, work = _solve(design.cases, options)
     sweep = design.record(answers)
-    with _delivering(sweep, venue, lambda: (tables.sweep_grids(sweep, show), tables.sweep_notes(sweep))):
-        if venue.out is not None:
-            write_atomically(venue.out / SWEEP_FILE, json_text(record_to_dict(sweep)))
-            write_sweep_csv(sweep, design.figures, venue.out)
-    return _ending(work, venue, (row for point in sweep.points for row in point.modes.values()))
+    with _delivering(sweep, options, lambda: (tables.sweep_grids(sweep, show), tables.sweep_notes(sweep))):
+        if options.out is not None:
+            write_atomically(options.out / SWEEP_FILE, json_text(record_to_dict(sweep)))
+            write_sweep_csv(sweep, design.figures, options.out)
+    return _ending(work, options, (row for point in sweep.points for row in point.modes.values()))
 
 
-def conduct_sensitivity(design: SensitivityDesign, venue: Venue) -> Ending:
-    answers, work = _solve(design.cases, venue)
+def run_sensitivity(design: SensitivityDesign, options: StudyOptions) -> Ending:
+    answers, work = _solve(design.cases, options)
     study = design.record(answers)
     with _delivering(
-        study, venue, lambda: (tables.sensitivity_grids(study), tables.sensitivity_notes(study))
+        study, options, lambda: (tables.sensitivity_grids(study), tables.sensitivity_notes(study))
     ):
-        if venue.out is not None:
-            write_atomically(venue.out / SENSITIVITY_FILE, json_text(record_to_dict(study)))
-            write_sensitivity_csv(study, venue.out)
+        if options.out is not None:
+            write_atomically(options.out / SENSITIVITY_FILE, json_text(record_to_dict(study)))
+            write_sensitivity_csv(study, options.out)
     groups = (study.base, *(change.modes for change in study.changes))
-    return _ending(work, venue, (response.outcome for group in groups for response in group.values()))
+    return _ending(work, options, (response.outcome for group in groups for response in group.values()))
 
 
-def _solve(cases: Sequence[Case], venue: Venue) -> tuple[list[Answers], Work]:
-    venue.warn(dict.fromkeys(warning for case in cases for warning in case.scenario.warnings))
-    store = None if venue.out is None else Store(venue.out)
-    with open_pool(venue.jobs, venue.scheduler, venue.warn) as pool, _progress_bar() as progress:
-        return answer_cases(cases, pool, store, progress)
+def _solve(cases: Sequence[Case], options: StudyOptions) -> tuple[list[Answers], Work]:
+    options.warn(dict.fromkeys(warning for case in cases for warning in case.scenario.warnings))
+    with _progress_bar() as progress:
+        return solve_cases(cases, options.jobs, options.scheduler, options.out, progress, options.warn)
 
 
 @contextmanager
@@ -96,18 +93,20 @@ def _progress_bar() -> Iterator[Progress | None]:
 
 @contextmanager
 def _delivering(
-    record: Sweep | Sensitivity, venue: Venue, lay_out: Callable[[], tuple[Sequence[Grid], Sequence[str]]]
+    record: Sweep | Sensitivity,
+    options: StudyOptions,
+    lay_out: Callable[[], tuple[Sequence[Grid], Sequence[str]]],
 ) -> Iterator[None]:
     """Prints even if the files within cannot be saved, and draws the report last."""
     try:
         yield
     finally:
-        if venue.as_json:
+        if options.as_json:
             sys.stdout.write(json_text(record_to_dict(record), ascii_only=True))
         else:
             _print(record, *lay_out())
-    if venue.out is not None:
-        _draw(venue.out, venue.warn)
+    if options.out is not None:
+        _draw(options.out, options.warn)
 
 
 def _print(record: Sweep | Sensitivity, grids: Sequence[Grid], notes: Sequence[str]) -> None:
@@ -133,11 +132,11 @@ def _draw(folder: Path, warn: Callable[[Iterable[str]], None]) -> None:
         warn([f"The results are saved, but {REPORT_FILE} could not be drawn: {error}"])
 
 
-def _ending(work: Work, venue: Venue, rows: Iterable[Outcome]) -> Ending:
+def _ending(work: Work, options: StudyOptions, rows: Iterable[Outcome]) -> Ending:
     summary = counted(work.solves, "solve")
     if work.reused:
         summary += f", and {work.reused:,} taken from earlier calls"
     if work.interrupted:
-        summary += ". Interrupted" + (": the same command goes on from here" if venue.out else "")
+        summary += ". Interrupted" + (": the same command goes on from here" if options.out else "")
     print(f"{summary}.", file=sys.stderr)
     return Ending(work.interrupted, all(row.has_plan for row in rows))
