@@ -4,10 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from compiler.queueing import QueueTerm, highest_level, overflow_chance, queue_term
+from compiler.queueing import highest_level
 from compiler.rates import Rates, rates_of
 from compiler.size_limits import check_network_size
 from dsl.geometry import Legs, legs
+from dsl.queueing import Term
 from dsl.scenario import CostTerm, Flags, Floats, Indices, Mode, Places, Scenario
 
 ANY_FLEET = (0.0, np.inf)
@@ -25,7 +26,7 @@ class Network:
     distribution: Legs  # site to point
     loaded_allowed: Flags  # site to site
     busy_days: Floats  # a trip's minutes over the day's, from site to site; 0 on forbidden legs
-    queue: QueueTerm
+    queue: Term
     rates: tuple[Rates, ...]  # the objective, then each of the mode's limits
     direct_is_best: bool  # whether an empty vehicle never gains by stopping on its way
     must_open: Flags
@@ -176,7 +177,7 @@ def build_network(scenario: Scenario, mode: Mode, least_kg: Floats | None = None
         loaded_allowed=np.isfinite(trunk.km)
         & (~same_site | (mode.hubs.same_hub_routes and not mode.door_to_door)),
         busy_days=np.where(np.isfinite(trunk.km), trunk.minutes, 0.0) / scenario.minutes_a_day,
-        queue=queue_term(mode.queue),
+        queue=mode.queue.term,
         rates=tuple(rates_of(terms, mode, scenario.sites, trunk) for terms in weighted),
         direct_is_best=_direct_is_best(mode, trunk),
         must_open=must_open,
@@ -193,7 +194,7 @@ def _apron_caps(mode: Mode, counts: Indices) -> Floats:
     if not len(counts):
         return np.zeros(0)
     return highest_level(
-        lambda level: overflow_chance(mode.queue, level, counts.astype(float)) <= mode.hubs.overflow,
+        lambda level: mode.queue.term.overflow(level, counts.astype(float)) <= mode.hubs.overflow,
         np.full(len(counts), mode.queue.max_level),
     )
 

@@ -5,19 +5,13 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
+from dsl.arrays import Flags, Floats, Indices
 from dsl.measures import MEASURES, Measure
-
-if TYPE_CHECKING:
-    from dsl.formula import Formula
-
-Floats = NDArray[np.float64]
-Indices = NDArray[np.intp]
-Flags = NDArray[np.bool_]
+from dsl.queueing import Queue
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,17 +80,6 @@ class HubRules:
     aprons: tuple[int, ...] = ()  # ascending; empty where the mode has none
     overflow: float = 0.05
     same_hub_routes: bool = False
-
-
-@dataclass(frozen=True)
-class Queue:
-    """A queueing term with its defaults filled in: `scv` is 1 for M/M/*, and 0 for M/D/1."""
-
-    model: Literal["M/M/1", "M/D/1", "M/G/1", "M/M/c", "M/G/c", "formula", "none"] = "M/M/1"
-    scv: float = 1.0
-    servers: int = 1
-    formula: Formula | None = None
-    max_level: float = 0.99
 
 
 @dataclass(frozen=True)

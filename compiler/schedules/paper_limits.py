@@ -24,9 +24,9 @@ def check_method(network: Network, options: SolveOptions) -> None:
             "Use the solver scip, or a linear method such as adaptive."
         )
     queue, place = mode.queue, f"modes.{mode.name}.queue"
-    if method == "conic" and (queue.model in ("formula", "none") or queue.servers > 1):
+    if method == "conic" and not queue.term.has_cone:
         raise InputError(
-            f"{place}: the method conic needs a queue with one server (M/M/1, M/D/1 or M/G/1), "
+            f"{place}: the method conic needs a queue with one server (such as M/M/1 or M/G/1), "
             f'and "{queue.model}" has no such cone. Use the method static, which takes any queue.'
         )
     if method == "global" and queue.servers > _MAX_SERVERS:

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from dsl.arrays import Floats
 from dsl.formula.arithmetic import FUNCTIONS, Dual
 from dsl.formula.tree import Functions, evaluate, parse
-from dsl.scenario import Floats
 
 _JUST_ABOVE_ZERO = 1e-60
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from dsl.scenario import Floats
+from dsl.arrays import Floats
 
 # Interval arithmetic overstates, so a base that starts from exactly 0 can seem to dip under it.
 _NEGLIGIBLE = 1e-24

@@ -9,9 +9,9 @@ from functools import lru_cache
 
 import numpy as np
 
+from dsl.arrays import Flags, Floats
 from dsl.formula import Formula
 from dsl.formula.arithmetic import FUNCTIONS, Dual, Interval
-from dsl.scenario import Flags, Floats
 
 # Curvature as low as minus this moves a tangent by less than a solver's own tolerance.
 _TOLERANCE = 1e-9

@@ -9,14 +9,9 @@ from itertools import count, islice
 
 import numpy as np
 
-from dsl.scenario import Floats, Indices, Queue
+from dsl.scenario import Floats, Indices
 from runtime.simulation.circuit import NO_PIECE, Circuit
 from runtime.simulation.figures import Flows, steady_flows
-
-
-def is_markovian(queue: Queue) -> bool:
-    """Whether the queue is M/M/1, under that name or as a special case of another."""
-    return queue.model not in ("formula", "none") and queue.servers == 1 and queue.scv == 1
 
 
 def mean_value_analysis(levels: Floats, moving: float) -> Iterator[float]:

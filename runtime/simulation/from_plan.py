@@ -7,7 +7,6 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from compiler.queueing import queue_term
 from dsl.geometry import Legs, legs
 from dsl.scenario import Floats, Indices, Mode, Places, Scenario, Vehicle
 from runtime.results.result import ModeResult, Route
@@ -69,7 +68,7 @@ def build_circuit(scenario: Scenario, mode: Mode, plan: ModeResult) -> Circuit:
             ids=ids,
             names=tuple(map(dict(zip(places.ids, places.names, strict=True)).get, ids)),
             level=level,
-            waiting=queue_term(mode.queue).value(level),
+            waiting=mode.queue.term.value(level),
             aprons=np.array([aprons.get(hub, np.inf) for hub in ids], dtype=float),
             piece=_pieces(trunks, level),
         ),
@@ -99,7 +98,7 @@ def build_circuit(scenario: Scenario, mode: Mode, plan: ModeResult) -> Circuit:
 def _check_mode(mode: Mode, plan: ModeResult) -> None:
     if not plan.has_plan:
         raise CannotSimulate(f"It has no plan: its status is {plan.status}.")
-    if mode.queue.model == "none":
+    if not mode.queue.term.waits:
         raise CannotSimulate("It has no queue (queue: none), so its plan promises no waiting vehicles.")
     if not mode.repositioning:
         raise CannotSimulate(

@@ -6,12 +6,11 @@ from functools import cache, partial
 
 import numpy as np
 
-from compiler.queueing import overflow_chance
 from dsl.findings import counted
 from dsl.scenario import Floats, Mode
 from runtime.results.result import ModeResult
 from runtime.simulation.circuit import NO_PIECE, Circuit
-from runtime.simulation.closed_network import exact_flows, is_markovian
+from runtime.simulation.closed_network import exact_flows
 from runtime.simulation.figures import Flows, hub_figures, network_figures, steady_flows
 from runtime.simulation.fleet_size import size_fleet
 from runtime.simulation.promises import close_calls, missed_promises
@@ -35,7 +34,7 @@ def try_plan(
     planned_flows = _planned_flows(mode, as_planned)
     planned = network_figures(as_planned, planned_flows, plan.fleet)
     planned |= dict.fromkeys(LOST_TO_CHARGE, 0.0)
-    exact = exact_flows(circuit, fleet) if is_markovian(mode.queue) else None
+    exact = exact_flows(circuit, fleet) if mode.queue.term.is_markovian else None
     found = estimate(circuit, fleet, settings, tallies_with(fleet))
 
     planned_hubs = hub_figures(as_planned, planned_flows) | {"service_level": circuit.hubs.level}
@@ -80,7 +79,7 @@ def _planned_flows(mode: Mode, circuit: Circuit) -> Flows:
     hubs = circuit.hubs
     overflow, has_aprons = np.zeros_like(hubs.level), np.isfinite(hubs.aprons)
     if has_aprons.any():
-        overflow[has_aprons] = overflow_chance(mode.queue, hubs.level[has_aprons], hubs.aprons[has_aprons])
+        overflow[has_aprons] = mode.queue.term.overflow(hubs.level[has_aprons], hubs.aprons[has_aprons])
     return steady_flows(circuit, np.ones_like(hubs.level), overflow)
 
 
@@ -93,7 +92,7 @@ def _of_hub(figures: Mapping[str, Floats], hub: int) -> dict[str, float]:
 
 
 def _notes(mode: Mode, circuit: Circuit, fleet: int, settings: Settings) -> Iterator[str]:
-    if not is_markovian(mode.queue):
+    if not mode.queue.term.is_markovian:
         yield (
             f"There are no exact figures: mean value analysis needs M/M/1 hubs, and the queue is "
             f"{mode.queue.model}. The simulation takes the plan's fleet and rates, but not that queue."

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
-from compiler.queueing import overflow_chance
 from dsl.scenario import Floats
 from runtime.solving.checking.ledger import Ledger
 
@@ -65,9 +64,7 @@ def _operations(ledger: Ledger) -> Iterator[Check]:
     yield "aprons at open hubs", plan.aprons[~plan.is_open] == 0
     if mode.hubs.aprons:
         yield "parking", plan.aprons.sum() >= plan.fleet
-        chance = overflow_chance(
-            mode.queue, plan.levels[plan.is_open], plan.aprons[plan.is_open].astype(float)
-        )
+        chance = mode.queue.term.overflow(plan.levels[plan.is_open], plan.aprons[plan.is_open].astype(float))
         yield "overflow", _at_most(chance, mode.hubs.overflow)
 
 

@@ -6,7 +6,6 @@ from functools import cached_property
 import numpy as np
 
 from compiler.plan import Plan
-from compiler.queueing import queue_term
 from dsl.geometry import Legs, legs
 from dsl.scenario import CostTerm, Floats, Mode, Places, Scenario
 
@@ -63,7 +62,7 @@ class Ledger:
             np.bincount(plan.first, self.loaded_trips * self.trunk.minutes, size)
             + np.bincount(plan.empty_from, plan.empty_trips * self.empty.minutes, size)
         ) / scenario.minutes_a_day
-        self.waiting = queue_term(mode.queue).value(plan.levels)
+        self.waiting = mode.queue.term.value(plan.levels)
 
         _, leg = np.unique(plan.first * size + plan.last, return_inverse=True)
         leg_kg = np.maximum(np.bincount(leg, self.kg)[leg], 1e-300)

@@ -114,7 +114,7 @@ def sharpen(search: Search) -> None:
 
 
 def _refine(search: Search, side: _Side, shared: bool) -> None:
-    if side.solution is None or search.network.mode.queue.model == "none":
+    if side.solution is None or not search.network.mode.queue.term.waits:
         return
     state, levels = search.part(Alternation), side.solution.levels
     spacing = search.options.refinement.min_spacing

@@ -108,9 +108,11 @@ def _rate(term: CostTerm) -> str:
 def _queue(queue: Queue) -> str:
     if queue.formula is not None:
         return queue.formula.text
-    servers = [counted(queue.servers, "server")] if queue.model.endswith("/c") else []
-    scv = [f"scv {_exact(queue.scv)}"] if queue.model.startswith("M/G") else []
-    return ", ".join([queue.model, *servers, *scv])
+    parameters = (
+        counted(value, "server") if key == "servers" else f"{key} {_exact(value)}"
+        for key, value in queue.parameters.items()
+    )
+    return ", ".join([queue.model, *parameters])
 
 
 def _exact(value: float) -> str:

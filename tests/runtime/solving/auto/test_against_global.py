@@ -5,7 +5,7 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from compiler import queueing
+from dsl import queueing
 from runtime.solving.auto import ascent, branching, regions, rounds, splitting
 from tests.oracle.exact import optimum
 from tests.oracle.tiny import MEASURES, MODE, QUEUES, with_follower, with_other_demand
