@@ -7,11 +7,12 @@ from functools import partial
 from dsl import InputError
 from runtime.execution.cores import usable_cores
 from runtime.results.result import ModeResult, Result
-from runtime.simulation.circuit import Circuit
-from runtime.simulation.from_plan import CannotSimulate, build_circuit
+from runtime.simulation.from_plan import CannotSimulate, build_operation
+from runtime.simulation.network import ClosedNetwork
 from runtime.simulation.records import FIGURES, ModeSimulation, Settings, Simulation, fingerprint
-from runtime.simulation.runs.replication import Tally, replicate
+from runtime.simulation.runs.replication import replicate
 from runtime.simulation.runs.workers import RunAll, workers
+from runtime.simulation.tally import Tally
 from runtime.simulation.trial import try_plan
 
 # Called with a mode's name, the fleet being tried, and how many of its replications are done.
@@ -30,34 +31,33 @@ def simulate(
     progress: Progress = lambda _name, _fleet, _done: None,
 ) -> Simulation:
     """The figures depend on `settings` alone, not on `jobs` or `modes`. Ctrl-C keeps the finished modes."""
-    names = _chosen(result, modes)
+    scenario, names = result.scenario, _chosen(result, modes)
     if not _SCALES[0] <= settings.demand_scale <= _SCALES[1]:
         raise InputError(
             f"--demand-scale is {settings.demand_scale:g}. "
             f"Give a factor from {_SCALES[0]:g} to {_SCALES[1]:g}, such as 1.2 for a fifth more."
         )
-    circuits, outcomes = {}, {}
+    operations, outcomes = {}, {}
     for name in names:
         try:
-            circuits[name] = build_circuit(result.scenario, result.scenario.modes[name], result.modes[name])
-            _check_size(name, circuits[name], settings)
+            operations[name] = build_operation(scenario, scenario.modes[name], result.modes[name])
+            _check_size(name, operations[name].network, settings)
         except CannotSimulate as reason:
             outcomes[name] = _skipped(result.modes[name], str(reason))
 
     interrupted = False
     try:
         with workers(min(jobs or usable_cores(), settings.replications)) as run_all:
-            for name, circuit in circuits.items():
+            for name, operation in operations.items():
                 run = partial(_replications, run_all, settings, partial(progress, name))
-                mode = result.scenario.modes[name]
-                outcomes[name] = try_plan(mode, result.modes[name], circuit, settings, run)
+                outcomes[name] = try_plan(operation, settings, run)
     except KeyboardInterrupt:
         interrupted = True
     unfinished = "The simulation was interrupted first."
     return Simulation(
         result=fingerprint(result),
-        name=result.scenario.name,
-        synthetic=result.scenario.synthetic,
+        name=scenario.name,
+        synthetic=scenario.synthetic,
         settings=settings,
         modes={name: outcomes.get(name) or _skipped(result.modes[name], unfinished) for name in names},
         interrupted=interrupted,
@@ -65,13 +65,13 @@ def simulate(
 
 
 def _replications(
-    run_all: RunAll, settings: Settings, progress: Callable[[int, int], None], circuit: Circuit, fleet: int
+    run_all: RunAll, settings: Settings, progress: Callable[[int, int], None], network: ClosedNetwork
 ) -> list[Tally]:
     numbers = range(settings.replications)
-    progress(fleet, 0)
-    jobs = [partial(replicate, circuit, fleet, settings, number) for number in numbers]
+    progress(network.vehicles, 0)
+    jobs = [partial(replicate, network, settings, number) for number in numbers]
     done = iter(numbers)
-    return run_all(jobs, lambda: progress(fleet, next(done) + 1))
+    return run_all(jobs, lambda: progress(network.vehicles, next(done) + 1))
 
 
 def _chosen(result: Result, modes: Sequence[str] | None) -> list[str]:
@@ -83,8 +83,8 @@ def _chosen(result: Result, modes: Sequence[str] | None) -> list[str]:
     return [name for name in result.modes if not modes or name in modes]
 
 
-def _check_size(name: str, circuit: Circuit, settings: Settings) -> None:
-    a_day = (circuit.loaded_requests.sum() + circuit.legs.empty.sum()) * settings.demand_scale
+def _check_size(name: str, network: ClosedNetwork, settings: Settings) -> None:
+    a_day = (network.requests.sum() + network.empty.sum()) * settings.demand_scale
     days, most_days = settings.days + settings.warm_up_days, math.floor(_MOST_TRIPS / a_day)
     if days > most_days:
         raise InputError(

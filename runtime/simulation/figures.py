@@ -1,126 +1,102 @@
-"""From daily flows to the figures that are reported, whether the flows are planned, exact or simulated."""
-
-from typing import NamedTuple
+"""Turns the tally of a mean day into the figures that are reported. NaN stands for a mean of nothing."""
 
 import numpy as np
 
-from dsl.scenario import Floats
+from dsl.arrays import Floats
+from dsl.measures import Activity
 from runtime.results.analysis.lead_times import TWO_HOURS
-from runtime.simulation.circuit import NO_PIECE, Circuit
+from runtime.simulation.network import Operation
+from runtime.simulation.records import LOST_TO_CHARGE
+from runtime.simulation.tally import Tally, ratio
 
-ROUNDING = 1e-6  # relative: how far a plan may be past a cap that it keeps
+ROUNDING = 1e-6  # how far a plan may be past a cap that it keeps, as a share of the cap
 
-
-class Flows(NamedTuple):
-    """Means over a day. NaN stands for a mean of nothing, here and in the figures."""
-
-    demand: float  # kg offered, over all selected pairs
-    loaded: Floats  # trips on each leg
-    empty: Floats
-    level: Floats  # of each hub
-    stocked: Floats  # the share of time in which each hub has a vehicle
-    overflow: Floats  # the share of time in which it has more vehicles than aprons
+# The histogram of lead times has bins 0.3% wide from a minute to months, and one of them ends at two hours.
+LEAD_TIME_EDGES = np.append(0.0, TWO_HOURS * (1 + ROUNDING) * 1.003 ** np.arange(-1600, 2400))
 
 
-class LeadTimes(NamedTuple):
-    median: float
-    p90: float
-    within_two_hours: float
-
-
-def steady_flows(circuit: Circuit, throughput: Floats, overflow: Floats) -> Flows:
-    """The flows if each hub makes `throughput` times its planned trips."""
-    level = circuit.hubs.level * throughput
-    at_start = throughput[circuit.legs.start]
-    loaded, empty = circuit.legs.loaded * at_start, circuit.legs.empty * at_start
-    return Flows(circuit.total_demand, loaded, empty, level, level, overflow)
-
-
-def ratio(top: Floats | float, bottom: Floats | float) -> Floats:
-    with np.errstate(divide="ignore", invalid="ignore"):
-        return np.where(np.greater(bottom, 0), np.divide(top, bottom), np.nan)
-
-
-def route_kg(circuit: Circuit, flows: Flows) -> Floats:
-    """A leg's kg go to its routes by their demand. A same-hub route is served while its hub has a vehicle."""
-    routes = circuit.routes
-    taken = ratio(flows.loaded, circuit.loaded_requests)[routes.leg]
-    return routes.demand * np.where(routes.on_trunk, taken, _or_planned(circuit, flows.stocked)[routes.hub])
-
-
-def share_carried(circuit: Circuit, flows: Flows) -> float:
-    return float(ratio(route_kg(circuit, flows).sum(), flows.demand))
-
-
-def measures(circuit: Circuit, flows: Flows, fleet: int) -> dict[str, float]:
-    """The daily measures that costs multiply and limits cap, but for hubs and aprons."""
-    kg = route_kg(circuit, flows)
-    loaded_km, empty_km = float(flows.loaded @ circuit.legs.km), float(flows.empty @ circuit.legs.km)
-    collection = float(kg @ circuit.routes.collection_km)
-    distribution = float(kg @ circuit.routes.distribution_km)
+def count_activities(operation: Operation, tally: Tally) -> dict[Activity, Floats | float]:
+    """Counts each activity at each hub, apart from the fleet's, which belong to no hub."""
+    network = operation.network
+    legs, routes, aprons = network.legs, network.routes, network.hubs.aprons
     return {
-        "vehicle": fleet,
-        "trip": float(flows.loaded.sum() + flows.empty.sum()),
-        "loaded_km": loaded_km,
-        "empty_km": empty_km,
-        "vehicle_km": loaded_km + empty_km,
-        "kg": float(kg.sum()),
-        "trunk_kg_km": loaded_km * circuit.pooling,
-        "collection_kg_km": collection,
-        "distribution_kg_km": distribution,
-        "access_kg_km": collection + distribution,
+        Activity.VEHICLE: operation.fleet,
+        Activity.VEHICLE_HOUR: tally.vehicle_minutes / 60,
+        Activity.HUB: np.full(len(aprons), float(not operation.mode.door_to_door)),
+        Activity.APRON: np.where(np.isfinite(aprons), aprons, 0.0),
+        Activity.KG: network.by_first_hub(tally.kg),
+        Activity.TRUNK_KG_KM: network.by_hub(tally.loaded * legs.km) * network.pooling,
+        Activity.COLLECTION_KG_KM: network.by_first_hub(tally.kg * routes.collection_km),
+        Activity.DISTRIBUTION_KG_KM: network.by_first_hub(tally.kg * routes.distribution_km),
+        Activity.LOADED_TRIP: network.by_hub(tally.loaded),
+        Activity.LOADED_KM: network.by_hub(tally.loaded * legs.km),
+        Activity.LOADED_MINUTE: network.by_hub(tally.loaded * legs.minutes),
+        Activity.EMPTY_TRIP: network.by_hub(tally.empty),
+        Activity.EMPTY_KM: network.by_hub(tally.empty * legs.km),
+        Activity.EMPTY_MINUTE: network.by_hub(tally.empty * legs.minutes),
     }
 
 
-def hub_figures(circuit: Circuit, flows: Flows) -> dict[str, Floats]:
-    """A hub with neither trips nor parcels has no level to speak of."""
-    in_use = circuit.hubs.piece != NO_PIECE
-    in_use[circuit.routes.hub] = True
+def hub_figures(operation: Operation, tally: Tally) -> dict[str, Floats]:
+    """A hub's level is the share of its loaded trips that leave, or else the share of time with a vehicle."""
+    network, mode, activities = operation.network, operation.mode, count_activities(operation, tally)
+    has_aprons = np.isfinite(network.hubs.aprons)
+    requested, left = network.by_hub(tally.requested), network.by_hub(tally.loaded)
+    limited = {label: mode.all_measures[limit.per] for label, limit in mode.limits.items() if limit.each}
     return {
-        "service_level": np.where(in_use, _or_planned(circuit, flows.level), np.nan),
-        "apron_overflow": np.where(np.isfinite(circuit.hubs.aprons), flows.overflow, np.nan),
+        "service_level": np.where(requested > 0, ratio(left, requested), ratio(tally.stocked, tally.in_use)),
+        "apron_overflow": np.where(has_aprons, tally.overflowing / tally.minutes, np.nan),
+        **{f"limits.{label}": measure.of(activities) for label, measure in limited.items()},
     }
 
 
-def network_figures(
-    circuit: Circuit, flows: Flows, fleet: int, waits: Floats | None = None, spread: LeadTimes | None = None
-) -> dict[str, float]:
-    """Without each leg's measured mean wait and the spread of lead times, the plan's formula gives them."""
-    routes, kg = circuit.routes, route_kg(circuit, flows)
-    if waits is None:
-        waits = ratio(circuit.waiting_kg * circuit.minutes_a_day, flows.loaded * circuit.pooling)
-    wait = np.where(routes.on_trunk & (kg > 0), waits[routes.leg], 0.0)
-    lead_time = routes.travel_minutes + wait
-    spread = spread or lead_time_spread(lead_time, kg)
-    amounts = measures(circuit, flows, fleet)
-    cost = circuit.fixed_cost + sum(rate * amounts[measure] for measure, rate in circuit.rates.items())
-    of_hubs = hub_figures(circuit, flows)
-    levels = of_hubs["service_level"][np.unique(routes.hub)]
+def network_figures(operation: Operation, tally: Tally) -> dict[str, float]:
+    network, mode, kg = operation.network, operation.mode, tally.kg.sum()
+    lead_time = network.routes.travel_minutes + ratio(tally.waited, tally.kg, 0.0)
+    of_hubs, activities = hub_figures(operation, tally), count_activities(operation, tally)
+    sends = network.by_hub(tally.requested) + network.by_first_hub(tally.kg) > 0
+    totals = {activity: np.sum(amount) for activity, amount in activities.items()}
+    cost = _cost(operation, activities, totals)
+    limited = {label: mode.all_measures[limit.per] for label, limit in mode.limits.items() if not limit.each}
     figures = {
-        "market_share": share_carried(circuit, flows),
-        "served_kg_per_day": kg.sum(),
-        "mean_service_level": ratio(np.nansum(levels), float(np.isfinite(levels).sum())),
-        "lead_time_min": ratio(kg @ lead_time, kg.sum()),
-        "lead_time_median_min": spread.median,
-        "lead_time_p90_min": spread.p90,
-        "slowest_route_min": np.fmax.reduce(np.where(kg > 0, lead_time, np.nan)),
-        "within_two_hours": spread.within_two_hours,
-        "waiting_min": ratio(kg @ wait, kg.sum()),
+        "market_share": ratio(kg, tally.demand),
+        "served_kg_per_day": kg,
+        "mean_service_level": ratio(of_hubs["service_level"][sends].sum(), sends.sum()),
+        "lead_time_min": ratio(tally.kg @ lead_time, kg),
+        **_spread(tally, lead_time),
+        "slowest_route_min": np.fmax.reduce(np.where(tally.kg > 0, lead_time, np.nan)),
+        "waiting_min": ratio(tally.waited.sum(), kg),
         "apron_overflow": np.fmax.reduce(of_hubs["apron_overflow"]),
+        **dict(zip(LOST_TO_CHARGE, np.broadcast_to(tally.lost_to_charge, 2), strict=True)),
         "cost": cost,
-        "cost_per_kg": ratio(cost, kg.sum()),
+        "cost_per_kg": ratio(cost, kg),
+        **{f"measures.{name}": measure.of(totals) for name, measure in mode.measures.items()},
+        **{f"limits.{label}": measure.of(totals) for label, measure in limited.items()},
     }
     return {key: float(value) for key, value in figures.items()}
 
 
-def lead_time_spread(minutes: Floats, kg: Floats) -> LeadTimes:
-    if not kg.sum() > 0:
-        return LeadTimes(np.nan, np.nan, np.nan)
-    median, p90 = np.quantile(minutes, [0.5, 0.9], weights=kg, method="inverted_cdf")
-    in_time = minutes <= TWO_HOURS * (1 + ROUNDING)
-    return LeadTimes(float(median), float(p90), float(kg[in_time].sum() / kg.sum()))
+def _cost(operation: Operation, activities: dict[Activity, Floats | float], totals: dict) -> float:
+    mode, cost = operation.mode, 0.0
+    for term in mode.costs.values():
+        measure = mode.all_measures[term.per]
+        if term.column is None or mode.door_to_door:
+            cost += term.rate * measure.of(totals)
+        else:
+            rates = operation.scenario.sites.columns[term.column][operation.network.hubs.place]
+            cost += rates @ measure.of(activities)
+    return cost
 
 
-def _or_planned(circuit: Circuit, levels: Floats) -> Floats:
-    """A hub without trips is outside the closed network, and nothing there can move its planned level."""
-    return np.where(circuit.hubs.piece == NO_PIECE, circuit.hubs.level, levels)
+def _spread(tally: Tally, lead_time: Floats) -> dict[str, Floats]:
+    """Takes the spread of lead times from single parcels if any were followed, or else from routes' means."""
+    if not tally.kg.sum() > 0:
+        median = p90 = in_time = np.array(np.nan)
+    elif np.any(tally.kg_by_lead_time):
+        arrived = np.append(0.0, np.cumsum(tally.kg_by_lead_time)) / np.sum(tally.kg_by_lead_time)
+        median, p90 = np.interp([0.5, 0.9], arrived, LEAD_TIME_EDGES)
+        in_time = np.interp([TWO_HOURS * (1 + ROUNDING)], LEAD_TIME_EDGES, arrived)[0]
+    else:
+        median, p90 = np.quantile(lead_time, [0.5, 0.9], weights=tally.kg, method="inverted_cdf")
+        in_time = tally.kg[lead_time <= TWO_HOURS * (1 + ROUNDING)].sum() / tally.kg.sum()
+    return {"lead_time_median_min": median, "lead_time_p90_min": p90, "within_two_hours": in_time}

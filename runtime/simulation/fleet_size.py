@@ -1,16 +1,15 @@
 """Finds the smallest fleet that carries the planned share."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
+from functools import cache
 from typing import NamedTuple
 
 from dsl.findings import counted
-from runtime.simulation.circuit import Circuit
-from runtime.simulation.closed_network import exact_smallest_fleet
-from runtime.simulation.figures import share_carried
+from runtime.simulation.exact import exact_tally
+from runtime.simulation.network import Operation
 from runtime.simulation.records import Settings
-from runtime.simulation.runs.estimates import pool
-from runtime.simulation.runs.replication import Tally
+from runtime.simulation.tally import Tally, add_up
 from runtime.text import percent
 
 _SEARCH_FACTOR = 10  # the search gives up at this many times the plan's fleet, scaled up with demand
@@ -24,36 +23,36 @@ class Sizing(NamedTuple):
 
 
 def size_fleet(
-    circuit: Circuit,
-    planned_fleet: int,
-    target: float,
-    settings: Settings,
-    has_exact: bool,
-    tallies_with: Callable[[int], list[Tally]],
+    operation: Operation, target: float, settings: Settings, tallies_with: Callable[[int], list[Tally]]
 ) -> Sizing:
-    most = math.ceil(_SEARCH_FACTOR * max(1, planned_fleet) * max(1.0, settings.demand_scale))
-    exact_fewest = exact_smallest_fleet(circuit, target, most) if has_exact else None
+    """`operation` has the planned fleet, since `--fleet` must not sway the answer."""
+    planned, is_exact = max(1, operation.fleet), operation.mode.queue.term.is_markovian
+    most = math.ceil(_SEARCH_FACTOR * planned * max(1.0, settings.demand_scale))
+    # The vehicles on the move grow with demand.
+    guess = max(1, planned + round(operation.network.moving.sum() * (1 - 1 / settings.demand_scale)))
 
-    def share_with(fleet: int) -> float:
-        return share_carried(circuit, pool(tallies_with(fleet)).flows(circuit))
+    def search(tally_with: Callable[[int], Tally]) -> int | None:
+        share_with = cache(lambda fleet: _share(tally_with(fleet)))
+        return smallest_fleet(share_with, target * (1 - 1e-9), guess, most)
 
-    if has_exact and settings.arrivals == "trips":  # simulating would only blur the exact answer
-        fewest = exact_fewest
-        advice = [*_verdict(circuit, target, fewest, most, "by exact analysis")]
-    elif pool(tallies_with(settings.fleet or planned_fleet)).requested.sum() < _FEWEST_REQUESTS:
-        fewest, advice = None, ["Too few trips were simulated to size the fleet: raise --days."]
+    exact = search(lambda fleet: exact_tally(operation.with_fleet(fleet).network)) if is_exact else None
+    if is_exact and settings.arrivals == "trips":  # simulating would only blur the exact answer
+        return Sizing(exact, exact, _advice(operation, target, exact, most, "by exact analysis"))
+    if (
+        add_up(tallies_with(settings.fleet or operation.fleet), settings.days).requested.sum()
+        < _FEWEST_REQUESTS
+    ):
+        fewest, advice = None, "Too few trips were simulated to size the fleet: raise --days."
     else:
-        # Vehicles on the move grow with demand. `--fleet` is no guide, as it must not sway the answer.
-        guess = max(1, planned_fleet + round(circuit.moving.sum() * (1 - 1 / settings.demand_scale)))
-        fewest = smallest_fleet(share_with, target, guess, most)
-        advice = [*_verdict(circuit, target, fewest, most, "in simulation")]
-    if exact_fewest is not None and exact_fewest != fewest:
-        advice.append(f"Under the model's own assumptions it takes {counted(exact_fewest, 'vehicle')}.")
-    return Sizing(fewest, exact_fewest, " ".join(advice))
+        fewest = search(lambda fleet: add_up(tallies_with(fleet)))
+        advice = _advice(operation, target, fewest, most, "in simulation")
+    if exact is not None and exact != fewest:
+        advice += f" Under the model's own assumptions it takes {counted(exact, 'vehicle')}."
+    return Sizing(fewest, exact, advice)
 
 
 def smallest_fleet(share_with: Callable[[int], float], target: float, guess: int, most: int) -> int | None:
-    """A fleet that reaches `target` where one vehicle fewer does not, or None if `most` fall short.
+    """Finds a fleet that reaches `target` where one vehicle fewer does not, or None if `most` fall short.
 
     Each call of `share_with` is a whole simulation, so the search makes few. It may repeat one: cache them.
     """
@@ -71,11 +70,8 @@ def smallest_fleet(share_with: Callable[[int], float], target: float, guess: int
             aim = _secant(share_with, target, too_few, enough)
             lowest, highest = too_few + margin, enough - margin
         else:
-            aim = (
-                _secant(share_with, target, previous, fleet)
-                if previous
-                else fleet * (1.1 if too_few else 0.9)
-            )
+            first_aim = fleet * (1.1 if too_few else 0.9)
+            aim = _secant(share_with, target, previous, fleet) if previous else first_aim
             if too_few:
                 lowest, highest = min(most, fleet + least_step), min(most, 3 * fleet)
             else:
@@ -85,7 +81,7 @@ def smallest_fleet(share_with: Callable[[int], float], target: float, guess: int
 
 
 def _secant(share_with: Callable[[int], float], target: float, one: int, other: int) -> float:
-    """Where the line through two fleets meets the target. In 1 / fleet, shares are nearly straight."""
+    """Finds where the line through two fleets meets the target. In 1 / fleet, shares are nearly straight."""
     slope = (share_with(other) - share_with(one)) / (1 / other - 1 / one)
     if not slope < 0:  # more vehicles did not help
         return 0.0 if share_with(other) >= target else math.inf
@@ -93,11 +89,15 @@ def _secant(share_with: Callable[[int], float], target: float, one: int, other: 
     return 1 / inverse if inverse > 0 else math.inf
 
 
-def _verdict(circuit: Circuit, target: float, fewest: int | None, most: int, basis: str) -> Iterator[str]:
+def _share(tally: Tally) -> float:
+    return float(tally.kg.sum() / tally.demand)
+
+
+def _advice(operation: Operation, target: float, fewest: int | None, most: int, basis: str) -> str:
     goal = f"the planned share of {percent(target, 2)}"
     if fewest is None:
-        yield f"No fleet reaches {goal} {basis}: even {counted(most, 'vehicle')} fall short."
-        return
-    yield f"The smallest fleet that reaches {goal} is {fewest:,} {basis}."
-    if fewest > (aprons := circuit.hubs.aprons.sum()):
-        yield f"That is more than the plan's {counted(int(aprons), 'apron')} can park."
+        return f"No fleet reaches {goal} {basis}: even {counted(most, 'vehicle')} fall short."
+    advice = f"The smallest fleet that reaches {goal} is {fewest:,} {basis}."
+    if fewest > (aprons := operation.network.hubs.aprons.sum()):
+        advice += f" That is more than the plan's {counted(int(aprons), 'apron')} can park."
+    return advice

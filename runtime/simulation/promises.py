@@ -3,9 +3,12 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 
+import numpy as np
+
 from dsl.findings import counted
 from dsl.scenario import Mode
 from runtime.simulation.figures import ROUNDING
+from runtime.simulation.network import Operation
 from runtime.simulation.records import FIGURES, HubSimulation, Interval, Miss
 from runtime.text import amount, listed, number, percent
 
@@ -30,23 +33,21 @@ _HUBS_PER_FALSE_ALARM = 40  # a 95% interval lies wholly below the truth once in
 
 
 def missed_promises(
-    mode: Mode,
-    fleet: int,
+    operation: Operation,
     planned: Mapping[str, float],
     simulated: Mapping[str, Interval],
     hubs: Sequence[HubSimulation],
-    measures: Mapping[str, Interval],
 ) -> tuple[Miss, ...]:
     return (
-        *_of_network(_promised(mode, planned), simulated),
+        *_of_network(_promised(operation.mode, planned), simulated),
         *_of_levels(hubs),
-        *_of_aprons(mode, fleet, hubs),
-        *_of_limits(mode, measures),
+        *_of_aprons(operation.mode, operation.fleet, hubs),
+        *_of_limits(operation, simulated, hubs),
     )
 
 
 def close_calls(mode: Mode, planned: Mapping[str, float], simulated: Mapping[str, Interval]) -> Iterator[str]:
-    """A note, if an estimate is on the wrong side of its promise but its interval is on both."""
+    """Gives a note if an estimate is on the wrong side of its promise but its interval is on both."""
     promised = _promised(mode, planned)
     in_doubt = [
         subject
@@ -77,7 +78,7 @@ def _missed(key: str, found: Interval | None, promised: float) -> bool:
 
 def _of_network(promised: Mapping[str, float], simulated: Mapping[str, Interval]) -> Iterator[Miss]:
     for key, sentence in _SENTENCES.items():
-        if _missed(key, simulated.get(key), promised[key]):
+        if key in simulated and _missed(key, simulated[key], promised[key]):
             text = FIGURES[key].text
             yield Miss(key, sentence.format(found=text(simulated[key].mean), promised=text(promised[key])))
 
@@ -108,12 +109,27 @@ def _of_aprons(mode: Mode, fleet: int, hubs: Sequence[HubSimulation]) -> Iterato
         yield Miss("hubs.aprons", f"The fleet of {fleet:,} cannot all park on {counted(aprons, 'apron')}.")
 
 
-def _of_limits(mode: Mode, measures: Mapping[str, Interval]) -> Iterator[Miss]:
-    for label, limit in mode.limits.items():
-        if _missed(limit.per, measures.get(limit.per), limit.max):
-            found, allowed = amount(measures[limit.per].mean), amount(limit.max)
-            message = f'The limit "{label}" on {limit.per} is {allowed}, and it comes to {found}.'
-            yield Miss(f"limits.{label}", message)
+def _of_limits(
+    operation: Operation, simulated: Mapping[str, Interval], hubs: Sequence[HubSimulation]
+) -> Iterator[Miss]:
+    scenario, hours = operation.scenario, operation.network.minutes / 60
+    for label, limit in operation.mode.limits.items():
+        key, subject = f"limits.{label}", f'The limit "{label}" on {limit.per}'
+        a_day, an_hour = limit.caps(scenario.sites)
+        cap = np.minimum(a_day, an_hour * hours)
+        if limit.each:
+            caps = cap[operation.network.hubs.place] if cap.ndim else np.full(len(hubs), cap)
+            found = {
+                hub.id: f"{amount(hub.simulated[key].mean)} for {amount(most)}"
+                for hub, most in zip(hubs, caps, strict=True)
+                if _missed(key, hub.simulated[key], most)
+            }
+            if found:
+                message = f"{subject} is exceeded over {hours:g} hours at {_named(found)}."
+                yield Miss(key, message, tuple(found))
+        elif _missed(key, simulated[key], float(cap)):
+            message = f"{subject} is {amount(float(cap))}, and it comes to {amount(simulated[key].mean)}."
+            yield Miss(key, message)
 
 
 def _named(found: Mapping[str, str]) -> str:

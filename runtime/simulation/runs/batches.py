@@ -9,14 +9,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from dsl.scenario import Floats, Indices
-from runtime.simulation.circuit import Circuit
+from dsl.arrays import Floats, Indices
+from runtime.simulation.network import ClosedNetwork
 
 _MOST_PARCELS_FOLLOWED = 1_000_000  # in a replication; beyond it, a random sample of each batch
 
 
 class Batches(NamedTuple):
-    """In order of time."""
+    """The batches that fill during a run, in order of time."""
 
     full_at: Floats
     leg: Indices
@@ -34,11 +34,11 @@ def parcels_in_a_batch(pooling: float) -> int:
     return max(1, int(pooling + 1e-9))
 
 
-def draw_batches(circuit: Circuit, size: int, minutes: float, random: np.random.Generator) -> Batches:
-    """Every batch of `size` parcels that fills within `minutes`. At size 1 they are a Poisson stream."""
+def draw_batches(network: ClosedNetwork, size: int, minutes: float, random: np.random.Generator) -> Batches:
+    """Draws every batch of `size` parcels that fills within `minutes`. At size 1 they are Poisson."""
     parts = []
-    for leg in np.flatnonzero(requests := circuit.loaded_requests):
-        between_parcels = circuit.minutes_a_day / (requests[leg] * size)
+    for leg in np.flatnonzero(requests := network.requests):
+        between_parcels = network.minutes / (requests[leg] * size)
         # The clock starts part-way through a batch, which is more likely to be a slow one.
         fills = random.gamma(size + 1, between_parcels, 1)
         first = fills[0] * random.random()
@@ -53,8 +53,8 @@ def draw_batches(circuit: Circuit, size: int, minutes: float, random: np.random.
     return Batches(full_at[order], legs[order], fills[order])
 
 
-def draw_parcels(circuit: Circuit, batches: Batches, size: int, random: np.random.Generator) -> Parcels:
-    """The parcels in these batches: the route that each came by, and its wait at the hub."""
+def draw_parcels(network: ClosedNetwork, batches: Batches, size: int, random: np.random.Generator) -> Parcels:
+    """Draws the parcels in these batches: the route that each came by, and its wait at the hub."""
     followed = min(size, max(1, _MOST_PARCELS_FOLLOWED // max(1, len(batches.leg))))
     legs = np.repeat(batches.leg, followed)
     # The parcel that fills a batch does not wait.
@@ -62,10 +62,10 @@ def draw_parcels(circuit: Circuit, batches: Batches, size: int, random: np.rando
     waits[::followed] *= random.random(len(batches.leg)) >= followed / size
 
     # Routes laid end to end by leg, each as long as its demand, so that one search picks them all.
-    routes = np.flatnonzero(circuit.routes.on_trunk)
-    routes = routes[np.argsort(circuit.routes.leg[routes], kind="stable")]
-    edges = np.concatenate([[0.0], np.cumsum(circuit.routes.demand[routes])])
-    bounds = np.searchsorted(circuit.routes.leg[routes], np.arange(len(circuit.legs.start) + 1))
+    routes = np.flatnonzero(network.routes.on_trunk)
+    routes = routes[np.argsort(network.routes.leg[routes], kind="stable")]
+    edges = np.concatenate([[0.0], np.cumsum(network.offered[routes])])
+    bounds = np.searchsorted(network.routes.leg[routes], np.arange(len(network.legs.start) + 1))
     first, last = bounds[legs], bounds[legs + 1]
     picked = np.searchsorted(edges, random.uniform(edges[first], edges[last]), side="right") - 1
-    return Parcels(routes[np.minimum(picked, last - 1)], waits, circuit.pooling / followed)
+    return Parcels(routes[np.minimum(picked, last - 1)], waits, network.pooling / followed)

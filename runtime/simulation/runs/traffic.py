@@ -1,22 +1,28 @@
-"""The SimPy model: vehicles wait at hubs, charge, and leave when a trip is asked for."""
-
-from __future__ import annotations
+"""The event loop: vehicles wait at hubs, charge, and leave when a trip is asked for."""
 
 import math
 import random
 from bisect import bisect
 from heapq import heappop, heappush
+from typing import NamedTuple
 
 import numpy as np
-import simpy
-from simpy.events import ProcessGenerator
 
-from dsl.scenario import Indices
-from runtime.simulation.circuit import Battery, Circuit
+from dsl.arrays import Indices
+from runtime.simulation.network import Battery, ClosedNetwork
 from runtime.simulation.runs.batches import Batches
 
-LEFT, NO_VEHICLE, NO_CHARGE = range(3)
+LEFT, NO_VEHICLE, NO_CHARGE = range(3)  # what comes of a request
+_LANDING, _EMPTY_REQUEST = range(2)  # the kinds of event
 _ROUNDING_MINUTES = 1e-9
+
+
+class _EmptyTrips(NamedTuple):
+    """The stream of requests for empty trips out of one hub."""
+
+    legs: list[int]
+    cumulative_shares: list[float]
+    mean_gap: float  # minutes
 
 
 class Traffic:
@@ -26,11 +32,10 @@ class Traffic:
     while it charges, and the earliest at a hub belongs to the best-charged vehicle, which leaves first.
     """
 
-    def __init__(self, circuit: Circuit, battery: Battery | None, seeds: np.random.Generator) -> None:
-        self._circuit, self._seeds = circuit, seeds
-        self._clock = simpy.Environment()
-        legs, hubs = circuit.legs, range(len(circuit.hubs.ids))
-        # Lists, since the loop reads single items, which NumPy is slow at.
+    def __init__(self, network: ClosedNetwork, battery: Battery | None, seed: int) -> None:
+        legs, hubs = network.legs, range(len(network.hubs.ids))
+        self._random = random.Random(seed).random
+        # These are lists because the loop reads single items, which NumPy is slow at.
         self._start: list[int] = legs.start.tolist()
         self._end: list[int] = legs.end.tolist()
         self._minutes: list[float] = legs.minutes.tolist()
@@ -40,71 +45,82 @@ class Traffic:
         capacity = battery.minutes * drain if battery else 0.0
         self._slack = [capacity - used + _ROUNDING_MINUTES for used in self._recharge]
         self._parked: list[list[float]] = [[] for _ in hubs]
-        self._awaiting_vehicle: dict[int, simpy.Event] = {}
+        # A heap of time, kind, leg and the minutes of charging due. Its last event never comes.
+        self._events = [(math.inf, _LANDING, 0, 0.0)]
+        self._empty_trips = _empty_trips(network)
+        self._awaiting_vehicle = set(self._empty_trips)
 
         self.landings: list[list[float]] = [[] for _ in hubs]  # the times, at each hub
         self.departures: list[list[float]] = [[] for _ in hubs]
         self.batch_outcomes: list[int] = []
         self.empty_requests: list[tuple[float, int, int]] = []  # time, leg and outcome
 
-    def run(self, parked: Indices, travelling: Indices, batches: Batches, minutes: float) -> None:
+    def place(self, parked: Indices, travelling: Indices) -> None:
         """Starts with these vehicles at each hub and on each leg, all having set out fully charged."""
-        for hub, vehicles in enumerate(parked):
-            self._parked[hub] += [0.0] * vehicles
-            self.landings[hub] += [0.0] * vehicles
-        for hub in np.flatnonzero(self._circuit.by_hub(self._circuit.legs.empty)).tolist():
-            self._clock.process(self._reposition(hub, random.Random(int(self._seeds.integers(2**63)))))
+        for hub in np.repeat(np.arange(len(parked)), parked).tolist():
+            self._park(hub, 0.0, 0.0)
         for leg in np.repeat(np.arange(len(travelling)), travelling).tolist():
-            self._travel(leg, self._minutes[leg] * self._seeds.random(), self._recharge[leg])
-        self._clock.process(self._send_batches(batches))
-        self._clock.run(until=minutes)
+            heappush(self._events, (self._minutes[leg] * self._random(), _LANDING, leg, self._recharge[leg]))
 
-    def _send_batches(self, batches: Batches) -> ProcessGenerator:
-        clock = self._clock
+    def run(self, batches: Batches, until: float) -> None:
         for full_at, leg in zip(batches.full_at.tolist(), batches.leg.tolist(), strict=True):
-            yield clock.timeout(max(0.0, full_at - clock.now))
-            self.batch_outcomes.append(self._request(leg))
+            self._advance(full_at)
+            self.batch_outcomes.append(self._request(leg, full_at))
+        self._advance(until)
 
-    def _reposition(self, hub: int, draws: random.Random) -> ProcessGenerator:
-        """Asks for empty trips as a Poisson stream, at their planned rate over the hub's level.
+    def _advance(self, until: float) -> None:
+        events = self._events
+        while events[0][0] < until:
+            now, kind, leg, charging_due = heappop(events)
+            if kind == _LANDING:
+                self._park(self._end[leg], now, charging_due)
+            else:
+                self.empty_requests.append((now, leg, self._request(leg, now)))
+                self._schedule_empty_trip(self._start[leg], now)
 
-        The stream has no memory, so it may sleep while the hub is empty. That matters as the level nears 0,
-        where the rate has no bound and vehicles are passed on as they land.
-        """
-        circuit, clock, parked = self._circuit, self._clock, self._parked[hub]
-        legs = np.flatnonzero((circuit.legs.start == hub) & (circuit.legs.empty > 0)).tolist()
-        *edges, trips_a_day = np.cumsum(circuit.legs.empty[legs]).tolist()
-        mean_gap = float(circuit.hubs.level[hub]) * circuit.minutes_a_day / trips_a_day
-        while True:
-            if not parked:
-                self._awaiting_vehicle[hub] = clock.event()
-                yield self._awaiting_vehicle[hub]
-            leg = legs[bisect(edges, draws.random() * trips_a_day)]
-            if mean_gap:
-                yield clock.timeout(-mean_gap * math.log(1 - draws.random()))
-            elif (short := parked[0] - clock.now - self._slack[leg]) > 0:
-                yield clock.timeout(short + _ROUNDING_MINUTES)
-            self.empty_requests.append((clock.now, leg, self._request(leg)))
-
-    def _request(self, leg: int) -> int:
-        hub, now = self._start[leg], self._clock.now
+    def _request(self, leg: int, now: float) -> int:
+        hub = self._start[leg]
         parked = self._parked[hub]
         if not parked:
             return NO_VEHICLE
         if parked[0] - now > self._slack[leg]:
             return NO_CHARGE
-        short_of_full = max(0.0, heappop(parked) - now)
+        charging_due = max(0.0, heappop(parked) - now) + self._recharge[leg]
         self.departures[hub].append(now)
-        self._travel(leg, self._minutes[leg], short_of_full + self._recharge[leg])
+        heappush(self._events, (now + self._minutes[leg], _LANDING, leg, charging_due))
         return LEFT
 
-    def _travel(self, leg: int, minutes: float, charging_due: float) -> None:
-        self._clock.timeout(minutes, (self._end[leg], charging_due)).callbacks.append(self._land)
-
-    def _land(self, event: simpy.Event) -> None:
-        hub, charging_due = event.value  # type: ignore[misc]
-        now = self._clock.now
+    def _park(self, hub: int, now: float, charging_due: float) -> None:
         heappush(self._parked[hub], now + charging_due)
         self.landings[hub].append(now)
         if hub in self._awaiting_vehicle:
-            self._awaiting_vehicle.pop(hub).succeed()
+            self._awaiting_vehicle.remove(hub)
+            self._schedule_empty_trip(hub, now)
+
+    def _schedule_empty_trip(self, hub: int, now: float) -> None:
+        """Draws the hub's next request. The stream has no memory, so it may sleep while the hub is empty.
+
+        That matters near level 0, where the rate has no bound and vehicles are passed on as they land.
+        """
+        parked = self._parked[hub]
+        if not parked:
+            self._awaiting_vehicle.add(hub)
+            return
+        legs, cumulative_shares, mean_gap = self._empty_trips[hub]
+        leg = legs[bisect(cumulative_shares, self._random())]
+        if mean_gap:
+            asked_at = now - mean_gap * math.log(1 - self._random())
+        else:
+            asked_at = max(now, parked[0] - self._slack[leg] + _ROUNDING_MINUTES)
+        heappush(self._events, (asked_at, _EMPTY_REQUEST, leg, 0.0))
+
+
+def _empty_trips(network: ClosedNetwork) -> dict[int, _EmptyTrips]:
+    """Each hub asks for empty trips as a Poisson stream, at their planned rate over its level."""
+    streams = {}
+    for hub in np.flatnonzero(network.by_hub(network.empty)).tolist():
+        legs = np.flatnonzero((network.legs.start == hub) & (network.empty > 0))
+        trips = np.cumsum(network.empty[legs])
+        mean_gap = float(network.level[hub] * network.minutes / trips[-1])
+        streams[hub] = _EmptyTrips(legs.tolist(), (trips[:-1] / trips[-1]).tolist(), mean_gap)
+    return streams

@@ -8,7 +8,7 @@ import numpy as np
 from dsl.stored import scenario_from_dict
 from runtime.results.result import EmptyTrips, Hub, ModeResult, Result, Route
 from runtime.simulation.api import simulate
-from runtime.simulation.from_plan import build_circuit
+from runtime.simulation.from_plan import build_operation
 from runtime.simulation.records import Settings
 
 MODE = "mode"
@@ -75,8 +75,8 @@ def shuttle(level=0.5, kg=60, **options):
     return result_of({"AABB": kg, "BBAA": kg}, {"A": level, "B": level}, **options)
 
 
-def circuit_of(result):
-    return build_circuit(result.scenario, result.scenario.modes[MODE], result.modes[MODE])
+def operation_of(result):
+    return build_operation(result.scenario, result.scenario.modes[MODE], result.modes[MODE])
 
 
 def simulated(result, **settings):

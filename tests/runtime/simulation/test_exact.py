@@ -3,16 +3,19 @@
 import numpy as np
 import pytest
 
-from runtime.simulation.closed_network import draw_state, exact_flows, exact_smallest_fleet
+from runtime.simulation.exact import draw_state, exact_tally
 from runtime.simulation.figures import hub_figures, network_figures
-from tests.runtime.simulation.plans import circuit_of, markov_chain, result_of, shuttle, triangle
+from runtime.simulation.fleet_size import size_fleet
+from runtime.simulation.records import Settings
+from tests.runtime.simulation.plans import markov_chain, operation_of, result_of, shuttle, triangle
 
 
 def exact(result, fleet):
-    circuit = circuit_of(result)
-    flows = exact_flows(circuit, fleet)
-    levels = dict(zip(circuit.hubs.ids, hub_figures(circuit, flows)["service_level"], strict=True))
-    return network_figures(circuit, flows, fleet), levels, flows
+    operation = operation_of(result).with_fleet(fleet)
+    tally = exact_tally(operation.network)
+    of_hubs = hub_figures(operation, tally)
+    levels = dict(zip(operation.network.hubs.ids, of_hubs["service_level"], strict=True))
+    return network_figures(operation, tally), levels, of_hubs["apron_overflow"]
 
 
 @pytest.mark.parametrize("fleet", [1, 2, 4])
@@ -20,9 +23,9 @@ def test_levels_share_and_overflow_match_the_markov_chain(fleet):
     aprons = {"A": 1, "B": 2, "C": 1}
     result = triangle(fleet, aprons=aprons)
     chances = markov_chain(result)
-    figures, levels, flows = exact(result, fleet)
+    figures, levels, overflow = exact(result, fleet)
     assert levels == pytest.approx({hub: 1 - chances[hub][0] for hub in "ABC"})
-    assert flows.overflow == pytest.approx([chances[hub][aprons[hub] + 1 :].sum() for hub in "ABC"])
+    assert overflow == pytest.approx([chances[hub][aprons[hub] + 1 :].sum() for hub in "ABC"])
     assert figures["market_share"] == pytest.approx(
         (60 * levels["A"] + 10 * levels["B"] + 20 * levels["C"]) / 90
     )
@@ -40,8 +43,8 @@ def test_random_balanced_plans_match_the_markov_chain(seed):
 
 def test_starting_states_are_drawn_from_the_markov_chain():
     result, random = triangle(3), np.random.default_rng(0)
-    circuit = circuit_of(result)
-    states = [draw_state(circuit, 3, random) for _ in range(2000)]
+    network = operation_of(result).network
+    states = [draw_state(network, random) for _ in range(2000)]
     assert all(parked.sum() + travelling.sum() == 3 for parked, travelling in states)
     for position, chances in enumerate(markov_chain(result).values()):
         seen = np.bincount([parked[position] for parked, _ in states], minlength=4) / len(states)
@@ -55,21 +58,21 @@ def test_a_hub_with_level_zero_only_lengthens_the_way_back():
     assert exact(result, 2)[1] == pytest.approx({"A": 1 - blocked, "B": 0})
 
 
-def test_pieces_share_the_fleet_by_need_and_are_solved_apart():
+def test_components_share_the_fleet_by_need_and_are_solved_apart():
     routes = {"AABB": 60, "BBAA": 60, "DDEE": 60, "EEDD": 60}
     result = result_of(routes, {"A": 0.5, "B": 0.5, "D": 0.25, "E": 0.25}, fleet=4)  # they need 3 and 0.92
     near = markov_chain(shuttle(fleet=3))
     far = markov_chain(result_of({"DDEE": 60, "EEDD": 60}, {"D": 0.25, "E": 0.25}, fleet=1))
     assert exact(result, 4)[1] == pytest.approx({hub: 1 - p[0] for hub, p in (near | far).items()})
-    shares = [circuit_of(result).fleet_by_piece(fleet) for fleet in range(40)]
+    shares = [operation_of(result).with_fleet(fleet).network.vehicles_by_component() for fleet in range(40)]
     assert (np.diff(shares, axis=0) >= 0).all()
     assert np.sum(shares, axis=1).tolist() == list(range(40))
 
 
-def test_rounding_dust_does_not_join_pieces():
+def test_rounding_dust_does_not_join_components():
     routes = {"AABB": 60, "BBAA": 60, "DDEE": 60, "EEDD": 60}
     result = result_of(routes, dict.fromkeys("ABDE", 0.5), {"BD": 1e-9}, fleet=6)
-    assert circuit_of(result).pieces == 2
+    assert operation_of(result).network.components == 2
 
 
 def test_a_hub_without_traffic_holds_no_vehicle():
@@ -93,7 +96,11 @@ def test_a_huge_fleet_piles_up_at_the_hub_with_the_highest_level():
 
 def test_the_smallest_fleet_is_the_first_that_the_markov_chain_allows():
     shares = {fleet: 1 - markov_chain(shuttle(fleet=fleet))["A"][0] for fleet in range(1, 8)}
-    circuit = circuit_of(shuttle(fleet=3))
+    operation = operation_of(shuttle(fleet=3))
+
+    def fewest(target):
+        return size_fleet(operation, target, Settings("trips"), lambda fleet: []).exact_fewest
+
     for target in (0.1, 0.5, 0.75):
-        assert exact_smallest_fleet(circuit, target, 99) == min(n for n in shares if shares[n] >= target)
-    assert exact_smallest_fleet(circuit, 0.75, 3) is None
+        assert fewest(target) == min(n for n in shares if shares[n] >= target)
+    assert fewest(0.999) is None

@@ -11,8 +11,8 @@ from runtime.simulation.runs.traffic import LEFT, Traffic
 from tests.runtime.simulation.plans import (
     DAY,
     agrees,
-    circuit_of,
     markov_chain,
+    operation_of,
     result_of,
     shuttle,
     simulated,
@@ -25,7 +25,7 @@ PLANS = {
         {"AABB": 60}, {"A": 0.5}, {"BC": 30, "CA": 30}, fleet=2, network="door_to_door"
     ),
     "a level near zero": lambda: result_of({"AABB": 60}, {"A": 0.5, "B": 1e-5}, {"BA": 30}, fleet=2),
-    "pieces": lambda: result_of(
+    "components": lambda: result_of(
         {"AABB": 60, "BBAA": 60, "DDEE": 40}, {"A": 0.5, "B": 0.5, "D": 0.6, "E": 0.2}, {"ED": 24}, fleet=5
     ),
     "same-hub routes and an idle hub": lambda: result_of(
@@ -47,21 +47,22 @@ def test_simulated_trips_agree_with_mean_value_analysis(name, demand_scale):
 
 def test_a_fleet_that_starts_at_one_hub_settles_to_the_markov_chain():
     result, random = triangle(4), np.random.default_rng(1)
-    circuit, minutes = circuit_of(result), 600 * DAY
-    batches, traffic = draw_batches(circuit, 1, minutes, random), Traffic(circuit, None, random)
-    traffic.run(np.array([0, 0, 4]), np.zeros(len(circuit.legs.start), int), batches, minutes)
-    left, hub = np.array(traffic.batch_outcomes) == LEFT, circuit.legs.start[batches.leg]
+    network, minutes = operation_of(result).network, 600 * DAY
+    batches, traffic = draw_batches(network, 1, minutes, random), Traffic(network, None, 1)
+    traffic.place(np.array([0, 0, 4]), np.zeros(len(network.legs.start), int))
+    traffic.run(batches, minutes)
+    left, hub = np.array(traffic.batch_outcomes) == LEFT, network.legs.start[batches.leg]
     for position, chances in enumerate(markov_chain(result).values()):
         assert left[hub == position].mean() == pytest.approx(1 - chances[0], abs=0.02)
 
 
 def test_intervals_cover_the_truth_about_nineteen_times_in_twenty():
     result = shuttle(kg=20, fleet=2)
-    circuit, truth, covered = circuit_of(result), 1 - markov_chain(result)["A"][0], 0
+    operation, truth, covered = operation_of(result), 1 - markov_chain(result)["A"][0], 0
     for seed in range(100):
         settings = Settings("trips", seed=seed, replications=4, days=3, warm_up_days=0)
-        tallies = [replicate(circuit, 2, settings, number) for number in range(4)]
-        share = estimate(circuit, 2, settings, tallies).network["market_share"]
+        tallies = [replicate(operation.network, settings, number) for number in range(4)]
+        share = estimate(operation, tallies, settings.days).network["market_share"]
         covered += share.low <= truth <= share.high
     assert 89 <= covered <= 99
 
