@@ -8,10 +8,10 @@ from pathlib import Path
 from dsl.advice import advise
 from dsl.data.reading import read_data
 from dsl.scenario import Scenario
+from dsl.schema import SCENARIO, VEHICLES
 from dsl.spec import read_spec
 from dsl.spec.combinations import check_combinations
 from dsl.spec.document import Spec
-from dsl.spec.parts import build_mode, build_solve_options, build_vehicle
 from dsl.spec.validation import validate
 
 
@@ -35,22 +35,16 @@ def build_scenario(spec: Spec, default_name: str) -> Scenario:
     validate(spec)
     check_combinations(spec)
     data, values = read_data(spec), spec.values
-    vehicles = {
-        name: build_vehicle(name, block, data.distances.get(name, {}))
-        for name, block in values["vehicles"].items()
-    }
-    pooling = values.get("pooling", 1)
-    return Scenario(
-        name=values.get("name", default_name),
+    for name, vehicle in values["vehicles"].items():
+        vehicle["distances"] = data.distances.get(name, {})
+    for mode in values["modes"].values():
+        mode.setdefault("pooling", spec.get("pooling"))
+    return SCENARIO.build(
+        values,
+        VEHICLES.build(values["vehicles"], {}),
+        name=default_name,
         points=data.points,
         sites=data.sites,
         demand=data.demand,
-        market_share=float(values["market_share"]),
-        modes={name: build_mode(name, block, vehicles, pooling) for name, block in values["modes"].items()},
-        operating_hours=float(values.get("operating_hours", Scenario.operating_hours)),
-        pooling_wait=values.get("pooling_wait", Scenario.pooling_wait),
-        description=values.get("description"),
-        currency=values.get("currency"),
-        synthetic=values["data"].get("synthetic", False),
-        solve=build_solve_options(values.get("solve", {})),
+        synthetic=spec.get("data", "synthetic"),
     )

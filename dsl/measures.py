@@ -5,9 +5,12 @@ from here. So a new measure is one entry in `MEASURES`.
 """
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum, auto
-from typing import Any
+from typing import Annotated, Any
+
+from dsl.formula.sums import weights_in
+from dsl.keys.kinds import block, text
 
 
 class Activity(StrEnum):
@@ -34,8 +37,11 @@ class Measure:
     """A sum of activities, with weights of at least 0."""
 
     weights: Mapping[Activity, float]
-    unit: str | None = None
-    description: str | None = None
+    unit: Annotated[str | None, text("Its unit, such as `kg`.")] = None
+    description: Annotated[str | None, text("What it stands for.")] = None
+    formula: Annotated[
+        str | None, text("A sum of built-in measures, with weights of at least 0.", required=True)
+    ] = None
 
     def of(self, amounts: Mapping[Activity, Any]) -> Any:
         """Its value, given the amount of each activity as a number or as an array."""
@@ -73,3 +79,12 @@ MEASURES: dict[str, Measure] = {
         Activity.DISTRIBUTION_KG_KM,
     ),
 }
+
+
+def measure_from(formula: str, **labels: Any) -> Measure:
+    """Raises `InputError` where the formula is no sum of built-in measures."""
+    terms = ((weight, MEASURES[name]) for name, weight in weights_in(formula, MEASURES).items())
+    return replace(weighted_sum(terms), formula=formula, **labels)
+
+
+NAMED_MEASURE = block("A measure.", Measure, make=measure_from)

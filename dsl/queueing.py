@@ -9,33 +9,14 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 
 from dsl.arrays import Floats
 from dsl.formula import Formula
 from dsl.formula.tree import Functions
-
-
-@dataclass(frozen=True)
-class Queue:
-    """A mode's queue with its defaults filled in: `scv` is 1 for M/M/*, and 0 for M/D/1."""
-
-    model: str = "M/M/1"
-    scv: float = 1.0
-    servers: int = 1
-    formula: Formula | None = None
-    max_level: float = 0.99
-
-    @property
-    def term(self) -> Term:
-        return QUEUE_MODELS[self.model].term(self)
-
-    @property
-    def parameters(self) -> dict[str, Any]:
-        """The value of each key that the model takes."""
-        return {key: getattr(self, key) for key in QUEUE_MODELS[self.model].takes}
+from dsl.keys.kinds import block, choice, fraction, number, text, whole
 
 
 class Term(ABC):
@@ -178,7 +159,7 @@ class QueueModel:
 
     term: Callable[[Queue], Term]
     takes: tuple[str, ...] = ()  # the keys that a spec should give, beside those that every model takes
-    defaults: Mapping[str, float] = field(default_factory=dict)  # where they differ from those of `Queue`
+    defaults: Mapping[str, Any] = field(default_factory=dict)  # where they differ from those of `Queue`
 
 
 def _poisson_arrivals(queue: Queue) -> Term:
@@ -195,3 +176,55 @@ QUEUE_MODELS: dict[str, QueueModel] = {
     "formula": QueueModel(lambda queue: UsersFormula(queue.formula or Formula("0")), takes=("formula",)),
     "none": QueueModel(lambda queue: NoQueue(), defaults={"max_level": 1.0}),
 }
+
+
+def _if_taken(name: str) -> Callable[[Queue], bool]:
+    return lambda queue: name in queue.parameters
+
+
+@dataclass(frozen=True)
+class Queue:
+    """A mode's queue with its defaults filled in: `scv` is 1 for M/M/*, and 0 for M/D/1."""
+
+    model: Annotated[str, choice("The queueing model.", QUEUE_MODELS)] = "M/M/1"
+    scv: Annotated[
+        float,
+        number("The squared coefficient of variation of service.", maximum=1e6, stored_if=_if_taken("scv")),
+    ] = 1.0
+    servers: Annotated[int, whole("The number of servers.", maximum=1000, stored_if=_if_taken("servers"))] = 1
+    formula: Annotated[
+        Formula | None,
+        text(
+            "An expression in `rho`: convex, non-decreasing and 0 at 0.",
+            read=Formula,
+            write=lambda formula: formula.text,
+        ),
+    ] = None
+    max_level: Annotated[float, fraction("The highest service level.", minimum=1e-6, maximum=1)] = 0.99
+
+    @property
+    def term(self) -> Term:
+        return QUEUE_MODELS[self.model].term(self)
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        """The value of each key that the model takes."""
+        return {key: getattr(self, key) for key in QUEUE_MODELS[self.model].takes}
+
+
+def model_named(keys: Mapping[str, Any]) -> str:
+    """A formula needs no `model` beside it."""
+    return keys.get("model", "formula" if "formula" in keys else Queue.model)
+
+
+def _with_defaults(**keys: Any) -> Queue:
+    model = model_named(keys)
+    return Queue(**{"model": model, **QUEUE_MODELS[model].defaults, **keys})
+
+
+QUEUE = block(
+    "The mean number of vehicles waiting at a hub: a model's name, or a mapping.",
+    Queue,
+    make=_with_defaults,
+    short_for="model",
+)

@@ -1,6 +1,6 @@
 """Reads the points and the candidate sites."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -57,12 +57,15 @@ def every_point(points: Places) -> Candidates:
 
 
 def read_sites(
-    source: Source, points: Points | None, rates: Sequence[str], findings: Findings, check: bool
+    source: Source, points: Points | None, named: Mapping[str, bool], findings: Findings, check: bool
 ) -> Candidates:
-    """`rates` are the columns that cost terms name. Without `points`, it checks what it can on its own."""
-    header = Header(source, SITE_COLUMNS, findings, exact=rates)
+    """`named` has the columns that the spec names, and whether each needs a value at every site.
+
+    Without `points`, it checks what it can on its own.
+    """
+    header = Header(source, SITE_COLUMNS, findings, exact=list(named))
     system = _system(header, prefer_geographic=points is None or points.places.geographic)
-    header.require("id", *(_AXES[system] if system is not None else ()), *rates)
+    header.require("id", *(_AXES[system] if system is not None else ()), *named)
     geographic = points.places.geographic if points else bool(system)
     if system not in (None, geographic):
         raise InputError(
@@ -77,13 +80,22 @@ def read_sites(
         check_places(table, coordinates, geographic, Region.around(points.places.coordinates, geographic))
     if points:
         ids, names = _join_points(table, ids, names, coordinates, half_given, points)
-    aprons = table.numbers("max_aprons", blanks=NO_VALUE, required=False)
-    table.refuse("max_aprons", np.flatnonzero(aprons % 1 > 0), "is not a whole number", "Round it down.")
-    columns = {name: table.numbers(name, required=status != "closed") for name in rates}
+    aprons = _caps(table, "max_aprons")
+    table.refuse(
+        "max_aprons", np.flatnonzero(aprons != np.floor(aprons)), "is not a whole number", "Round it down."
+    )
+    columns = {
+        name: table.numbers(name, required=status != "closed") if needed else _caps(table, name)
+        for name, needed in named.items()
+    }
     findings.steps.append(f"sites: {counted(len(table), 'row')} in {table.sheet.name}")
-    limits = np.where(np.isnan(aprons), np.inf, aprons)
-    sites = Sites(tuple(ids), names, coordinates, geographic, status == "open", limits, columns)
+    sites = Sites(tuple(ids), names, coordinates, geographic, status == "open", aprons, columns)
     return Candidates(sites, status == "closed")
+
+
+def _caps(table: Table, name: str) -> Floats:
+    """An empty cell is no limit."""
+    return np.nan_to_num(table.numbers(name, blanks=NO_VALUE, required=False), nan=np.inf)
 
 
 def _system(header: Header, prefer_geographic: bool) -> bool | None:

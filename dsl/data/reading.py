@@ -1,6 +1,5 @@
 """Reads every table that a spec names. One table's faults do not hide another's."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -13,6 +12,7 @@ from dsl.data.selection import select
 from dsl.findings import counted, shown
 from dsl.scenario import Demand, Places, Sites
 from dsl.spec.document import Spec
+from dsl.spec.terms import site_columns
 from dsl.tables.columns import column_key
 from dsl.tables.source import FileSource, InlineSource, Source
 
@@ -97,11 +97,9 @@ def _from_tables(spec: Spec) -> tuple[Points | None, Demand | None]:
 def _from_orders(spec: Spec) -> tuple[Points | None, Demand | None]:
     from dsl.data.orders import group_into_zones, read_orders  # its patterns are slow to compile
 
-    table = spec.values["data"]["orders"]
-    options = table if isinstance(table, dict) else {}
-    zone_size, source = options.get("zone_size", 1), _source(spec, "data", "orders")
+    zone_size, source = spec.get("data", "orders", "zone_size"), _source(spec, "data", "orders")
     with spec.findings.gathering():
-        if source and (orders := read_orders(source, options.get("days"), spec.findings)):
+        if source and (orders := read_orders(source, spec.get("data", "orders", "days"), spec.findings)):
             zones, demand = group_into_zones(orders, zone_size)
             spec.findings.steps.append(
                 f"orders: grouped into {counted(len(zones), 'zone')} of {zone_size:g} km, "
@@ -113,30 +111,24 @@ def _from_orders(spec: Spec) -> tuple[Points | None, Demand | None]:
 
 def _candidates(spec: Spec, points: Points | None) -> Candidates | None:
     has_table = "sites" in spec.values.get("data", {}) or not spec.intact("data", "sites")
-    rates = _rate_columns(spec, has_table)
+    named = _named_columns(spec, has_table)
     if source := _source(spec, "data", "sites"):
         with spec.findings.gathering():
-            return read_sites(source, points, rates, spec.findings, check=spec.root is not None)
+            return read_sites(source, points, named, spec.findings, check=spec.root is not None)
     return every_point(points.places) if points and not has_table else None
 
 
-def _rate_columns(spec: Spec, has_table: bool) -> Sequence[str]:
-    columns: dict[str, None] = {}
-    for name, mode in spec.values.get("modes", {}).items():
-        for label, term in mode.get("costs", {}).items():
-            path, rate = ("modes", name, "costs", label, "rate"), term.get("rate")
-            if not (isinstance(rate, dict) and spec.intact(*path)):
-                continue
-            column = rate["column"]
-            if not has_table:
-                spec.refuse(
-                    path,
-                    f"names the column {shown(column)} of data.sites, which is not given. Add the table.",
-                )
-            elif not column.strip() or column_key(column) in map(column_key, SITE_COLUMNS):
-                spec.refuse(
-                    path, f"names the column {shown(column)}, which is not one of rates. Add one for them."
-                )
-            else:
-                columns[column] = None
-    return list(columns)
+def _named_columns(spec: Spec, has_table: bool) -> dict[str, bool]:
+    columns: dict[str, bool] = {}
+    for path, column, needed in site_columns(spec):
+        if not has_table:
+            spec.refuse(
+                path, f"names the column {shown(column)} of data.sites, which is not given. Add the table."
+            )
+        elif not column.strip() or column_key(column) in map(column_key, SITE_COLUMNS):
+            spec.refuse(
+                path, f"names the column {shown(column)}, which has another use. Add one for these numbers."
+            )
+        else:
+            columns[column] = needed or columns.get(column, False)
+    return columns

@@ -23,7 +23,7 @@ def select(spec: Spec, points: Places, candidates: Candidates, demand: Demand) -
                     ("data", key),
                     f"is {data[key]:g} {unit}, which drops every pair. The most is {size.max():,.4g}.",
                 )
-    if (scale := data.get("demand_scale", 1)) != 1:
+    if (scale := spec.get("data", "demand_scale")) != 1:
         demand = Demand(demand.origin, demand.destination, demand.kg_per_day * scale)
         steps.append(f"demand_scale: multiplied demand by {scale:g}")
     sites = _select_sites(spec, points, candidates, demand)
@@ -31,7 +31,7 @@ def select(spec: Spec, points: Places, candidates: Candidates, demand: Demand) -
         busiest = _top(_round_trip_kg(demand, len(points)), data["busiest_pairs"])
         demand = _keep_pairs(demand, busiest, "busiest_pairs", steps)
     if noise := data.get("noise"):
-        random = np.random.Generator(np.random.PCG64(noise.get("seed", 0)))
+        random = np.random.Generator(np.random.PCG64(spec.get("data", "noise", "seed")))
         factors = random.uniform(1 - noise["spread"], 1 + noise["spread"], len(demand))
         demand = Demand(demand.origin, demand.destination, demand.kg_per_day * factors)
         steps.append(f"noise: moved each pair by up to {noise['spread']:.0%}")

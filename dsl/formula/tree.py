@@ -26,27 +26,36 @@ _OPERATORS = {
     "^": operator.pow,
 }
 _TOKEN = re.compile(r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)|(?P<name>\w+)|\*\*|\S")
-_GRAMMAR = "Use rho, numbers, + - * / ^, brackets, exp, log and sqrt, as in rho / (1 - rho)."
+
+
+class Grammar(NamedTuple):
+    variables: tuple[str, ...]
+    advice: str  # ends the error about a word or a form that it lacks
+
+
+_IN_RHO = Grammar(
+    ("rho",), "Use rho, numbers, + - * / ^, brackets, exp, log and sqrt, as in rho / (1 - rho)."
+)
 
 
 class Node(NamedTuple):
-    """`rho`, or an operator or function of operands. Exponents are always numbers."""
+    """A variable, or an operator or function of operands. Exponents are always numbers."""
 
     kind: str
     operands: tuple[Node | float, ...] = ()
 
 
 @lru_cache(maxsize=256)
-def parse(text: str) -> Node | float:
-    """Parts without `rho` are folded into numbers. The error's problem ends a sentence about the formula."""
+def parse(text: str, grammar: Grammar = _IN_RHO) -> Node | float:
+    """Constant parts are folded into numbers. The error's problem ends a sentence about the formula."""
     if len(text) > FORMULA_LENGTH:
         raise InputError(f"has {len(text):,} characters, and the limit is {FORMULA_LENGTH}. Shorten it.")
-    source = " ".join(_checked(token) for token in _TOKEN.finditer(text))
+    source = " ".join(_checked(token, grammar) for token in _TOKEN.finditer(text))
     try:
         return _convert(ast.parse(source, mode="eval").body, FORMULA_DEPTH)
     except (SyntaxError, MemoryError, RecursionError) as error:
         raise InputError(
-            f"cannot be read: a bracket or an operator, such as *, is missing. {_GRAMMAR}"
+            f"cannot be read: a bracket or an operator, such as *, is missing. {grammar.advice}"
         ) from error
 
 
@@ -59,15 +68,15 @@ def evaluate(tree: Node | float, rho: Any, functions: Functions) -> Any:
     return _OPERATORS[tree.kind](*operands) if tree.kind in _OPERATORS else functions[tree.kind](*operands)
 
 
-def _checked(token: re.Match[str]) -> str:
+def _checked(token: re.Match[str], grammar: Grammar) -> str:
     word = "rho" if token.group() == "ρ" else token.group()
     if token.lastgroup == "number":
         if not math.isfinite(float(word)):
             raise InputError(f"holds {word}, which is too large. Use a smaller number.")
         return repr(float(word))
-    if word not in ("rho", *_FUNCTIONS, *"+-*/^()", "**"):
-        near = "log" if word == "ln" else nearest(word, ("rho", *_FUNCTIONS), cutoff=0.6)
-        raise InputError(f"holds {shown(word)}. " + (f'Did you mean "{near}"?' if near else _GRAMMAR))
+    if word not in (*grammar.variables, *_FUNCTIONS, *"+-*/^()", "**"):
+        near = "log" if word == "ln" else nearest(word, (*grammar.variables, *_FUNCTIONS), cutoff=0.6)
+        raise InputError(f"holds {shown(word)}. " + (f'Did you mean "{near}"?' if near else grammar.advice))
     return "**" if word == "^" else word
 
 
@@ -77,8 +86,8 @@ def _convert(node: ast.expr, room: int) -> Node | float:
     match node:
         case ast.Constant(value=float() as value):
             return value
-        case ast.Name(id="rho"):
-            return Node("rho")
+        case ast.Name(id=name) if name not in _FUNCTIONS:
+            return Node(name)
         case ast.UnaryOp(op=ast.USub() | ast.UAdd() as sign):
             return _apply("*", -1.0 if isinstance(sign, ast.USub) else 1.0, _convert(node.operand, room - 1))
         case ast.BinOp():

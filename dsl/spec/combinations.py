@@ -4,14 +4,12 @@ from typing import Any
 
 from dsl.errors import InputError
 from dsl.findings import choose_from, shown
-from dsl.formula import Formula
 from dsl.formula.shape import shape_fault
-from dsl.scenario import Queue
+from dsl.queueing import QUEUE, QUEUE_MODELS, Queue, model_named
 from dsl.spec.document import KeyPath, Spec
-from dsl.spec.parts import queue_keys
+from dsl.spec.terms import check_terms
 
 _SUSPECT_RANGE_KM = 1000
-_QUEUE_KEYS = {"scv": ("M/G/1", "M/G/c"), "servers": ("M/M/c", "M/G/c"), "formula": ("formula",)}
 
 
 def check_combinations(spec: Spec) -> None:
@@ -24,7 +22,7 @@ def check_combinations(spec: Spec) -> None:
         vehicle = _vehicle(spec, path, mode)
         _check_network(spec, path, mode)
         _check_pooling(spec, path, mode, vehicle)
-        _check_terms(spec, path, mode)
+        check_terms(spec, path, mode)
         _check_leader(spec, name)
         if spec.intact(*path, "queue"):
             _check_queue(spec, path, mode, vehicle)
@@ -60,7 +58,7 @@ def _check_network(spec: Spec, path: KeyPath, mode: dict[str, Any]) -> None:
 
 def _check_pooling(spec: Spec, path: KeyPath, mode: dict[str, Any], vehicle: dict[str, Any]) -> None:
     written = (*path, "pooling") if "pooling" in mode else ("pooling",)
-    pooling = mode.get("pooling", spec.values.get("pooling", 1))
+    pooling = mode.get("pooling", spec.get("pooling"))
     # The margin lets a payload in pounds meet the same weight in kg.
     if pooling > vehicle.get("payload", pooling) * (1 + 1e-9) and spec.intact(*path, "pooling"):
         spec.refuse(
@@ -68,24 +66,6 @@ def _check_pooling(spec: Spec, path: KeyPath, mode: dict[str, Any], vehicle: dic
             f"is {pooling:g} kg, above the {vehicle['payload']:g} kg payload of {shown(mode['vehicle'])}. "
             f"Lower it, or give modes.{path[1]} its own pooling.",
         )
-
-
-def _check_terms(spec: Spec, path: KeyPath, mode: dict[str, Any]) -> None:
-    if mode.get("costs") == {} and spec.intact(*path, "costs"):
-        spec.warn(
-            (*path, "costs"), "is empty, so every plan is free. Add a term such as {per: vehicle, rate: 70}."
-        )
-    for group in ("costs", "limits"):
-        for label, term in mode.get(group, {}).items():
-            at, measure = (*path, group, label), term.get("per")
-            if isinstance(term.get("rate"), dict) and measure not in ("hub", "apron", None):
-                spec.refuse(
-                    (*at, "rate"), f"names a column, which only hub and apron can. Give {measure} a number."
-                )
-            elif measure in ("hub", "apron") and mode.get("network") == "door_to_door":
-                spec.warn(at, f"counts 0: door to door, no {measure} is built. Remove it.")
-            elif measure == "apron" and not mode.get("hubs", {}).get("aprons") and spec.intact(*path, "hubs"):
-                spec.warn(at, "counts 0, as the mode has no aprons. Remove it, or give hubs.aprons.")
 
 
 def _check_leader(spec: Spec, name: str) -> None:
@@ -103,49 +83,50 @@ def _check_leader(spec: Spec, name: str) -> None:
 
 
 def _check_queue(spec: Spec, mode_path: KeyPath, mode: dict[str, Any], vehicle: dict[str, Any]) -> None:
-    path, keys = (*mode_path, "queue"), queue_keys(mode)
-    model = keys["model"]
-    implied = {"scv": 0 if model == "M/D/1" else 1, "servers": 1}
-    for key, models in _QUEUE_KEYS.items():
-        if key in keys and model not in models and keys[key] != implied.get(key):
-            spec.warn(
-                (*path, key),
-                f"is {shown(keys[key])}, which {model} ignores. "
-                f"Remove it, or set model to {' or '.join(models)}.",
-            )
-            del mode["queue"][key]
-        elif key not in keys and model in models and key in implied:
-            spec.warn(
-                path,
-                f"is {model} without {key}, which is taken as 1. Write {{model: {model}, {key}: NUMBER}}.",
-            )
-    if model in ("formula", "none") and mode.get("hubs", {}).get("aprons"):
+    path, written = (*mode_path, "queue"), mode.get("queue", {})
+    keys = {"model": written} if isinstance(written, str) else written
+    _check_parameters(spec, path, keys)
+    try:
+        queue = QUEUE.build(keys, {})
+        if queue.formula and (fault := shape_fault(queue.formula, queue.max_level)):
+            raise InputError(fault)
+    except InputError as error:
+        spec.refuse((*path, "formula"), f"{shown(keys['formula'])} {error}")
+        return
+    if not queue.term.has_overflow and mode.get("hubs", {}).get("aprons"):
         spec.refuse(
             path,
-            f"is {model}, which gives no chance of overflow to size aprons by. "
+            f"is {queue.model}, which gives no chance of overflow to size aprons by. "
             "Remove hubs.aprons, or use M/G/1.",
         )
-    if model == "none" and vehicle.get("drain_to_charge"):
+    if not queue.term.waits and vehicle.get("drain_to_charge"):
         spec.refuse(
             path,
-            f"is none, so no vehicle waits, and {shown(mode['vehicle'])} could never charge. "
+            f"is {queue.model}, so no vehicle waits, and {shown(mode['vehicle'])} could never charge. "
             "Remove its drain_to_charge, or choose a queue.",
         )
-    if model == "formula":
-        _check_formula(spec, path, keys)
-    elif model != "none" and keys.get("max_level") == 1:
+    if queue.term.has_pole and queue.max_level == 1:
         spec.refuse(
-            (*path, "max_level"), f"is 1, where an {model} queue is infinite. Make it less, such as 0.99."
+            (*path, "max_level"),
+            f"is 1, where the {queue.model} queue is infinite. Make it less, such as 0.99.",
         )
 
 
-def _check_formula(spec: Spec, path: KeyPath, keys: dict[str, Any]) -> None:
-    if "formula" not in keys:
-        spec.refuse(path, 'has no formula. Write {model: formula, formula: "rho / (1 - rho)"}.')
-        return
-    try:
-        fault = shape_fault(Formula(keys["formula"]), keys.get("max_level", Queue.max_level))
-    except InputError as error:
-        fault = str(error)
-    if fault:
-        spec.refuse((*path, "formula"), f"{shown(keys['formula'])} {fault}")
+def _check_parameters(spec: Spec, path: KeyPath, keys: dict[str, Any]) -> None:
+    """Removes the keys that only other models take."""
+    name = model_named(keys)
+    model = QUEUE_MODELS[name]
+    for key in dict.fromkeys(key for other in QUEUE_MODELS.values() for key in other.takes):
+        default = model.defaults.get(key, getattr(Queue, key))
+        if key in keys and key not in model.takes and (value := keys.pop(key)) != default:
+            takers = " or ".join(other for other in QUEUE_MODELS if key in QUEUE_MODELS[other].takes)
+            spec.warn(
+                (*path, key), f"is {shown(value)}, which {name} ignores. Remove it, or set model to {takers}."
+            )
+        elif key not in keys and key in model.takes and default is None:
+            spec.refuse(path, f'has no {key}. Write {{model: {name}, {key}: "rho / (1 - rho)"}}.')
+        elif key not in keys and key in model.takes:
+            spec.warn(
+                path,
+                f"is {name} without {key}, which is taken as {default:g}. Write {{model: {name}, {key}: NUMBER}}.",
+            )

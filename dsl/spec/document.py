@@ -1,11 +1,12 @@
 """A merged spec as plain values, which still knows where each one was written."""
 
 from dataclasses import dataclass, field
+from functools import reduce
 from itertools import islice
 from typing import Any
 
 from dsl.findings import Findings, nearest, shown
-from dsl.schema.rules import Schema, is_table, rule_for
+from dsl.schema import Schema, is_table, rule_for, spec_outline
 from dsl.spec.layers import named_path
 from dsl.spec.nodes import Node
 
@@ -20,6 +21,17 @@ class Spec:
     findings: Findings
     root: Node | None = None  # None for a stored scenario, which has no lines
     broken: set[KeyPath] = field(default_factory=set)
+    outline: Schema = field(default_factory=spec_outline)
+
+    def rule(self, *path: str | int) -> Schema:
+        return reduce(rule_for, path, self.outline)
+
+    def get(self, *path: str | int) -> Any:
+        """The value at the path, or else the key's default, or else None."""
+        value: Any = self.values
+        for key in path:
+            value = value.get(key) if isinstance(value, dict) else None
+        return self.rule(*path).get("default") if value is None else value
 
     def node(self, *path: str | int) -> Node | None:
         """The node at the path, or at as much of it as was written."""
@@ -42,6 +54,15 @@ class Spec:
     def refuse(self, path: KeyPath, problem: str) -> None:
         self.broken.add(path)
         self.findings.errors.append(f"{self.place(*path)} {problem}")
+
+    def require(self, path: KeyPath, *keys: str) -> None:
+        """Refuses the block at `path` for each key that it lacks, unless an earlier error explains that."""
+        for key in keys:
+            if (*path, key) not in self.broken and key not in (self.get(*path) or {}):
+                self.broken.add((*path, key))
+                about = self.rule(*path, key)["description"].replace("`", "")
+                remedy = "Write version: 1." if key == "version" else f"Add it. {about}"
+                self.findings.errors.append(f'{self.place(*path)} lacks the key "{key}". {remedy}')
 
     def warn(self, path: KeyPath, problem: str) -> None:
         self.findings.warnings.append(f"{self.place(*path)} {problem}")

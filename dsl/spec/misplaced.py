@@ -4,13 +4,14 @@ from collections.abc import Iterator
 from typing import Any
 
 from dsl.findings import choose_from, nearest, shown
-from dsl.schema.rules import Schema, is_table, rule_for
+from dsl.schema import Schema, is_table, rule_for
 from dsl.spec.document import SPLIT_NUMBER, KeyPath, Spec
 
 _ANY_NAME = "NAME"
 
 
-def refuse_unknown_key(spec: Spec, outline: Schema, path: KeyPath, key: str, rule: Schema) -> None:
+def refuse_unknown_key(spec: Spec, path: KeyPath, key: str) -> None:
+    outline, rule = spec.outline, spec.rule(*path)
     near = nearest(key, rule["properties"])
     home = _home(key, path, outline)
     if home is None and near is None:
@@ -32,19 +33,17 @@ def refuse_unknown_key(spec: Spec, outline: Schema, path: KeyPath, key: str, rul
     )
 
 
-def refuse_stray_blocks(spec: Spec, outline: Schema) -> None:
+def refuse_stray_blocks(spec: Spec) -> None:
     """Where names are free, a block that slipped in would pass for a mode with all its keys wrong."""
-    for path, value, rule in _named_entries(spec.values, outline, ()):
+    for path, value, rule in _named_entries(spec.values, spec.outline, ()):
         fits = isinstance(value, dict) and value.keys() & set(rule["required"])
-        home = None if fits else _home(str(path[-1]), path[:-1], outline)
+        home = None if fits else _home(str(path[-1]), path[:-1], spec.outline)
         if home is not None:
             spec.refuse(path, f"has none of the keys {', '.join(rule['required'])}. {_move_to(home)}")
 
 
 def _excuse_absence(spec: Spec, path: KeyPath) -> None:
-    value: Any = spec.values
-    for key in path[:-1]:
-        value = value.get(key) if isinstance(value, dict) else None
+    value = spec.get(*path[:-1])
     if value is None or (isinstance(value, dict) and path[-1] not in value):
         spec.broken.add(path)
 

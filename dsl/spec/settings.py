@@ -9,12 +9,9 @@ import yaml
 from dsl.errors import InputError
 from dsl.findings import Findings, shown
 from dsl.limits import YAML_DEPTH
-from dsl.schema.rules import Schema, rule_for
+from dsl.schema import Schema, rule_for
 from dsl.spec.layers import merge
 from dsl.spec.nodes import Node, Origin, item_sources, read_yaml
-
-# Where a key may hold text or a mapping, the text is short for one of these keys.
-_SHORT_FORMS = ("file", "model")
 
 
 def apply_setting(spec: Node, setting: str, outline: Schema, findings: Findings) -> Node:
@@ -84,5 +81,5 @@ def _set(node: Node, path: list[str], value: Node, rule: Schema, adding: bool) -
 def _entries(node: Node, rule: Schema) -> dict[str, Node] | None:
     if node.value is None or isinstance(node.value, dict):
         return node.value or {}
-    short_for = next((key for key in _SHORT_FORMS if key in rule.get("properties", ())), None)
+    short_for = rule.get("x-short-for")
     return {short_for: node} if short_for and isinstance(node.value, str) else None

@@ -3,20 +3,20 @@
 import math
 import re
 from contextlib import suppress
-from functools import cache
 from typing import Any
 
 from jsonschema import Draft202012Validator, ValidationError
 
 from dsl.errors import InputError
 from dsl.findings import choose_from, shown
-from dsl.schema import spec_outline, spec_schema
-from dsl.schema.rules import Schema, is_table, rule_for
+from dsl.measures import MEASURES
+from dsl.scenario.terms import UNIT_OF_MEASURE
+from dsl.schema import Schema, is_table, rule_for, spec_schema
 from dsl.spec.document import KeyPath, Spec
 from dsl.spec.misplaced import refuse_stray_blocks, refuse_unknown_key
 from dsl.units import FRACTION, QUANTITY_PATTERN, read_quantity
 
-_MEASURE_UNITS = {"loaded_km": "km", "empty_km": "km", "vehicle_km": "km", "kg": "kg"}
+_CONVERTIBLE_UNITS = ("km", "kg", "h", "min")
 _KINDS = {
     "string": "text",
     "number": "a number",
@@ -29,27 +29,19 @@ _KINDS = {
 
 def validate(spec: Spec) -> None:
     """Afterwards `spec.values` holds only what the schema allows, with numbers in the default units."""
-    outline = spec_outline()
     rows: dict[KeyPath, list[Any]] = {}
-    spec.values = _converted(spec.values, outline, (), spec, rows)
-    refuse_stray_blocks(spec, outline)
+    spec.values = _converted(spec.values, spec.outline, (), spec, rows)
+    refuse_stray_blocks(spec)
     # Unknown keys go first: a misspelt key also explains why the right one is missing.
-    errors = sorted(
-        _validator().iter_errors(spec.values), key=lambda e: e.validator != "additionalProperties"
-    )
-    for error in errors:
-        _refuse(error, outline, spec)
+    errors = Draft202012Validator(spec_schema()).iter_errors(spec.values)
+    for error in sorted(errors, key=lambda error: error.validator != "additionalProperties"):
+        _refuse(error, spec)
     for path, table in rows.items():
         _holder(spec.values, path)[path[-1]] = table
     for path in spec.broken:
         key = next((n for n, key in enumerate(path) if isinstance(key, int)), len(path))
         with suppress(KeyError, TypeError):  # it was missing, or went with what held it
             del _holder(spec.values, path[:key])[path[key - 1]]
-
-
-@cache
-def _validator() -> Draft202012Validator:
-    return Draft202012Validator(spec_schema())
 
 
 def _holder(values: Any, path: KeyPath) -> Any:
@@ -66,7 +58,7 @@ def _converted(value: Any, rule: Schema, path: KeyPath, spec: Spec, rows: dict[K
     if isinstance(value, list):
         return [_converted(item, rule_for(rule, n), (*path, n), spec, rows) for n, item in enumerate(value)]
     if isinstance(value, dict):
-        rules = {key: _with_unit(rule_for(rule, key), value) for key in value}
+        rules = {key: _with_unit(rule_for(rule, key), path, spec) for key in value}
         return {
             key: _converted(item, rules[key], (*path, key), spec, rows) if rules[key] else item
             for key, item in value.items()
@@ -79,11 +71,13 @@ def _converted(value: Any, rule: Schema, path: KeyPath, spec: Spec, rows: dict[K
         return None
 
 
-def _with_unit(rule: Schema, siblings: dict[str, Any]) -> Schema:
+def _with_unit(rule: Schema, holder: KeyPath, spec: Spec) -> Schema:
     """A limit's unit is that of its measure."""
-    if rule.get("x-unit") != "per":
+    if rule.get("x-unit") != UNIT_OF_MEASURE:
         return rule
-    return rule | {"x-unit": _MEASURE_UNITS.get(str(siblings.get("per")))}
+    per = str(spec.get(*holder, "per"))
+    unit = MEASURES[per].unit if per in MEASURES else spec.get(*holder[:-2], "measures", per, "unit")
+    return rule | {"x-unit": unit if unit in _CONVERTIBLE_UNITS else None}
 
 
 def _number(value: Any, rule: Schema) -> Any:
@@ -105,23 +99,17 @@ def _as_typed(value: Any, path: KeyPath, spec: Spec) -> str:
     return shown(node.value if node and isinstance(node.value, str) else value)
 
 
-def _refuse(error: ValidationError, outline: Schema, spec: Spec) -> None:
-    path, rule = tuple(error.absolute_path), outline
+def _refuse(error: ValidationError, spec: Spec) -> None:
+    path = tuple(error.absolute_path)
+    rule = spec.rule(*path)
     value: Any = error.instance
-    for key in path:
-        rule = rule_for(rule, key)
     if any(path[:length] in spec.broken for length in range(len(path) + 1)):
         return
     if error.validator == "additionalProperties":
         for key in (key for key in value if key not in rule["properties"]):
-            refuse_unknown_key(spec, outline, path, key, rule)
+            refuse_unknown_key(spec, path, key)
     elif error.validator == "required":
-        for key in (key for key in rule["required"] if key not in value and (*path, key) not in spec.broken):
-            spec.broken.add((*path, key))
-            about = (
-                "Write version: 1." if key == "version" else f"Add it. {rule_for(rule, key)['description']}"
-            )
-            spec.findings.errors.append(f'{spec.place(*path)} lacks the key "{key}". {about}')
+        spec.require(path, *(key for key in rule["required"] if key not in value))
     elif error.validator == "minProperties":
         spec.refuse(path, "is empty. Name at least one, indented beneath it.")
     else:
@@ -140,7 +128,7 @@ def _remedy(error: ValidationError, rule: Schema) -> str:
         return f". Write {' or '.join(kinds)}{keys}."
     if error.validator == "minLength":
         return ". Give a file's path."
-    bound = f"{limit:,.15g}" + (f" {unit}" if unit not in (None, FRACTION, "per") else "")
+    bound = f"{limit:,.15g}" + (f" {unit}" if unit not in (None, FRACTION, UNIT_OF_MEASURE) else "")
     if error.validator == "minimum":
         return ". Make it more than 0." if value <= 0 < limit < 0.1 else f". Make it at least {bound}."
     percent = f' Did you mean "{value:g}%"?' if unit == FRACTION and 1 < value <= 100 else ""

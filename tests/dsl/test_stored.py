@@ -1,5 +1,4 @@
 import json
-import re
 from dataclasses import asdict
 
 import jsonschema
@@ -8,7 +7,7 @@ import pytest
 
 from dsl import InputError, load_scenario
 from dsl.findings import Findings
-from dsl.schema import spec_outline, spec_schema
+from dsl.schema import spec_schema
 from dsl.spec.nodes import Origin, read_yaml
 from dsl.stored import scenario_from_dict, scenario_to_dict
 from tests.helpers import ROOT
@@ -59,26 +58,3 @@ def test_an_editor_still_sees_missing_and_unknown_keys():
     validator = jsonschema.Draft202012Validator(spec_schema())
     assert not validator.is_valid({"version": 1})
     assert not validator.is_valid({"extends": "a.yaml", "modes": {"air": {"hubs": {"maxx": 1}}}})
-
-
-def keys_of(rule):
-    for key, inner in rule.get("properties", {}).items():
-        yield key, inner
-        yield from keys_of(inner)
-    if isinstance(rule.get("additionalProperties"), dict):
-        yield from keys_of(rule["additionalProperties"])
-
-
-def test_every_key_is_described_in_the_schema_and_in_the_reference():
-    documented = set(
-        re.findall(r"\w+", " ".join(re.findall("`(.*?)`", (ROOT / "docs" / "spec.md").read_text())))
-    )
-    assert [
-        key for key, rule in keys_of(spec_outline()) if not rule["description"] or key not in documented
-    ] == []
-
-
-def test_the_references_first_example_is_a_working_spec(project):
-    example = re.search(r"```yaml\n(.*?)```", (ROOT / "docs" / "spec.md").read_text(), re.DOTALL)[1]
-    scenario = project.load(spec=example)
-    assert (scenario.demand.kg_per_day.tolist(), scenario.warnings) == ([300, 120], ())

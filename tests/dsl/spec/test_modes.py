@@ -3,7 +3,7 @@ import math
 import pytest
 
 from dsl import InputError
-from dsl.schema import METHODS
+from dsl.scenario.options import METHODS
 from dsl.units import FRACTION, read_quantity
 from tests.dsl.support import assert_says
 
