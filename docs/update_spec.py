@@ -1,6 +1,6 @@
 """Rewrites the tables of `spec.md` from the keys' declarations: `python -m docs.update_spec`.
 
-A table stands between `<!-- generated: WHAT -->` and `<!-- end -->`. WHAT is a block's path, or one of `_OTHERS`.
+A table stands between `<!-- generated: WHAT -->` and `<!-- end -->`. WHAT is a block's path, or in `_OTHERS`.
 """
 
 import re

@@ -3,7 +3,7 @@
     detour: Annotated[float, fraction("Km travelled for each km in a straight line.", minimum=1)] = 1.0
 
 From that one line come the key's JSON Schema and default, the field's value in a `Scenario`, its stored form,
-and its row in `docs/spec.md`. A field without a default makes a required key. `kinds.py` has the kinds of key.
+and its row in `docs/spec.md`. A field without a default makes a required key. The kinds are in `kinds.py`.
 """
 
 import math

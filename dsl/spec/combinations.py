@@ -128,5 +128,6 @@ def _check_parameters(spec: Spec, path: KeyPath, keys: dict[str, Any]) -> None:
         elif key not in keys and key in model.takes:
             spec.warn(
                 path,
-                f"is {name} without {key}, which is taken as {default:g}. Write {{model: {name}, {key}: NUMBER}}.",
+                f"is {name} without {key}, which is taken as {default:g}. "
+                f"Write {{model: {name}, {key}: NUMBER}}.",
             )

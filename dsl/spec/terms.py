@@ -87,7 +87,8 @@ def _check_limit(spec: Spec, path: KeyPath, limit: dict[str, Any], measure: Meas
         if spec.get(*path[:-2], "network") == "door_to_door":
             spec.refuse(
                 (*path, key),
-                "names a column of the sites, and door to door the hubs are the points. Give one number for all.",
+                "names a column of the sites, and door to door the hubs are the points. "
+                "Give one number for all.",
             )
         elif "each" not in limit:
             spec.refuse((*path, key), "names a column, which gives a cap for each site. Add each: hub.")
