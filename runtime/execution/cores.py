@@ -1,7 +1,8 @@
 """How many cores this process may use."""
 
-import os
-
 
 def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """The least of the machine's cores, this process's affinity and its container's quota."""
+    from loky import cpu_count
+
+    return cpu_count()

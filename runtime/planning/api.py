@@ -1,20 +1,24 @@
 """Solves a scenario's modes, several at once."""
 
-import difflib
-import os
 import platform
-import time
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
+from functools import partial
 from importlib import metadata
-from queue import Empty, SimpleQueue
 
 from dsl import InputError, Scenario
-from runtime.planning.processes import Message, Worker
+from dsl.findings import choose_from
+from runtime.execution.cores import usable_cores
+from runtime.execution.pool import Pool
+from runtime.execution.processes import Processes
+from runtime.planning.attempt import Attempt
 from runtime.results.result import Iteration, ModeResult, Result
 from runtime.solving.job import Job
 
 Progress = Callable[[str, Iteration], None]
 Plans = Mapping[str, ModeResult]
+
+_LEAST_AT_ONCE = 4  # so many modes share the cores and do not queue, so that a run ends within one time limit
+_INTERRUPT_SECONDS = 1.5  # after Ctrl-C, for a worker to stop by itself
 
 
 def solve(
@@ -36,35 +40,61 @@ def solve(
     names = modes_to_solve(scenario, modes)
     done = {name: result for name, result in (solved or {}).items() if name in names}
     waiting = [name for name in names if name not in done]
+    on_step = progress or (lambda name, step: None)
+    if not jobs:
+        jobs = _LEAST_AT_ONCE if len(waiting) <= _LEAST_AT_ONCE else max(usable_cores(), _LEAST_AT_ONCE)
+    # Only a worker can be ended whatever its solver is doing, so a time limit needs one.
+    in_workers = (jobs > 1 and len(waiting) > 1) or scenario.solve.time_limit is not None
+    pool = Pool(Processes() if in_workers else None, jobs, _INTERRUPT_SECONDS)
 
-    def job_for(name: str) -> Job:
-        leader = done.get(scenario.modes[name].same_pairs_as or "")
-        return Job(scenario, name, leader, (start or {}).get(name), (network or {}).get(name))
+    def begin(name: str) -> None:
+        followed = scenario.modes[name].same_pairs_as
+        leader = None if followed is None else done[followed]
+        job = Job(scenario, name, leader, (start or {}).get(name), (network or {}).get(name))
+        if leader is None or leader.has_plan or pool.interrupted:
+            Attempt(job, partial(on_step, name), partial(record, name)).submit(pool, drafts=in_workers)
+        else:
+            why = f'It carries the same pairs as "{followed}", which has no plan.'
+            record(name, job.without_plan("finished", diagnosis=why))
 
-    # A few modes share the cores and do not queue, so that the run ends within one time limit.
-    jobs = jobs or max(os.cpu_count() or 1, 4)
-    alone = (jobs == 1 or len(waiting) == 1) and scenario.solve.time_limit is None
-    _Run(scenario, waiting, done, job_for, progress or (lambda name, iteration: None)).finish(
-        0 if alone else jobs
-    )
+    def record(name: str, result: ModeResult) -> None:
+        done[name] = result
+        if result.stop == "interrupted" and not pool.interrupted:
+            pool.interrupt()
+        for follower in waiting:
+            if scenario.modes[follower].same_pairs_as == name:
+                begin(follower)
+        on_step(name, Iteration(result.status, result.cost, result.lower_bound, result.seconds))
+
+    with pool:
+        for name in waiting:
+            if scenario.modes[name].same_pairs_as not in waiting:
+                begin(name)
+        pool.wait()
     return Result(scenario, {name: done[name] for name in names}, versions())
 
 
 def modes_to_solve(scenario: Scenario, names: Iterable[str] | None) -> list[str]:
     """The named modes and their leaders, in the spec's order."""
-    wanted = set()
-    for name in [names] if isinstance(names, str) else names or scenario.modes:
-        if name not in scenario.modes:
-            near = difflib.get_close_matches(name, scenario.modes, n=1)
-            hint = f'Did you mean "{near[0]}"? ' if near else ""
-            raise InputError(
-                f'--mode: the spec has no mode "{name}". {hint}Its modes are {", ".join(scenario.modes)}.'
-            )
-        link: str | None = name
-        while link is not None and link not in wanted:
-            wanted.add(link)
-            link = scenario.modes[link].same_pairs_as
+    chosen = chosen_modes([names] if isinstance(names, str) else names, scenario.modes)
+    wanted = {mode for name in chosen for mode in leaders_first(scenario, name)}
     return [name for name in scenario.modes if name in wanted]
+
+
+def chosen_modes(asked: Iterable[str] | None, known: Collection[str]) -> tuple[str, ...]:
+    """The modes that `--mode` names, or all, in the spec's order."""
+    names = list(asked or known)
+    if unknown := [name for name in names if name not in known]:
+        raise InputError(
+            *(f'--mode: the spec has no mode "{name}". {choose_from(name, known)}' for name in unknown)
+        )
+    return tuple(name for name in known if name in names)
+
+
+def leaders_first(scenario: Scenario, name: str) -> list[str]:
+    """The modes that a mode follows through `same_pairs_as`, and then the mode itself."""
+    leader = scenario.modes[name].same_pairs_as
+    return [name] if leader is None else [*leaders_first(scenario, leader), name]
 
 
 def versions() -> dict[str, str]:
@@ -75,90 +105,3 @@ def versions() -> dict[str, str]:
         except metadata.PackageNotFoundError:
             found[package] = "unknown"
     return found
-
-
-class _Run:
-    """Starts each mode once its leader is done, and gathers the results in `done`."""
-
-    def __init__(
-        self,
-        scenario: Scenario,
-        waiting: list[str],
-        done: dict[str, ModeResult],
-        job_for: Callable[[str], Job],
-        progress: Progress,
-    ) -> None:
-        self.scenario, self.waiting, self.done, self.job_for, self.progress = (
-            scenario,
-            waiting,
-            done,
-            job_for,
-            progress,
-        )
-        self.inbox: SimpleQueue[Message] = SimpleQueue()
-        self.workers: list[Worker] = []
-        self.interrupted = False
-
-    def finish(self, processes: int) -> None:
-        try:
-            while self.waiting or self.workers:
-                try:
-                    self._start_ready(processes)
-                    self._listen()
-                except KeyboardInterrupt:
-                    self.interrupted = True
-                    for worker in self.workers:
-                        worker.interrupt()
-        finally:
-            for worker in self.workers:
-                worker.end()
-
-    def _start_ready(self, processes: int) -> None:
-        for name in list(self.waiting):
-            leader = self.scenario.modes[name].same_pairs_as
-            if (leader is not None and leader not in self.done) or (
-                processes and len(self.workers) >= processes
-            ):
-                continue
-            job = self.job_for(name)
-            if self.interrupted:
-                self._record(name, job.without_plan("interrupted"))
-            elif job.leader is not None and not job.leader.has_plan:
-                why = f'It carries the same pairs as "{leader}", which has no plan.'
-                self._record(name, job.without_plan("finished", diagnosis=why))
-            elif processes:
-                self.workers.append(Worker(job, self.inbox))
-            else:
-                from runtime.solving.run import run_job
-
-                self._record(name, run_job(job, lambda news, name=name: self._pass_on(name, news)))  # type: ignore[misc]
-            self.waiting.remove(name)
-
-    def _listen(self) -> None:
-        if not self.workers:
-            return
-        try:
-            worker, kind, content = self.inbox.get(timeout=0.05)
-        except Empty:
-            pass
-        else:
-            if worker in self.workers:
-                self._pass_on(worker.job.mode, content)
-                if (result := worker.hear(kind, content)) is not None:
-                    self._retire(worker, result)
-        for worker in list(self.workers):
-            if time.monotonic() > worker.deadline and self.inbox.empty():
-                self._retire(worker, worker.end())
-
-    def _pass_on(self, name: str, news: object) -> None:
-        if isinstance(news, Iteration):
-            self.progress(name, news)
-
-    def _retire(self, worker: Worker, result: ModeResult) -> None:
-        self._record(worker.job.mode, result)
-        self.workers.remove(worker)
-
-    def _record(self, name: str, result: ModeResult) -> None:
-        self.done[name] = result
-        self.interrupted |= result.stop == "interrupted"
-        self.progress(name, Iteration(result.status, result.cost, result.lower_bound, result.seconds))

@@ -6,12 +6,13 @@ from functools import partial
 
 from dsl import InputError
 from runtime.execution.cores import usable_cores
+from runtime.execution.pool import Pool
+from runtime.execution.processes import Processes
 from runtime.results.result import ModeResult, Result
 from runtime.simulation.from_plan import CannotSimulate, build_operation
 from runtime.simulation.network import ClosedNetwork
 from runtime.simulation.records import FIGURES, ModeSimulation, Settings, Simulation, fingerprint
 from runtime.simulation.runs.replication import replicate
-from runtime.simulation.runs.workers import RunAll, workers
 from runtime.simulation.tally import Tally
 from runtime.simulation.trial import try_plan
 
@@ -46,10 +47,11 @@ def simulate(
             outcomes[name] = _skipped(result.modes[name], str(reason))
 
     interrupted = False
+    at_once = min(jobs or usable_cores(), settings.replications)
     try:
-        with workers(min(jobs or usable_cores(), settings.replications)) as run_all:
+        with Pool(Processes() if at_once > 1 else None, at_once) as pool:
             for name, operation in operations.items():
-                run = partial(_replications, run_all, settings, partial(progress, name))
+                run = partial(_replications, pool, settings, partial(progress, name))
                 outcomes[name] = try_plan(operation, settings, run)
     except KeyboardInterrupt:
         interrupted = True
@@ -65,13 +67,13 @@ def simulate(
 
 
 def _replications(
-    run_all: RunAll, settings: Settings, progress: Callable[[int, int], None], network: ClosedNetwork
+    pool: Pool, settings: Settings, progress: Callable[[int, int], None], network: ClosedNetwork
 ) -> list[Tally]:
     numbers = range(settings.replications)
     progress(network.vehicles, 0)
     jobs = [partial(replicate, network, settings, number) for number in numbers]
     done = iter(numbers)
-    return run_all(jobs, lambda: progress(network.vehicles, next(done) + 1))
+    return pool.map(jobs, lambda: progress(network.vehicles, next(done) + 1))
 
 
 def _chosen(result: Result, modes: Sequence[str] | None) -> list[str]:

@@ -1,33 +1,32 @@
 """Answers a study's cases. The unit of work is one mode of one scenario, known by its fingerprint."""
 
-from __future__ import annotations
-
-import signal
-import threading
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
-from queue import Empty, SimpleQueue
 from typing import Any
 
 from dsl import Scenario
+from runtime.execution.cluster import Cluster
+from runtime.execution.cores import usable_cores
+from runtime.execution.errors import CutShort
+from runtime.execution.pool import Pool
+from runtime.execution.processes import Processes
+from runtime.planning.api import leaders_first, modes_to_solve
 from runtime.results.result import ModeResult, Result
-from runtime.studies.execution.jobs import HubCount, Solved, count_hubs, solve_mode
-from runtime.studies.execution.pools import Pool, open_pool
-from runtime.studies.execution.process import NOT_RUN, Failure
-from runtime.studies.fingerprint import (
-    following,
-    hub_count_fingerprint,
-    leaders_first,
-    mode_fingerprint,
-)
+from runtime.studies.fingerprint import following, hub_count_fingerprint, mode_fingerprint
+from runtime.studies.jobs import HubCount, Solved, count_hubs, solve_mode
+from runtime.studies.outcomes import failed, outcome
+from runtime.studies.records import Outcome
 from runtime.studies.store import Store
 
 Progress = Callable[[int, int], None]  # cases ended, and cases in all
+Warn = Callable[[Iterable[str]], None]
+
 _GRACE_SECONDS = 30  # after Ctrl-C, for a solve to hand over its best plan
+_CLUSTER_QUEUE = 1000  # solves handed to a scheduler at once: each carries its own copy of the data
+_NOT_RUN = Outcome("not_run", note="The study was interrupted before this solve.")
+_FINGERPRINTS = {solve_mode: mode_fingerprint, count_hubs: hub_count_fingerprint}
 
 
 @dataclass(frozen=True)
@@ -40,14 +39,20 @@ class Case:
 
 @dataclass
 class Answers:
-    """What is known of a case. `modes` also has the modes followed, and those that an earlier call solved."""
+    """What is known of a case. An `Outcome` stands in for an answer that failed.
 
-    modes: dict[str, ModeResult | Failure] = field(default_factory=dict)
-    fewest_hubs: dict[str, HubCount | Failure] = field(default_factory=dict)
+    `modes` also has the modes followed, and those that an earlier call solved.
+    """
+
+    case: Case
+    modes: dict[str, ModeResult | Outcome] = field(default_factory=dict)
+    fewest_hubs: dict[str, HubCount | Outcome] = field(default_factory=dict)
+    fingerprints: dict[tuple[Callable[..., Any], str], str] = field(default_factory=dict)  # by job and mode
     saved: bool = False
 
-    def mode(self, name: str) -> ModeResult | Failure:
-        return self.modes.get(name, NOT_RUN)
+    def row(self, name: str) -> Outcome:
+        answer = self.modes.get(name, _NOT_RUN)
+        return answer if isinstance(answer, Outcome) else outcome(self.case.scenario, name, answer)
 
 
 @dataclass(frozen=True)
@@ -65,157 +70,117 @@ def solve_cases(
     scheduler: str | None,
     folder: Path | None,
     progress: Progress | None,
-    warn: Callable[[Iterable[str]], None],
-) -> tuple[list[Answers], Work]:
-    store = None if folder is None else Store(folder)
-    with open_pool(jobs, scheduler, warn) as pool:
-        return answer_cases(cases, pool, store, progress)
-
-
-def answer_cases(
-    cases: Sequence[Case], pool: Pool, store: Store | None = None, progress: Progress | None = None
+    warn: Warn,
 ) -> tuple[list[Answers], Work]:
     """Saves each case as it ends. Ctrl-C does not raise: running solves hand over their best plans."""
-    study = _Study(cases, store)
-    events: SimpleQueue[tuple[str, Any] | None] = SimpleQueue()
-    running, solves, interrupted = 0, 0, False
-    with _on_interrupt(lambda: events.put(None)):
-        for index in range(len(cases)):
-            study.advance(index)
-        while running or (study.queue and not interrupted):
-            if progress:
-                progress(len(study.ended), len(cases))
-            while study.queue and running < pool.capacity and not interrupted:
-                key, job = study.queue.popleft()
-                pool.submit(job, partial(_post, events, key))
-                running += 1
-            try:
-                event = events.get(timeout=_GRACE_SECONDS if interrupted else None)
-            except Empty:
-                break
-            if event is not None:
-                key, answer = event
-                if interrupted and isinstance(answer, HubCount) and not answer.proven:
-                    answer = NOT_RUN  # cut short, so a later call must count again
-                running -= 1
-                solves += answer != NOT_RUN
-                study.record(key, answer)
-            elif interrupted:
-                break  # a second Ctrl-C waits for nothing
-            else:
-                interrupted = True
-                pool.interrupt()
-        study.save_unfinished()
-    return study.answers, Work(solves, len(study.reused), interrupted or not events.empty())
+    store = None if folder is None else Store(folder)
+    with open_pool(jobs, scheduler, warn) as pool:
+        return _Study(cases, pool, store, progress or (lambda ended, total: None)).run()
 
 
-def _post(events: SimpleQueue[tuple[str, Any] | None], key: str, answer: Any) -> None:
-    events.put((key, answer))
+def open_pool(jobs: int | None, scheduler: str | None, warn: Warn) -> Pool:
+    """Even one solve at a time goes to a worker, so that a crash costs one row."""
+    if scheduler is None:
+        return Pool(Processes(), jobs or usable_cores(), _GRACE_SECONDS)
+    return Pool(Cluster(scheduler, warn), jobs or _CLUSTER_QUEUE, _GRACE_SECONDS)
 
 
 class _Study:
-    def __init__(self, cases: Sequence[Case], store: Store | None) -> None:
-        self.cases, self.store = cases, store
-        self.known: dict[str, Any] = dict(store.answers) if store else {}
+    def __init__(self, cases: Sequence[Case], pool: Pool, store: Store | None, progress: Progress) -> None:
+        self.pool, self.store, self.progress = pool, store, progress
+        self.answers = [Answers(case) for case in cases]
         self.versions = dict(store.versions) if store else {}
-        self.answers = [Answers() for _ in cases]
-        self.keys: list[dict[tuple[str, str], str]] = [{} for _ in cases]  # by question and mode
-        self.queue: deque[tuple[str, Callable[[], Any]]] = deque()
-        self.waiting: dict[str, dict[int, None]] = {}  # the cases that wait for each job, in order
         self.ended: set[int] = set()
+        # All these are by fingerprint.
+        self.stored: dict[str, Any] = store.answers if store else {}
+        self.fresh: dict[str, Any] = {}
+        self.waiting: dict[str, dict[int, None]] = {}  # the cases that wait for an answer, in order
         self.reused: set[str] = set()
         self.unsaved: set[str] = set()
 
-    def record(self, key: str, answer: Any) -> None:
-        if isinstance(answer, Solved):
-            self.versions |= answer.versions
-            answer = answer.mode
-        self.known[key] = answer
-        self.unsaved.add(key)
-        for index in self.waiting.pop(key):
-            self.advance(index)
+    def run(self) -> tuple[list[Answers], Work]:
+        for index in range(len(self.answers)):
+            self._advance(index)
+        self.pool.wait()
+        for index, answers in enumerate(self.answers):
+            if index not in self.ended and self.unsaved.intersection(answers.fingerprints.values()):
+                self._save(answers)
+        return self.answers, Work(len(self.fresh), len(self.reused), self.pool.interrupted)
 
-    def advance(self, index: int) -> None:
-        """Takes up a case's known answers, and queues the jobs that can now start."""
-        case, answers = self.cases[index], self.answers[index]
-        scenario = case.scenario
-        wanted = {name for mode in case.modes for name in leaders_first(scenario, mode)}
+    def _advance(self, index: int) -> None:
+        """Takes up a case's known answers, and submits the jobs that can now start."""
+        answers = self.answers[index]
+        case, scenario = answers.case, answers.case.scenario
+        wanted = set(modes_to_solve(scenario, case.modes) if case.modes else ())
         counted = [name for name in case.modes if case.count_hubs and not scenario.modes[name].door_to_door]
         for name in sorted(scenario.modes, key=lambda name: len(leaders_first(scenario, name))):
-            if name not in answers.modes and (answer := self._ask(index, "plan", name, name in wanted)):
+            if name not in answers.modes and (answer := self._ask(index, solve_mode, name, name in wanted)):
                 answers.modes[name] = answer
-            if name in counted and (answer := self._ask(index, "hubs", name, True)):
+            if name in counted and (answer := self._ask(index, count_hubs, name, wanted=True)):
                 answers.fewest_hubs[name] = answer
         if wanted <= answers.modes.keys() and len(counted) == len(answers.fewest_hubs):
             self.ended.add(index)
-            self._save(index)
+            self._save(answers)
+        self.progress(len(self.ended), len(self.answers))
 
-    def _ask(self, index: int, question: str, name: str, wanted: bool) -> Any:
-        """The answer, or None while it is awaited."""
-        scenario, modes = self.cases[index].scenario, self.answers[index].modes
-        fingerprint, job = _QUESTIONS[question]
+    def _ask(self, index: int, job: Callable[..., Any], name: str, wanted: bool) -> Any:
+        """Gives the answer, or None while it is awaited."""
+        answers = self.answers[index]
+        scenario = answers.case.scenario
         solved: dict[str, ModeResult] = {}
         for leader in leaders_first(scenario, name)[:-1]:
-            answer = modes.get(leader)
-            if answer is None or answer == NOT_RUN or _interrupted(answer):
+            plan = answers.modes.get(leader)
+            if plan is None or plan.stop == "interrupted":
                 return None
-            if isinstance(answer, Failure):
-                return Failure("no_plan", f'It follows "{leader}", which has no plan.')
-            solved[leader] = answer
-        if (key := self.keys[index].get((question, name))) is None:
-            key = fingerprint(scenario, name)
+            if isinstance(plan, Outcome):
+                return Outcome("no_plan", note=f'It follows "{leader}", which has no plan.')
+            solved[leader] = plan
+        if (key := answers.fingerprints.get((job, name))) is None:
+            key = _FINGERPRINTS[job](scenario, name)
             if followed := scenario.modes[name].same_pairs_as:
                 key = following(key, solved[followed])
-            self.keys[index][question, name] = key
-        if wanted and self.store and key in self.store.answers:
-            self.reused.add(key)
-        if wanted and key not in self.known:
+            answers.fingerprints[job, name] = key
+        if key in self.stored:
+            if wanted:
+                self.reused.add(key)
+            return self.stored[key]
+        if wanted and key not in self.fresh:
             if key not in self.waiting:
                 # A follower goes first, so that its case ends, and is saved, without waiting for all others.
-                enqueue = self.queue.appendleft if solved else self.queue.append
-                enqueue((key, partial(job, scenario, name, solved)))
+                self.pool.submit(
+                    partial(job, scenario, name, solved), partial(self._record, key), first=bool(solved)
+                )
             self.waiting.setdefault(key, {})[index] = None
-        return self.known.get(key)
+        return self.fresh.get(key)
 
-    def save_unfinished(self) -> None:
-        for index, keys in enumerate(self.keys):
-            if index not in self.ended and self.unsaved.intersection(keys.values()):
-                self._save(index)
-
-    def _save(self, index: int) -> None:
-        case, answers, keys = self.cases[index], self.answers[index], self.keys[index]
-        in_order = ((name, answers.modes.get(name)) for name in case.scenario.modes)
-        modes = {name: mode for name, mode in in_order if isinstance(mode, ModeResult)}
-        if self.store is None or not modes:
+    def _record(self, key: str, answer: Solved | HubCount | Exception) -> None:
+        unfinished_count = self.pool.interrupted and isinstance(answer, HubCount) and not answer.proven
+        if isinstance(answer, CutShort) or unfinished_count:
             return
-        final = {name: keys["plan", name] for name, mode in modes.items() if not _interrupted(mode)}
+        if isinstance(answer, Solved):
+            self.versions |= answer.versions
+            self.fresh[key] = answer.mode
+        else:
+            self.fresh[key] = failed(answer) if isinstance(answer, Exception) else answer
+        self.unsaved.add(key)
+        for index in self.waiting.pop(key):
+            self._advance(index)
+
+    def _save(self, answers: Answers) -> None:
+        case, keys = answers.case, answers.fingerprints
+        plans = {
+            name: plan
+            for name in case.scenario.modes
+            if isinstance(plan := answers.modes.get(name), ModeResult)
+        }
+        if self.store is None or not plans:
+            return
+        final = {name: keys[solve_mode, name] for name, plan in plans.items() if plan.stop != "interrupted"}
         counts = {
-            keys["hubs", name]: count
+            keys[count_hubs, name]: count
             for name, count in answers.fewest_hubs.items()
             if isinstance(count, HubCount)
         }
-        self.store.save(case.folder, Result(case.scenario, modes, self.versions), final, counts)
+        self.store.save(case.folder, Result(case.scenario, plans, self.versions), final, counts)
         self.unsaved.difference_update(keys.values())
         answers.saved = True
-
-
-_QUESTIONS: Mapping[str, tuple[Callable[[Scenario, str], str], Callable[..., Any]]] = {
-    "plan": (mode_fingerprint, solve_mode),
-    "hubs": (hub_count_fingerprint, count_hubs),
-}
-
-
-def _interrupted(answer: ModeResult | Failure) -> bool:
-    return isinstance(answer, ModeResult) and answer.stop == "interrupted"
-
-
-@contextmanager
-def _on_interrupt(action: Callable[[], None]) -> Iterator[None]:
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-    previous = signal.signal(signal.SIGINT, lambda *_: action())
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGINT, previous)

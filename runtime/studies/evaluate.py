@@ -4,11 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-import runtime
 from dsl import InputError
+from runtime.planning.api import leaders_first, solve
 from runtime.results.result import Iteration, ModeResult, Regret, Result
-from runtime.results.storage import RESULT_FILE
-from runtime.studies.fingerprint import leaders_first
+from runtime.results.storage import RESULT_FILE, save_result
 from runtime.studies.saved_network import KeptNetwork, rule_broken
 
 FRESH_FOLDER = "fresh"
@@ -26,14 +25,14 @@ class Evaluation:
 
     def save_fresh(self, out: Path) -> None:
         if self.fresh is not None:
-            runtime.save_result(self.fresh, out / FRESH_FOLDER)
+            save_result(self.fresh, out / FRESH_FOLDER)
 
 
 def evaluate(
     network: KeptNetwork, jobs: int | None = None, progress: Callable[[str, Iteration], None] | None = None
 ) -> Evaluation:
     scenario = network.scenario
-    solved = runtime.solve(scenario, network.modes, jobs=jobs, progress=progress, network=network.plans)
+    solved = solve(scenario, network.modes, jobs=jobs, progress=progress, network=network.plans)
     kept = {name: replace(plan, fixed_network=True) for name, plan in solved.modes.items()}
     if solved.interrupted:
         return Evaluation(replace(solved, modes=kept), None)
@@ -44,7 +43,7 @@ def evaluate(
         for name, plan in solved.modes.items()
         if network.plans.keys().isdisjoint(leaders_first(scenario, name))
     }
-    fresh = runtime.solve(scenario, network.modes, jobs=jobs, progress=progress, solved=free)
+    fresh = solve(scenario, network.modes, jobs=jobs, progress=progress, solved=free)
     for name, plan in kept.items():
         if name in free:
             loss = no_regret(plan)

@@ -2,8 +2,8 @@
 
 import hashlib
 import json
-from collections.abc import Mapping
-from dataclasses import fields, is_dataclass, replace
+from collections.abc import Iterator, Mapping
+from dataclasses import MISSING, fields, is_dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,20 @@ _LEFT_OUT: dict[type, set[str]] = {
     Scenario: {"name", "description", "currency", "synthetic", "warnings", "modes", "sites"},
     Places: {"names"},
     Vehicle: {"name"},
+}
+# How many fields each record had in the first release. A later field counts only when it is not at its
+# default, so that the folders of earlier releases still resume.
+_FIRST_FIELDS = {
+    "Access": 2,
+    "CostTerm": 3,
+    "HubRules": 4,
+    "Mode": 12,
+    "Queue": 5,
+    "RefinementOptions": 6,
+    "Scenario": 13,
+    "SolveOptions": 7,
+    "TableLeg": 2,
+    "Vehicle": 8,
 }
 
 
@@ -38,16 +52,20 @@ def following(fingerprint: str, leader: ModeResult) -> str:
     return _digest([fingerprint, leader.has_plan, carried])
 
 
-def leaders_first(scenario: Scenario, name: str) -> list[str]:
-    """The modes that a mode follows through `same_pairs_as`, and then the mode itself."""
-    leader = scenario.modes[name].same_pairs_as
-    return [name] if leader is None else [*leaders_first(scenario, leader), name]
-
-
 def _fingerprint(scenario: Scenario, mode: Mode, question: str = "plan") -> str:
-    priced = {term.column: scenario.sites.columns[term.column] for term in mode.costs.values() if term.column}
-    sites = None if mode.door_to_door else replace(scenario.sites, columns=priced)
+    columns = {name: scenario.sites.columns[name] for name in _columns_named(_plain(mode))}
+    sites = None if mode.door_to_door else replace(scenario.sites, columns=columns)
     return _digest(_plain([question, scenario, sites, mode]))
+
+
+def _columns_named(plain: Any) -> Iterator[str]:
+    """The columns of the sites that any part of a mode reads, such as a rent."""
+    if isinstance(plain, dict):
+        yield from (value for name, value in plain.items() if name.endswith("column") and value)
+        plain = list(plain.values())
+    if isinstance(plain, list):
+        for part in plain:
+            yield from _columns_named(part)
 
 
 def _digest(plain: Any) -> str:
@@ -58,12 +76,7 @@ def _plain(value: Any) -> Any:
     if isinstance(value, Formula):
         return value.text
     if is_dataclass(value):
-        left_out = next((names for kind, names in _LEFT_OUT.items() if isinstance(value, kind)), set())
-        return {
-            part.name: _plain(getattr(value, part.name))
-            for part in fields(value)
-            if part.name not in left_out
-        }
+        return {name: _plain(getattr(value, name)) for name in _fields_that_count(value)}
     if isinstance(value, Mapping):
         return [[_plain(key), _plain(value[key])] for key in sorted(value)]
     if isinstance(value, list | tuple):
@@ -71,3 +84,14 @@ def _plain(value: Any) -> Any:
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
     return value
+
+
+def _fields_that_count(record: Any) -> Iterator[str]:
+    left_out = next((names for kind, names in _LEFT_OUT.items() if isinstance(record, kind)), set())
+    for position, part in enumerate(fields(record)):
+        if part.name in left_out:
+            continue
+        default = part.default if part.default_factory is MISSING else part.default_factory()
+        always = default is MISSING or position < _FIRST_FIELDS.get(type(record).__name__, 0)
+        if always or _plain(getattr(record, part.name)) != _plain(default):
+            yield part.name

@@ -1,15 +1,15 @@
-"""The numbers that a sensitivity study moves, and the scenario that each step gives."""
+"""The numbers that a sensitivity study perturbs, and the scenario that each step gives."""
 
 import math
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from difflib import get_close_matches
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from dsl import InputError, Scenario, load_scenario
+from dsl.findings import nearest
 from dsl.spec import resolved_spec
 from dsl.stored import scenario_from_dict, scenario_to_dict
 from dsl.units import FRACTION, read_quantity
@@ -41,7 +41,7 @@ KeyPath = tuple[str, ...]
 
 
 @dataclass(frozen=True)
-class Move:
+class Perturbation:
     key: str
     step: float
     value: float | None
@@ -68,10 +68,10 @@ def parse_steps(text: str | None) -> tuple[float, ...]:
     return tuple(sorted(steps))
 
 
-def moves(
+def perturbations(
     spec: Path, settings: Sequence[str], base: Scenario, keys: Sequence[str] | None, steps: Sequence[float]
-) -> Iterator[list[Move]]:
-    """Each key's moves. By default each match of `DEFAULT_KEYS` moves alone; a given key's move together."""
+) -> Iterator[list[Perturbation]]:
+    """A list for each key. Each match of `DEFAULT_KEYS` moves alone; the matches of a given key together."""
     resolved = {
         path: value
         for path, value in _leaves(scenario_to_dict(base))
@@ -80,7 +80,7 @@ def moves(
     if not keys:
         for pattern in DEFAULT_KEYS:
             for path in (path for path, value in resolved.items() if value and _matches(pattern, path)):
-                yield [_move_resolved(base, ".".join(path), [path], step) for step in steps]
+                yield [_perturb_resolved(base, ".".join(path), [path], step) for step in steps]
         return
     given = {".".join(path): value for path, value in _leaves(resolved_spec(spec, settings))}
     written = {
@@ -90,14 +90,14 @@ def moves(
     }
     for key in dict.fromkeys(keys):
         if key in written:
-            move = partial(_move_written, spec, settings, key, written[key])
+            perturb = partial(_perturb_written, spec, settings, key, written[key])
         elif paths := [path for path in resolved if _matches(key, path)]:
-            move = partial(_move_resolved, base, key, paths)
+            perturb = partial(_perturb_resolved, base, key, paths)
         else:
-            near = get_close_matches(key, [*written, *map(".".join, resolved)], n=1, cutoff=0.8)
-            remedy = f'Did you mean "{near[0]}"?' if near else "Give it one with --set, or use `plan sweep`."
+            near = nearest(key, [*written, *map(".".join, resolved)], cutoff=0.8)
+            remedy = f'Did you mean "{near}"?' if near else "Give it one with --set, or use `plan sweep`."
             raise InputError(f'--key: the spec has no number at "{key}" to move. {remedy}')
-        yield [move(step) for step in steps]
+        yield [perturb(step) for step in steps]
 
 
 def _leaves(spec: Mapping[str, Any], above: KeyPath = ()) -> Iterator[tuple[KeyPath, Any]]:
@@ -122,7 +122,7 @@ def _scaled(key: str, value: float, step: float) -> float:
     return math.floor(moved + 0.5) if _WHOLE.search(key) and math.isfinite(moved) else moved
 
 
-def _move_resolved(base: Scenario, key: str, paths: Sequence[KeyPath], step: float) -> Move:
+def _perturb_resolved(base: Scenario, key: str, paths: Sequence[KeyPath], step: float) -> Perturbation:
     stored = scenario_to_dict(base)
     values: set[float | None] = set()
     for path in paths:
@@ -137,9 +137,9 @@ def _move_resolved(base: Scenario, key: str, paths: Sequence[KeyPath], step: flo
             values.add(holder[path[-1]])
     shown = values.pop() if len(values) == 1 else None
     try:
-        return Move(key, step, shown, scenario_from_dict(stored))
+        return Perturbation(key, step, shown, scenario_from_dict(stored))
     except InputError as error:
-        return Move(key, step, shown, error)
+        return Perturbation(key, step, shown, error)
 
 
 def _scale_column(sites: Sequence[dict[str, Any]], column: str, step: float) -> str:
@@ -150,9 +150,11 @@ def _scale_column(sites: Sequence[dict[str, Any]], column: str, step: float) -> 
     return name
 
 
-def _move_written(spec: Path, settings: Sequence[str], key: str, value: float, step: float) -> Move:
+def _perturb_written(
+    spec: Path, settings: Sequence[str], key: str, value: float, step: float
+) -> Perturbation:
     moved = _scaled(key, value, step)
     try:
-        return Move(key, step, moved, load_scenario(spec, [*settings, f"{key}={moved}"]))
+        return Perturbation(key, step, moved, load_scenario(spec, [*settings, f"{key}={moved}"]))
     except InputError as error:
-        return Move(key, step, moved, error)
+        return Perturbation(key, step, moved, error)

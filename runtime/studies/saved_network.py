@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 
 from dsl import InputError, Scenario, load_scenario
+from dsl.findings import choose_from
 from dsl.geometry import straight_km
 from dsl.scenario import Sites
+from runtime.planning.api import chosen_modes, leaders_first
 from runtime.results.result import ModeResult, Result
-from runtime.studies.fingerprint import leaders_first
-from runtime.studies.outcomes import chosen_modes, suggestion
 
 _SAME_PLACE_KM = 0.1
 
@@ -85,7 +85,7 @@ def _obstacle(scenario: Scenario, saved: Result, name: str) -> str | None:
     """Why a mode of the spec has no network to keep."""
     mode = scenario.modes[name]
     if name not in saved.modes:
-        return f'the saved result has no mode "{name}". {suggestion(name, saved.modes)}'
+        return f'the saved result has no mode "{name}". {choose_from(name, saved.modes)}'
     if (before := saved.scenario.modes[name].network) != mode.network:
         return f'"{name}" was saved as {before}, and is now {mode.network}. Plan it afresh with `plan run`.'
     if mode.door_to_door:

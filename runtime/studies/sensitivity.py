@@ -5,11 +5,12 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from dsl import InputError, Scenario, load_scenario
+from runtime.planning.api import chosen_modes, leaders_first
 from runtime.studies.engine import Answers, Case
-from runtime.studies.execution.jobs import HubCount
-from runtime.studies.fingerprint import leaders_first, mode_fingerprint
-from runtime.studies.outcomes import chosen_modes, outcome, refused
-from runtime.studies.perturbations import DEFAULT_STEPS, Move, moves
+from runtime.studies.fingerprint import mode_fingerprint
+from runtime.studies.jobs import HubCount
+from runtime.studies.outcomes import failed
+from runtime.studies.perturbations import DEFAULT_STEPS, Perturbation, perturbations
 from runtime.studies.records import Change, Outcome, Response, Sensitivity
 from runtime.studies.store import folder_name
 
@@ -18,28 +19,31 @@ _ROUNDING = 1e-6  # the solver's tolerance: proven optima that differ by less ar
 
 @dataclass(frozen=True)
 class SensitivityDesign:
-    """A study before it is solved: the base, and each move with the modes that its key bears on."""
+    """A study before it is solved: the base, and each perturbation with the modes that its key bears on."""
 
     base: Case
-    moves: Sequence[tuple[Move, Sequence[str]]]
+    perturbations: Sequence[tuple[Perturbation, Sequence[str]]]
 
     @property
     def cases(self) -> list[Case]:
-        return [self.base, *(case for move, modes in self.moves if (case := _case(move, modes)))]
+        return [self.base] + [
+            Case(folder_name(f"{one.key}{one.step * 100:+.10g}%"), one.scenario, modes, count_hubs=True)
+            for one, modes in self.perturbations
+            if isinstance(one.scenario, Scenario)
+        ]
 
     def record(self, answers: Sequence[Answers]) -> Sensitivity:
         """`answers` has one item for each of `cases`."""
-        remaining = iter(answers)
-        scenario = self.base.scenario
-        base = _responses(scenario, self.base.modes, next(remaining))
-        changes = []
-        for move, modes in self.moves:
-            if isinstance(move.scenario, InputError):
-                after = dict.fromkeys(modes, Response(refused(move.scenario)))
+        responses = ({name: _response(known, name) for name in known.case.modes} for known in answers)
+        base, changes = next(responses), []
+        for one, modes in self.perturbations:
+            if isinstance(one.scenario, InputError):
+                after = dict.fromkeys(modes, Response(failed(one.scenario)))
             else:
-                after = _responses(move.scenario, modes, next(remaining))
+                after = next(responses)
             compared = {name: compare(base[name], after[name]) for name in modes}
-            changes.append(Change(move.key, move.step, move.value, compared))
+            changes.append(Change(one.key, one.step, one.value, compared))
+        scenario = self.base.scenario
         return Sensitivity(scenario.name, scenario.currency, scenario.synthetic, base, tuple(changes))
 
 
@@ -52,12 +56,12 @@ def design_sensitivity(
 ) -> SensitivityDesign:
     base = load_scenario(spec, settings)
     names = chosen_modes(modes, base.modes)
-    planned: list[tuple[Move, Sequence[str]]] = []
-    for of_one_key in moves(spec, settings, base, keys, steps):
-        moved = [move.scenario for move in of_one_key if isinstance(move.scenario, Scenario)]
+    planned: list[tuple[Perturbation, Sequence[str]]] = []
+    for of_one_key in perturbations(spec, settings, base, keys, steps):
+        moved = [one.scenario for one in of_one_key if isinstance(one.scenario, Scenario)]
         touched = [name for name in names if any(_inputs(one, name) != _inputs(base, name) for one in moved)]
         if touched or keys or not moved:  # a key that was asked for is answered, even with "no change"
-            planned += [(move, touched or names) for move in of_one_key]
+            planned += [(one, touched or names) for one in of_one_key]
     return SensitivityDesign(Case("base", base, names, count_hubs=True), planned)
 
 
@@ -75,27 +79,17 @@ def compare(base: Response, after: Response) -> Response:
     )
 
 
-def _case(move: Move, modes: Sequence[str]) -> Case | None:
-    if isinstance(move.scenario, InputError):
-        return None
-    return Case(folder_name(f"{move.key}{move.step * 100:+.10g}%"), move.scenario, modes, count_hubs=True)
-
-
 def _inputs(scenario: Scenario, name: str) -> list[str]:
     return [mode_fingerprint(scenario, mode) for mode in leaders_first(scenario, name)]
 
 
-def _responses(scenario: Scenario, modes: Sequence[str], answers: Answers) -> dict[str, Response]:
-    responses = {}
-    for name in modes:
-        row, fewest = outcome(scenario, name, answers.mode(name)), answers.fewest_hubs.get(name)
-        if isinstance(fewest, HubCount):
-            responses[name] = Response(row, fewest.count, fewest.proven)
-        elif fewest is not None and fewest.status != "not_run" and row.note is None:
-            responses[name] = Response(replace(row, note=f"The fewest hubs are unknown. {fewest.note}"))
-        else:
-            responses[name] = Response(row)
-    return responses
+def _response(answers: Answers, name: str) -> Response:
+    row, fewest = answers.row(name), answers.fewest_hubs.get(name)
+    if isinstance(fewest, HubCount):
+        return Response(row, fewest.count, fewest.proven)
+    if fewest is not None and row.note is None:
+        return Response(replace(row, note=f"The fewest hubs are unknown. {fewest.note}"))
+    return Response(row)
 
 
 def _change(base: Outcome, after: Outcome, metric: str) -> float | None:

@@ -12,7 +12,7 @@ from dsl.stored import scenario_to_dict
 from runtime.files import prepare_folder, write_atomically
 from runtime.results.result import ModeResult, Result
 from runtime.results.storage import load_result, save_result
-from runtime.studies.execution.jobs import HubCount
+from runtime.studies.jobs import HubCount
 
 _INDEX = "fingerprints.json"
 _RESULT = "result.json"

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from dsl import InputError, Scenario, load_scenario
+from runtime.planning.api import chosen_modes
 from runtime.results.result import METRICS
 from runtime.studies.engine import Answers, Case
 from runtime.studies.grid import Choice, grid_points
-from runtime.studies.outcomes import ANALYSIS_METRICS, chosen_modes, outcome, refused
+from runtime.studies.outcomes import ANALYSIS_METRICS, failed
 from runtime.studies.records import Outcome, Sweep, SweepPoint
 from runtime.studies.store import folder_name
 
@@ -48,9 +49,9 @@ class SweepDesign:
     ) -> SweepPoint:
         values = {choice.key: choice.value for choice in choices}
         if isinstance(case, InputError):
-            return SweepPoint(values, None, dict.fromkeys(self.modes, refused(case)))
+            return SweepPoint(values, None, dict.fromkeys(self.modes, failed(case)))
         answers = next(remaining)
-        rows = {name: outcome(case.scenario, name, answers.mode(name)) for name in case.modes}
+        rows = {name: answers.row(name) for name in case.modes}
         folder = case.folder if answers.saved else None
         return SweepPoint(values, folder, {name: rows.get(name, _ABSENT) for name in self.modes})
 

@@ -42,7 +42,12 @@ def solve(form: MatrixForm, task: Task) -> Answer:
         highs.setOptionValue(name, value)
 
     highs.HandleUserInterrupt = True
-    interrupted = run_interruptibly(highs.run, highs.cancelSolve)
+    try:
+        interrupted = run_interruptibly(highs.run, highs.cancelSolve)
+    finally:
+        # The callbacks refer to `highs`, and that cycle would keep its whole model in memory.
+        highs.disableCallbacks()
+        highs.callbacks.clear()
     status, info = highs.getModelStatus(), highs.getInfo()
     # Costs are never negative, so "unbounded or infeasible" is infeasible.
     empty = status in (Status.kInfeasible, Status.kUnboundedOrInfeasible)

@@ -3,11 +3,13 @@
 import math
 import time
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pyscipopt
-from pyscipopt import SCIP_PARAMSETTING
+from pyscipopt import SCIP_PARAMSETTING, SCIP_STAGE
 from pyscipopt.scip import Expr, ExprCons, Term
 
 from compiler.models.model import MatrixForm
@@ -28,7 +30,7 @@ def solve(form: MatrixForm, task: Task) -> Answer:
         model.setParam("limits/time", max(task.seconds - hand_over, 0.0))
 
     try:
-        interrupted = run_interruptibly(model.optimizeNogil, model.interruptSolve)
+        interrupted = run_interruptibly(model.optimizeNogil, partial(_interrupt, model))
     except Exception as error:
         if "error in LP solver" not in str(error):  # PySCIPOpt has no class of its own for this
             raise
@@ -95,6 +97,13 @@ def check_options(options: Mapping[str, Any]) -> None:
                 f"solve.solver_options: SCIP does not accept {value!r} for {name}. "
                 f"Its default is {known[name]!r}."
             ) from error
+
+
+def _interrupt(model: Any) -> None:
+    """SCIP refuses an interrupt while it sets up the solve. It is asked again until it has stopped."""
+    if model.getStage() != SCIP_STAGE.INITSOLVE:
+        with suppress(Exception):  # the stage may have changed since, and the refusal has no class of its own
+            model.interruptSolve()
 
 
 def _configure(model: Any, task: Task) -> None:

@@ -1,12 +1,14 @@
 """What a solver is asked, and what it answers."""
 
 import math
+import signal
 import threading
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from dsl.scenario import Floats
+from runtime.execution.interrupts import interrupts_noted
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,16 +50,15 @@ def run_interruptibly(work: Callable[[], Any], interrupt: Callable[[], Any]) -> 
         finally:
             finished.set()
 
-    threading.Thread(target=guarded, daemon=True).start()
-    interrupted = False
-    while True:
-        try:
-            if finished.wait(0.1):
-                break
-        except KeyboardInterrupt:
-            interrupted = True
-        if interrupted:
-            interrupt()
+    with interrupts_noted() as interrupts:
+        threading.Thread(target=guarded, daemon=True).start()
+        while not finished.is_set():
+            try:
+                finished.wait(0.1)
+            except KeyboardInterrupt:  # raised by a program's own handler
+                interrupts.append(signal.SIGINT)
+            if interrupts:
+                interrupt()
     if failures:
         raise failures[0]
-    return interrupted
+    return bool(interrupts)

@@ -10,6 +10,9 @@ import pytest
 
 from dsl import load_scenario
 from runtime import solve
+from runtime.execution.errors import CutShort
+from runtime.execution.pool import Pool
+from runtime.results.result import Iteration, ModeResult
 from runtime.results.storage import load_result
 from tests.helpers import ROOT, TOWN, plan
 from tests.oracle.recheck import recheck
@@ -102,3 +105,40 @@ def test_a_time_limit_before_any_plan_is_no_plan_and_not_infeasible():
         "time_limit",
         None,
     )
+
+
+class EndedAfterItsNews:
+    """Workers that send a plan, then a better bound, and overrun."""
+
+    def __init__(self, *news):
+        self.news = news
+
+    def start(self, call, seconds, on_news, on_answer):
+        for news in self.news:
+            on_news(news)
+        on_answer(CutShort("time_limit", seconds))
+
+    def close(self):
+        pass
+
+
+@pytest.mark.parametrize(("bound", "status"), [(80.0, "feasible"), (99.5, "optimal")])
+def test_a_worker_that_overruns_leaves_its_last_plan_and_bound(monkeypatch, bound, status):
+    draft = ModeResult("feasible", "time_limit", "auto", 1.0, cost=100.0, lower_bound=50.0, gap=1.0)
+    workers = EndedAfterItsNews(draft, Iteration("bound", 100.0, bound, 2.0))
+    monkeypatch.setattr("runtime.planning.api.Processes", lambda: workers)
+    result = solve(load_scenario(TOWN, ["solve.time_limit=100", "solve.gap=0.01"]), COURIERS).modes[COURIERS]
+    assert (result.status, result.stop, result.cost, result.lower_bound) == (status, "time_limit", 100, bound)
+    assert (result.gap, result.seconds) == pytest.approx((100 / bound - 1, 103), abs=0.01)
+
+
+@pytest.mark.parametrize(("cores", "at_once"), [(1, 4), (5, 5)])
+def test_many_modes_run_on_the_cores_that_may_be_used(monkeypatch, cores, at_once):
+    town, sizes = load_scenario(TOWN), []
+    direct = {
+        f"direct {n}": replace(town.modes["D2D-C"], name=f"direct {n}", same_pairs_as=None) for n in range(6)
+    }
+    monkeypatch.setattr("runtime.planning.api.usable_cores", lambda: cores)
+    monkeypatch.setattr("runtime.planning.api.Pool", lambda _, size, grace: sizes.append(size) or Pool())
+    assert list(solve(replace(town, modes=direct)).modes) == list(direct)
+    assert sizes == [at_once]

@@ -1,6 +1,8 @@
+from dataclasses import make_dataclass
+
 import pytest
 
-from dsl import load_scenario
+from dsl import Scenario, load_scenario
 from runtime.studies.fingerprint import hub_count_fingerprint, mode_fingerprint
 from tests.helpers import TOWN
 
@@ -48,3 +50,16 @@ def test_the_fewest_hubs_depend_on_range_but_not_on_prices_or_the_hub_limit():
     assert touched("modes.H&S-C.costs.wages.rate=1", hub_count_fingerprint) == ()
     assert touched("modes.H&S-C.hubs.max=5", hub_count_fingerprint) == ()
     assert touched("vehicles.drone.range=14", hub_count_fingerprint) == (DRONE,)
+
+
+def test_fingerprints_are_those_that_the_first_release_wrote_in_its_folders():
+    town = load_scenario(TOWN)
+    assert [mode_fingerprint(town, name)[:8] for name in EVERY] == ["850399ea", "b1e23312", "daedada1"]
+    assert [hub_count_fingerprint(town, name)[:8] for name in EVERY[:2]] == ["f6fe6e2f", "c95f1d5a"]
+
+
+def test_a_later_field_counts_only_away_from_its_default():
+    town = load_scenario(TOWN)
+    later = make_dataclass("Scenario", [("curfew", bool, False)], bases=(Scenario,), frozen=True)
+    same, other = (later(**vars(town), curfew=curfew) for curfew in (False, True))
+    assert mode_fingerprint(town, DRONE) == mode_fingerprint(same, DRONE) != mode_fingerprint(other, DRONE)

@@ -13,7 +13,7 @@ from tests.runtime.studies.support import LINE, answered, read_csv
 
 
 def test_by_default_the_share_and_each_range_speed_and_rate_move_for_the_modes_that_use_them():
-    moves = design_sensitivity(LINE).moves
+    moves = design_sensitivity(LINE).perturbations
     assert {move.key: list(modes) for move, modes in moves} == {
         "market_share": ["hubs", "direct"],
         "vehicles.van.range": ["hubs"],
@@ -58,21 +58,21 @@ def test_a_second_call_solves_nothing(command, tmp_path):
     assert json.loads(first)["changes"][0]["modes"]["direct"]["cost_per_kg_change"] == pytest.approx(-0.5)
 
 
-def test_a_rate_from_a_column_moves_without_the_other_terms_on_that_column(inline):
+def test_a_rate_from_a_column_moves_without_the_other_terms_on_that_column():
     term = "{per: hub, rate: {column: rent}}"
     settings = [
         "data.sites=[{id: A, rent: 10}, {id: C, rent: 15}]",
         f"modes.hubs.costs.rent={term}",
         f"modes.hubs.costs.tax={term}",
     ]
-    study = answered(design_sensitivity(LINE, ["modes.hubs.costs.rent.rate"], [1.0], settings), inline)
+    study = answered(design_sensitivity(LINE, ["modes.hubs.costs.rent.rate"], [1.0], settings))
     costs = study.changes[0].modes["hubs"].outcome.costs
     assert (costs["rent"], costs["tax"]) == pytest.approx((50, 25))
 
 
 def test_given_keys_may_be_wild_whole_defaulted_or_in_any_unit():
     def moved(key, *settings):
-        ((move, _),) = design_sensitivity(LINE, [key], [0.3], settings).moves
+        ((move, _),) = design_sensitivity(LINE, [key], [0.3], settings).perturbations
         return move.scenario
 
     both = moved("vehicles.*.speed").modes["hubs"]

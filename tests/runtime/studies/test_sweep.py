@@ -1,18 +1,17 @@
 import json
-import os
-import signal
 from dataclasses import replace
+from unittest.mock import patch
 
 import pytest
 
 from dsl import InputError
-from runtime import load_result
-from runtime.studies.engine import answer_cases
-from runtime.studies.execution.jobs import Solved
-from runtime.studies.execution.process import Failure
+from runtime import load_result, solve
+from runtime.execution.errors import WorkerLost
+from runtime.execution.pool import Pool
+from runtime.studies.engine import solve_cases
 from runtime.studies.records import load_sweep
-from runtime.studies.store import Store
 from runtime.studies.sweep import design_sweep
+from tests.helpers import TOWN
 from tests.runtime.studies.support import LINE, answered, read_csv
 
 
@@ -60,18 +59,18 @@ def test_json_is_alone_on_standard_output_and_equals_the_saved_record(command, t
     assert costs(load_sweep(tmp_path), "direct") == pytest.approx([1100])
 
 
-def test_a_mode_that_the_key_does_not_touch_is_solved_once(inline, asked):
-    sweep = answered(design_sweep(LINE, ["modes.*.hubs.max=2,3,4"]), inline)
+def test_a_mode_that_the_key_does_not_touch_is_solved_once(asked):
+    sweep = answered(design_sweep(LINE, ["modes.*.hubs.max=2,3,4"]))
 
     assert sorted(asked) == ["direct", "hubs", "hubs", "hubs"]
     assert costs(sweep, "hubs") == pytest.approx([150, 128, 110])
     assert costs(sweep, "direct") == pytest.approx([2200] * 3)
 
 
-def test_a_second_call_solves_only_what_is_new_or_changed(inline, asked, tmp_path):
+def test_a_second_call_solves_only_what_is_new_or_changed(asked, tmp_path):
     def solves(vary, *settings, modes=None):
         asked.clear()
-        answered(design_sweep(LINE, [vary], settings, modes), inline, tmp_path)
+        answered(design_sweep(LINE, [vary], settings, modes), tmp_path)
         return sorted(asked)
 
     assert len(solves("pooling=1,2")) == 4
@@ -87,35 +86,35 @@ def test_a_second_call_solves_only_what_is_new_or_changed(inline, asked, tmp_pat
     assert load_result(saved).modes["direct"].cost == pytest.approx(3300)
 
 
-def test_an_edited_table_is_noticed(inline, tmp_path):
+def test_an_edited_table_is_noticed(tmp_path):
     demand = tmp_path / "demand.csv"
     for kg in (100, 300):
         demand.write_text(f"origin,destination,kg_per_day\nA,C,{kg}\n")
         design = design_sweep(LINE, ["pooling=1"], [f"data.demand={demand}"], ["direct"])
-        assert costs(answered(design, inline, tmp_path / "out"), "direct") == pytest.approx([20 * kg])
+        assert costs(answered(design, tmp_path / "out"), "direct") == pytest.approx([20 * kg])
 
 
 @pytest.mark.parametrize("file", ["result.json", "fingerprints.json"])
 @pytest.mark.parametrize("content", [None, "", "[]", '{"format": 1'])
-def test_a_damaged_point_is_solved_again(inline, asked, tmp_path, file, content):
+def test_a_damaged_point_is_solved_again(asked, tmp_path, file, content):
     design = design_sweep(LINE, ["pooling=1,2"], modes=["direct"])
-    first = answered(design, inline, tmp_path)
+    first = answered(design, tmp_path)
     damaged = tmp_path / "pooling=2" / file
     damaged.unlink() if content is None else damaged.write_text(content)
 
-    assert answered(design, inline, tmp_path) == first
+    assert answered(design, tmp_path) == first
     assert len(asked) == 3
 
 
-def test_a_follower_carries_the_plan_in_its_leaders_row(inline, asked, tmp_path):
+def test_a_follower_carries_the_plan_in_its_leaders_row(asked, tmp_path):
     settings = ["modes.direct.same_pairs_as=hubs", "market_share=0.5"]
     vary = ["modes.direct.costs.rides.rate=2,4", "data.busiest_pairs=1,2"]
     design = design_sweep(LINE, vary, settings, ["direct"])
-    sweep = answered(design, inline, tmp_path)
+    sweep = answered(design, tmp_path)
 
     assert sorted(asked) == ["direct"] * 4 + ["hubs"] * 2
     assert costs(sweep, "direct") == pytest.approx([1000, 1100, 2000, 2200], rel=1e-3)
-    assert answered(design, inline, tmp_path) == sweep
+    assert answered(design, tmp_path) == sweep
     assert len(asked) == 6
 
 
@@ -130,46 +129,54 @@ def test_infeasible_and_invalid_points_are_rows(command, tmp_path):
     assert "infeasible" in output
 
 
-def test_a_crash_is_a_row_and_is_tried_again(inline, asked, tmp_path):
-    def crash_once(job, then):
-        first = job.args[1] == "hubs" and job.args[0].modes["hubs"].pooling == 1
-        then(Failure("crashed", "died")) if first else inline.submit(job, then)
+def test_a_crash_is_a_row_and_is_tried_again(asked, tmp_path):
+    def crash_once(scenario, names, **options):
+        if names == ["hubs"] and scenario.modes["hubs"].pooling == 1:
+            raise WorkerLost("died")
+        return solve(scenario, names, **options)
 
     design = design_sweep(LINE, ["pooling=1,2"], ["modes.direct.same_pairs_as=hubs"])
-    sweep = answered(design, replace(inline, submit=crash_once), tmp_path)
+    with patch("runtime.studies.jobs.solve", crash_once):
+        sweep = answered(design, tmp_path)
     assert statuses(sweep, "hubs") == ["crashed", "optimal"]
     assert statuses(sweep, "direct") == ["no_plan", "optimal"]
+    assert sweep.points[0].modes["hubs"].note == "died"
 
-    asked.clear()
-    assert statuses(answered(design, inline, tmp_path), "direct") == ["optimal", "optimal"]
+    assert statuses(answered(design, tmp_path), "direct") == ["optimal", "optimal"]
     assert asked == ["hubs", "direct"]
 
 
-def test_ctrl_c_saves_the_best_plan_and_a_second_call_finishes(inline, asked, tmp_path):
-    running = []
+def test_ctrl_c_saves_the_best_plan_and_a_second_call_finishes(asked, tmp_path):
+    pool = Pool()
 
-    def submit(job, then):
-        if len(asked) < 2:
-            return inline.submit(job, then)
+    def interrupted_at_the_second_point(scenario, names, **options):
+        result = solve(scenario, names, **options)
+        if scenario.modes["hubs"].pooling == 1:
+            return result
         assert (tmp_path / "pooling=1" / "result.json").is_file(), "a point is saved as it ends"
-        running.append((job, then))
-        return os.kill(os.getpid(), signal.SIGINT)
-
-    def interrupt():
-        ((job, then),) = running
-        then(Solved(replace(job().mode, status="feasible", stop="interrupted"), {}))
+        pool.interrupt()
+        return replace(
+            result, modes={"hubs": replace(result.modes["hubs"], status="feasible", stop="interrupted")}
+        )
 
     design = design_sweep(LINE, ["pooling=1,2,4"])
-    answers, work = answer_cases(
-        design.cases, replace(inline, submit=submit, interrupt=interrupt), Store(tmp_path)
-    )
+    with (
+        patch("runtime.studies.jobs.solve", interrupted_at_the_second_point),
+        patch("runtime.studies.engine.open_pool", lambda *_: pool),
+    ):
+        answers, work = solve_cases(design.cases, None, None, tmp_path, None, print)
 
-    assert work.interrupted
+    assert (work.interrupted, work.solves) == (True, 3)
     assert statuses(design.record(answers), "hubs") == ["optimal", "feasible", "not_run"]
     assert load_result(tmp_path / "pooling=2").modes["hubs"].cost == pytest.approx(150)
-    asked.clear()
-    assert statuses(answered(design, inline, tmp_path), "hubs") == ["optimal"] * 3
+    assert statuses(answered(design, tmp_path), "hubs") == ["optimal"] * 3
     assert len(asked) == 4
+
+
+def test_rows_do_not_depend_on_the_number_of_jobs():
+    design = design_sweep(TOWN, ["pooling=10,12"], ["solve.gap=0.05"], ["H&S-D&C"])
+    answers, _ = solve_cases(design.cases, 2, None, None, None, print)
+    assert design.record(answers) == answered(design)
 
 
 def test_a_varied_metric_name_does_not_repeat_in_the_header(command, tmp_path):

@@ -1,17 +1,17 @@
-"""What a solver process is asked to do."""
+"""What a study asks of a worker. `solved` holds the plans that the mode follows."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-import runtime
 from dsl import Scenario
+from runtime.planning.api import solve
 from runtime.results.result import ModeResult
 
 
 @dataclass(frozen=True)
 class Solved:
     mode: ModeResult
-    versions: Mapping[str, str]
+    versions: Mapping[str, str]  # the worker's, which may be another machine
 
 
 @dataclass(frozen=True)
@@ -21,7 +21,7 @@ class HubCount:
 
 
 def solve_mode(scenario: Scenario, name: str, solved: Mapping[str, ModeResult]) -> Solved:
-    result = runtime.solve(scenario, [name], jobs=1, solved=solved)
+    result = solve(scenario, [name], jobs=1, solved=solved)
     return Solved(result.modes[name], result.versions)
 
 
