@@ -64,7 +64,7 @@ def compare(
     fresh: Annotated[bool, typer.Option("--fresh", help="Forget the runs that the folder holds.")] = False,
 ) -> None:
     """Run methods side by side, and print a Markdown table. The same command resumes after a stop."""
-    settings = options.with_solve_flags(settings, gap=gap, time_limit=time_limit)
+    settings = options.Solving(settings=settings, gap=gap, time_limit=time_limit).all_settings
     if reference and (spec or profile or modes or seeds or city is not None):
         raise InputError("--reference names its own cases. Drop SPEC, --profile, --mode, --seeds and --city.")
     if spec and city is not None:

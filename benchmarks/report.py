@@ -16,7 +16,7 @@ from pathlib import Path
 from runtime import load_result, save_result
 from runtime.presentation.report import write_report
 from runtime.results.analysis.summary import analyse
-from tests.runtime.presentation.browser import CHROMIUM, Browser
+from tests.runtime.presentation.report.browser import CHROMIUM, Browser
 
 MOST_MEGABYTES, MOST_SECONDS = 10, 5
 _REPEATS = 3

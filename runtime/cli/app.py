@@ -1,25 +1,18 @@
 """Registers the commands, and turns what goes wrong into the documented exit codes."""
 
 import gc
-from importlib import import_module
 
 import typer
 
+from runtime.cli import plans, projects, specs, studies
 from runtime.cli.exits import exit_codes
+from runtime.cli.options import with_groups_spread
 
 COMMANDS = (
-    "run",
-    "validate",
-    "init",
-    "generate",
-    "schema",
-    "compile",
-    "show",
-    "report",
-    "sweep",
-    "sensitivity",
-    "evaluate",
-    "simulate",
+    *(plans.run, plans.show, plans.report, plans.simulate),
+    *(projects.init, projects.generate),
+    *(specs.validate, specs.schema, specs.compile),
+    *(studies.sweep, studies.sensitivity, studies.evaluate),
 )
 
 app = typer.Typer(
@@ -29,8 +22,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for _name in COMMANDS:
-    app.command(_name)(import_module(f"runtime.cli.{_name}").command)
+for _command in COMMANDS:
+    app.command()(with_groups_spread(_command))
 
 
 def main() -> None:

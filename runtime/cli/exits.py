@@ -1,24 +1,25 @@
 """Exit codes, and the messages that go with them."""
 
-from __future__ import annotations
-
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NoReturn
 
-from runtime.text import printable
+import typer
+
+from runtime.presentation.messages import tell
 
 if TYPE_CHECKING:
-    from runtime.results.result import Result
+    from runtime.results.result import ModeResult
+    from runtime.studies.records import Outcome
 
 OK, FAULT, BAD_INPUT, NO_PLAN, INTERRUPTED = 0, 1, 2, 3, 130
 
 
-def exit_code(result: Result) -> int:
-    if result.interrupted:
-        return INTERRUPTED
-    return OK if all(mode.has_plan for mode in result.modes.values()) else NO_PLAN
+def finish(interrupted: bool, answers: "Iterable[ModeResult | Outcome]") -> NoReturn:
+    if interrupted:
+        raise typer.Exit(INTERRUPTED)
+    raise typer.Exit(OK if all(answer.has_plan for answer in answers) else NO_PLAN)
 
 
 @contextmanager
@@ -33,5 +34,5 @@ def exit_codes() -> Iterator[None]:
         if not isinstance(error, InputError):
             raise  # a fault of ours: its traceback is what a bug report needs
         for problem in error.problems:
-            print(printable(problem), file=sys.stderr)
+            tell(problem)
         sys.exit(BAD_INPUT)

@@ -1,39 +1,79 @@
 """Arguments and options that several commands share."""
 
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass, fields, is_dataclass
+from functools import wraps
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
-import typer
+from typer import Argument, Option
 
-Spec = Annotated[Path, typer.Argument(metavar="SPEC", help="A scenario in YAML.", show_default=False)]
-SavedResult = Annotated[
-    Path, typer.Argument(metavar="RESULT", help="A result.json, or its folder.", show_default=False)
-]
+Spec = Annotated[Path, Argument(metavar="SPEC", help="A scenario in YAML.")]
+SavedResult = Annotated[Path, Argument(metavar="RESULT", help="A result.json, or its folder.")]
 Settings = Annotated[
     list[str] | None,
-    typer.Option("--set", metavar="KEY=VALUE", help="Override a spec key, such as modes.*.hubs.max=12."),
+    Option("--set", metavar="KEY=VALUE", help="Override a spec key, such as modes.*.hubs.max=12."),
 ]
-Modes = Annotated[
-    list[str] | None, typer.Option("--mode", metavar="NAME", help="Only this mode; repeatable.")
-]
-Method = Annotated[str | None, typer.Option("--method", metavar="M", help="How to solve; auto by default.")]
-Gap = Annotated[str | None, typer.Option("--gap", metavar="G", help="The gap to prove, such as 0.01 or 1%.")]
-TimeLimit = Annotated[
-    str | None, typer.Option("--time-limit", metavar="S", help="Seconds for each mode, building included.")
-]
-Solver = Annotated[str | None, typer.Option("--solver", metavar="S", help="scip or highs.")]
-Jobs = Annotated[int | None, typer.Option("--jobs", metavar="N", min=1, help="How many solves run at once.")]
-Out = Annotated[Path | None, typer.Option("--out", metavar="DIR", help="Save the results in this folder.")]
-Json = Annotated[bool, typer.Option("--json", help="Print JSON in place of the table.")]
+Modes = Annotated[list[str] | None, Option("--mode", metavar="NAME", help="Only this mode; repeatable.")]
+Method = Annotated[str | None, Option(metavar="M", help="How to solve; auto by default.")]
+Gap = Annotated[str | None, Option(metavar="G", help="The gap to prove, such as 0.01 or 1%.")]
+TimeLimit = Annotated[str | None, Option(metavar="S", help="Seconds for each mode, building included.")]
+Json = Annotated[bool, Option("--json", help="Print JSON in place of the table.")]
 
 
-def with_solve_flags(
-    settings: list[str] | None,
-    method: str | None = None,
-    gap: str | None = None,
-    time_limit: str | None = None,
-    solver: str | None = None,
-) -> list[str]:
-    """The `--set` items, then the solve flags as further items, so that the spec's rules check both."""
-    flags = {"method": method, "gap": gap, "time_limit": time_limit, "solver": solver}
-    return [*(settings or []), *(f"solve.{key}={value}" for key, value in flags.items() if value is not None)]
+@dataclass(frozen=True)
+class Solving:
+    """The options of every command that solves."""
+
+    modes: Modes = None
+    settings: Settings = None
+    method: Method = None
+    gap: Gap = None
+    time_limit: TimeLimit = None
+    solver: Annotated[str | None, Option(metavar="S", help="scip or highs.")] = None
+    jobs: Annotated[int | None, Option(metavar="N", min=1, help="How many solves run at once.")] = None
+
+    @property
+    def all_settings(self) -> list[str]:
+        """The solve flags follow the `--set` items as further items, so that the spec's rules check both."""
+        flags = {"method": self.method, "gap": self.gap, "time_limit": self.time_limit, "solver": self.solver}
+        given = (f"solve.{key}={value}" for key, value in flags.items() if value is not None)
+        return [*(self.settings or ()), *given]
+
+
+@dataclass(frozen=True)
+class Output:
+    """The options that say where an answer goes."""
+
+    out: Annotated[Path | None, Option(metavar="DIR", help="Save the results in this folder.")] = None
+    as_json: Json = False
+
+    def prepare(self) -> None:
+        from runtime.files import prepare_folder
+
+        if self.out is not None:
+            prepare_folder(self.out)
+
+
+def with_groups_spread(command: Callable[..., None]) -> Callable[..., None]:
+    """Lets a command take a dataclass of options as one parameter, while Typer sees each of its fields."""
+    parameters: list[inspect.Parameter] = []
+    groups = {}
+    for parameter in inspect.signature(command, eval_str=True).parameters.values():
+        if isinstance(group := parameter.annotation, type) and is_dataclass(group):
+            groups[parameter.name] = group
+            parameters += inspect.signature(group).parameters.values()
+        else:
+            parameters.append(parameter)
+
+    @wraps(command)
+    def spread(**values: Any) -> None:
+        for name, group in groups.items():
+            values[name] = group(**{field.name: values.pop(field.name) for field in fields(group)})
+        command(**values)
+
+    signature = inspect.Signature([one.replace(kind=one.KEYWORD_ONLY) for one in parameters])
+    spread.__signature__ = signature  # type: ignore[attr-defined]
+    spread.__annotations__ = {one.name: one.annotation for one in parameters}
+    return spread

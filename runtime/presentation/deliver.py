@@ -1,74 +1,115 @@
-"""Hands a solved result over, in an order that loses nothing: result.json, the terminal, then the rest."""
+"""Hands an answer over, in an order that loses nothing: its own file, the terminal, then the other files."""
 
-import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
+from functools import partial
 from pathlib import Path
 
-from runtime.files import write_atomically, write_csv
-from runtime.presentation.exports.geojson import network_geojson
-from runtime.presentation.exports.tables import Table, comparison_table, flow_table, hub_table, route_table
-from runtime.presentation.messages import warn
+from dsl import InputError
+from runtime.files import prepare_folder
+from runtime.presentation.exports import geojson, tables
+from runtime.presentation.exports.studies import write_sensitivity_csv, write_sweep_csv
+from runtime.presentation.messages import tell, warn
+from runtime.presentation.report.writing import REPORT_FILE, write_report, write_run_report
+from runtime.presentation.terminal.result import print_result, print_trace
+from runtime.presentation.terminal.simulation import print_simulation
+from runtime.presentation.terminal.study import print_sensitivity, print_sweep
+from runtime.results.codec import Record, RecordFile
 from runtime.results.json_text import json_text
 from runtime.results.result import Result
-from runtime.results.storage import result_to_dict, save_result
-from runtime.text import printable
+from runtime.results.storage import RESULT_FILE, load_result, save_result
+from runtime.simulation.records import SIMULATION_FILE, Simulation, fingerprint
+from runtime.studies.records import SENSITIVITY_FILE, SWEEP_FILE, Sensitivity, Sweep
 
-REPORT_FILE = "report.html"
-_NETWORK_FILE = "network.geojson"
-_SPREADSHEETS: dict[str, Callable[[Result], Table]] = {
-    "comparison.csv": comparison_table,
-    "hubs.csv": hub_table,
-    "routes.csv": route_table,
-    "flows.csv": flow_table,
-}
+# For each file's name, what writes it when given its path.
+Extras = Mapping[str, Callable[[Path], object]]
 
 
-def deliver(result: Result, out: Path | None, as_json: bool) -> None:
-    if out is None:
-        show(result, as_json)
-        return
+def deliver(
+    record: Record,
+    file: RecordFile[Record],
+    print_tables: Callable[[Record], None],
+    extras: Extras,
+    out: Path | None,
+    as_json: bool,
+) -> None:
+    """Saves the record in `out`, prints it, and writes the extra files that are made from it."""
+    saved = None
     try:
-        save_result(result, out)
-    except Exception:
-        show(result, as_json)  # a full disk must not cost the answer too
-        raise
-    try:
-        show(result, as_json)
-    finally:  # nor may a closed pipe cost the files
-        _write_extras(result, out)
+        saved = out and file.save(record, out)
+    finally:  # a full disk must not cost the answer too
+        try:
+            if as_json:
+                print(json_text(file.to_dict(record), ascii_only=True), end="", flush=True)
+            else:
+                print_tables(record)
+        finally:  # nor may a closed pipe cost the files
+            if saved:
+                _write_extras(extras, saved)
 
 
-def show(result: Result, as_json: bool) -> None:
-    if as_json:
-        print(json_text(result_to_dict(result), ascii_only=True), end="", flush=True)
-    else:
-        from runtime.presentation.terminal.result import print_result
+def deliver_result(result: Result, out: Path | None, as_json: bool, trace: bool = False) -> None:
+    extras = {
+        **{name: partial(tables.write_table, table, result) for name, table in tables.SPREADSHEETS.items()},
+        "network.geojson": partial(geojson.write_network, result),
+        REPORT_FILE: partial(write_run_report, result),
+    }
+    deliver(result, RESULT_FILE, partial(print_result, trace=trace), extras, out, as_json)
+    if trace and as_json:
+        print_trace(result, stderr=True)
 
-        print_result(result)
+
+def deliver_simulation(simulation: Simulation, result: Result, out: Path | None, as_json: bool) -> None:
+    """The folder also gets the result if it lacks it, so that it can be drawn again."""
+    # An interrupted run with nothing to show must not replace a saved one.
+    if simulation.interrupted and all(mode.skipped for mode in simulation.modes.values()):
+        out = None
+    extras: Extras = {REPORT_FILE: partial(write_run_report, result)}
+    if out is not None and not (out / RESULT_FILE.name).exists():
+        extras = {RESULT_FILE.name: lambda path: save_result(result, path.parent), **extras}
+    deliver(simulation, SIMULATION_FILE, print_simulation, extras, out, as_json)
+    if out is None and not as_json and not simulation.interrupted:
+        tell("To save this and show it in the report, add --out with the result's folder.")
 
 
-def _write_extras(result: Result, folder: Path) -> None:
+def deliver_sweep(
+    sweep: Sweep, figures: Sequence[str], shown: Sequence[str] | None, out: Path | None, as_json: bool
+) -> None:
+    """All `figures` go in the CSV file, and the `shown` ones, or else the usual few, on the terminal."""
+    extras: Extras = {"sweep.csv": partial(write_sweep_csv, sweep, figures), **_report_of(SWEEP_FILE.name)}
+    deliver(sweep, SWEEP_FILE, partial(print_sweep, figures=shown), extras, out, as_json)
+
+
+def deliver_sensitivity(study: Sensitivity, out: Path | None, as_json: bool) -> None:
+    extras: Extras = {
+        "sensitivity.csv": partial(write_sensitivity_csv, study),
+        **_report_of(SENSITIVITY_FILE.name),
+    }
+    deliver(study, SENSITIVITY_FILE, print_sensitivity, extras, out, as_json)
+
+
+def check_simulation_folder(result: Result, out: Path) -> None:
+    """Refuses, before any time is spent, a folder that cannot be written or belongs to another result."""
+    prepare_folder(out)
+    if (held := out / RESULT_FILE.name).exists() and fingerprint(load_result(held)) != fingerprint(result):
+        raise InputError(
+            f"{held}: is not the result being simulated, and its report could not show this "
+            "simulation. Give --out the result's own folder, or a new one."
+        )
+
+
+def _report_of(saved_name: str) -> Extras:
+    return {REPORT_FILE: lambda path: write_report(path.with_name(saved_name), path)}
+
+
+def _write_extras(extras: Extras, saved: Path) -> None:
     # An earlier run's files must not pass for this one's, whatever fails or is interrupted below.
-    for name in (*_SPREADSHEETS, _NETWORK_FILE, REPORT_FILE):
+    for name in extras:
         with suppress(OSError):
-            (folder / name).unlink()
-    for name, table in _SPREADSHEETS.items():
-        with _optional(name):
-            write_csv(folder / name, *table(result))
-    if result.scenario.points.geographic:
-        with _optional(_NETWORK_FILE):
-            write_atomically(folder / _NETWORK_FILE, json_text(network_geojson(result)))
-    with _optional(REPORT_FILE):
-        from runtime.presentation.report.writing import write_run_report
-
-        write_run_report(result, folder, folder / REPORT_FILE)
-    print(f"Saved in {printable(str(folder))}", file=sys.stderr)
-
-
-@contextmanager
-def _optional(name: str) -> Iterator[None]:
-    try:
-        yield
-    except Exception as error:  # noqa: BLE001 - the result is saved, and no fault here may change the exit code
-        warn([f"{name} was not written, but the result itself is saved. {type(error).__name__}: {error}"])
+            saved.with_name(name).unlink()
+    for name, write in extras.items():
+        try:
+            write(saved.with_name(name))
+        except Exception as error:  # noqa: BLE001 - the answer is saved, so no fault may change the exit code
+            warn([f"{name} was not written, but {saved.name} is saved. {type(error).__name__}: {error}"])
+    tell(f"Saved in {saved.parent}")

@@ -1,13 +1,18 @@
-"""The outcome of a run. Fields are named as in `result.json`, but for `from_hub` and `to_hub`."""
+"""The outcome of a run.
 
-from __future__ import annotations
+Each field's line is its whole declaration: its form in `result.json` and its entry in the schema follow
+from it. A new field goes last in its record, with a default. A new metric is a line in `METRICS`.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Literal
+from typing import Annotated, Literal
 
-if TYPE_CHECKING:
-    from dsl import Scenario
+from annotated_types import Ge
+
+from dsl import Scenario
+from dsl.measures import MEASURES
+from runtime.results.codec import About, Figure
 
 Status = Literal["optimal", "feasible", "infeasible", "no_plan"]
 Stop = Literal["gap", "time_limit", "interrupted", "stalled", "finished"]
@@ -31,79 +36,98 @@ METRICS = {
 }
 PHASES = ("enumerate", "cvxpy", "hand_over", "solve", "audit")
 
+_STATUS = About(
+    "optimal: proven within the requested gap; feasible: a plan without that proof; "
+    "infeasible: proven to have no plan; no_plan: stopped before either"
+)
+_METRICS = About("empty without a plan; a mean is null where nothing is carried", METRICS)
+_MEASURES = About(
+    "what costs and limits are set on, a day: the built-in measures, and those that the mode names",
+    {name: measure.description for name, measure in MEASURES.items()},
+    other_keys=True,
+)
+_PHASES = About("where the time went", {name: f"seconds in `{name}`" for name in PHASES})
+
 
 @dataclass(frozen=True)
 class Hub:
-    id: str
-    service_level: float
-    aprons: int | None
+    id: Annotated[str, About("a site; door to door, a point")]
+    service_level: Annotated[float, About("the share of its routes' demand that the hub carries")]
+    aprons: Annotated[int | None, About("null where the mode has none")]
 
 
 @dataclass(frozen=True)
 class Route:
-    origin: str
-    from_hub: str
-    to_hub: str
-    destination: str
-    kg_per_day: float
-    lead_time_min: float
+    origin: Annotated[str, About("the point that sends")]
+    from_hub: Annotated[str, About("the first hub; door to door, the origin")]
+    to_hub: Annotated[str, About("the last hub; door to door, the destination")]
+    destination: Annotated[str, About("the point that receives")]
+    kg_per_day: Annotated[float, Ge(0), About("kg carried a day")]
+    lead_time_min: Annotated[float, Ge(0), About("three travel times and the pooling wait, in minutes")]
 
 
 @dataclass(frozen=True)
 class EmptyTrips:
-    from_hub: str
-    to_hub: str
-    trips_per_day: float
+    from_hub: Annotated[str, About("the hub that a vehicle leaves")]
+    to_hub: Annotated[str, About("the hub that it goes to")]
+    trips_per_day: Annotated[float, Ge(0), About("trips a day")]
 
 
 @dataclass(frozen=True)
 class Iteration:
-    """The best cost and bound known after a step, and the seconds since the mode's run began."""
+    """The best cost and bound that are known after a step."""
 
-    step: str
-    cost: float | None
-    lower_bound: float | None
-    seconds: float
+    step: Annotated[str, About("the step's name")]
+    cost: Annotated[float | None, About("null before the first plan")]
+    lower_bound: Annotated[float | None, About("null before the first bound")]
+    seconds: Annotated[float, About("since the mode's run began")]
+    breakpoints_added: Annotated[int, About("breakpoints and tangents that the step added")] = 0
+
+    @property
+    def gap(self) -> float | None:
+        if self.cost is None or self.lower_bound is None:
+            return None
+        return relative_gap(self.cost, min(self.lower_bound, self.cost))
 
 
 @dataclass(frozen=True)
 class Regret:
     """What keeping a network costs a day, against planning afresh."""
 
-    fresh_status: Status
-    fresh_cost: float | None
-    fresh_lower_bound: float | None
-    cost: float | None  # kept minus fresh
-    share: float | None  # of the fresh cost
-    low: float | None  # with `high`, the proven range of `cost`
-    high: float | None
-    within_gap: bool
+    fresh_status: Annotated[Status, About("the status of the fresh plan")]
+    fresh_cost: Annotated[float | None, About("the fresh plan's cost a day")]
+    fresh_lower_bound: Annotated[float | None, About("no network costs less")]
+    cost: Annotated[float | None, About("the kept cost less the fresh one; null unless both have a plan")]
+    share: Annotated[float | None, About("the same, as a share of the fresh cost")]
+    low: Annotated[float | None, About("the least that the true regret can be")]
+    high: Annotated[float | None, About("the most that the true regret can be")]
+    within_gap: Annotated[bool, About("the proven gaps are too wide to tell the regret from none")]
 
 
 @dataclass(frozen=True)
 class ModeResult:
-    """One mode's answer. Without a plan, `cost` and `fleet` are None and the plan's parts are empty."""
+    """One mode's answer. Without a plan, it has no cost or fleet, and the plan's parts are empty."""
 
-    status: Status
-    stop: Stop
-    method: str
-    seconds: float
-    cost: float | None = None
-    lower_bound: float | None = None
-    gap: float | None = None
-    costs: Mapping[str, float] = field(default_factory=dict)
-    fleet: int | None = None
-    hubs: tuple[Hub, ...] = ()
-    routes: tuple[Route, ...] = ()
-    repositioning: tuple[EmptyTrips, ...] = ()
-    metrics: Mapping[str, float | None] = field(default_factory=dict)  # METRICS; None for a mean of nothing
-    measures: Mapping[str, float] = field(default_factory=dict)  # the daily measures that costs multiply
-    iterations: tuple[Iteration, ...] = ()
-    rounds: int = 0
-    phase_seconds: Mapping[str, float] = field(default_factory=dict)  # PHASES
-    diagnosis: str | None = None  # why there is no plan, and what would work
-    fixed_network: bool = False
-    regret: Regret | None = None
+    status: Annotated[Status, _STATUS]
+    stop: Annotated[Stop, About("why the search ended")]
+    method: Annotated[str, About("the method that solved")]
+    seconds: Annotated[float, About("the time taken, building included")]
+    cost: Annotated[float | None, About("the plan's cost a day; null without a plan")] = None
+    lower_bound: Annotated[float | None, About("no plan costs less; null where nothing is proven")] = None
+    gap: Annotated[float | None, About("(cost - bound) / bound; at a bound of 0, null or 0")] = None
+    costs: Annotated[Mapping[str, float], About("the cost a day of each term")] = field(default_factory=dict)
+    fleet: Annotated[int | None, About("vehicles; null without a plan")] = None
+    hubs: Annotated[tuple[Hub, ...], About("open hubs; door to door, the points with a positive level")] = ()
+    routes: Annotated[tuple[Route, ...], About("the route of each pair that is carried")] = ()
+    repositioning: Annotated[tuple[EmptyTrips, ...], About("empty trips")] = ()
+    metrics: Annotated[Mapping[str, Figure], _METRICS] = field(default_factory=dict)
+    measures: Annotated[Mapping[str, float], _MEASURES] = field(default_factory=dict)
+    iterations: Annotated[tuple[Iteration, ...], About("the steps, as they ran")] = ()
+    rounds: Annotated[int, About("rounds of refinement")] = 0
+    phase_seconds: Annotated[Mapping[str, float], _PHASES] = field(default_factory=dict)
+    diagnosis: Annotated[str | None, About("why there is no plan, and what would work")] = None
+    fixed_network: Annotated[bool, About("hubs and aprons were given; bound and gap hold for them")] = False
+    regret: Annotated[Regret | None, About("what a kept network costs against a fresh one")] = None
 
     @property
     def has_plan(self) -> bool:
@@ -122,7 +146,7 @@ class Result:
 
 
 def relative_gap(cost: float, bound: float) -> float | None:
-    """`(cost − bound) / bound`. At a bound of 0 there is none, unless the cost is 0 too."""
+    """The gap is `(cost − bound) / bound`. At a bound of 0 there is none, unless the cost is 0 too."""
     if bound > 0:
         return (cost - bound) / bound
     return None if cost else 0.0

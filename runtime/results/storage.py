@@ -1,89 +1,106 @@
-"""Saves a result as `result.json`, and opens it again."""
+"""Saves a result as `result.json`, opens it again, and gives that file's JSON Schema."""
 
 from collections.abc import Mapping
-from dataclasses import fields, is_dataclass
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Literal
+
+from annotated_types import MinLen
 
 from dsl import InputError
 from dsl.stored import scenario_from_dict, scenario_to_dict
-from runtime.files import write_atomically
-from runtime.results.analysis.summary import analyse
-from runtime.results.checks import check_layout, check_references, damaged, read_json
-from runtime.results.json_text import json_text, plain
-from runtime.results.result import EmptyTrips, Hub, Iteration, ModeResult, Regret, Result, Route
-from runtime.results.schema import FORMAT
+from runtime.results.analysis.summary import Analysis, analyse
+from runtime.results.codec import FORMAT, About, Json, RecordFile, decode, encode, schema_of
+from runtime.results.result import ModeResult, Result
 
-RESULT_FILE = "result.json"
-_JSON_NAMES = {"from_hub": "from", "to_hub": "to", "potential_class": "class"}  # Python's keywords
-_TABLES = {"hubs": Hub, "routes": Route, "repositioning": EmptyTrips, "iterations": Iteration}
+# These have defaults in Python, but a file that lacks one has lost a part of its plan.
+_ALWAYS_STORED = (
+    *("cost", "lower_bound", "gap", "costs", "fleet"),
+    *("hubs", "routes", "repositioning", "metrics", "iterations"),
+)
+
+
+@dataclass(frozen=True)
+class _Run:
+    """The outcome of a run."""
+
+    format: Annotated[Literal[1], About("the version of this layout")]
+    versions: Annotated[Mapping[str, str], About("the version of vertiplan and of each library that solved")]
+    modes: Annotated[Mapping[str, ModeResult], MinLen(1), About("each mode that was solved")]
+
+
+class _ResultFile(RecordFile[Result]):
+    """The scenario has a stored form of its own. The analysis is written for others, and never read."""
+
+    def to_dict(self, record: Result) -> Json:
+        document = encode(_Run(FORMAT, record.versions, record.modes))
+        for name, analysis in analyse(record).items():
+            document["modes"][name]["analysis"] = encode(analysis)
+        return document | {"scenario": scenario_to_dict(record.scenario)}
+
+    def from_dict(self, document: Json) -> Result:
+        run = decode(_Run, document | {"scenario": None})
+        try:
+            result = Result(scenario_from_dict(document["scenario"]), run.modes, run.versions)
+        except InputError as error:
+            raise InputError(f"scenario: {error.problems[0]}") from error
+        for name, stored in document["modes"].items():
+            _check_plan(result, name, stored)
+        return result
+
+
+RESULT_FILE = _ResultFile(Result, "result.json", "scenario", "plan run SPEC --out DIR")
 
 
 def save_result(result: Result, folder: str | Path) -> Path:
     """Writes `result.json` in the folder, whole or not at all, and returns its path."""
-    path = Path(folder) / RESULT_FILE
-    write_atomically(path, json_text(result_to_dict(result)))
-    return path
+    return RESULT_FILE.save(result, folder)
 
 
 def load_result(source: str | Path) -> Result:
     """Opens a `result.json`, or the one in a folder. Anything else raises `InputError`."""
-    path = Path(source) / RESULT_FILE if Path(source).is_dir() else Path(source)
-    if not path.exists() and (held := min(Path(source).glob(f"*/{RESULT_FILE}"), default=None)):
+    name = RESULT_FILE.name
+    if not RESULT_FILE.find(source).exists() and (held := min(Path(source).glob(f"*/{name}"), default=None)):
         raise InputError(
-            f"{source} has no {RESULT_FILE} of its own. Name a folder inside it, such as {held.parent}. "
+            f"{source} has no {name} of its own. Name a folder inside it, such as {held.parent}. "
             "`plan report` draws a whole sweep or sensitivity study."
         )
-    return result_from_dict(read_json(path), str(path))
+    return RESULT_FILE.load(source)
 
 
-def result_to_dict(result: Result) -> dict[str, Any]:
-    analyses = analyse(result)
-    return {
-        "format": FORMAT,
-        "versions": dict(result.versions),
-        "modes": {
-            name: {**mode_to_dict(plan), "analysis": _encoded(analyses[name])}
-            for name, plan in result.modes.items()
-        },
-        "scenario": scenario_to_dict(result.scenario),
+def result_schema() -> Json:
+    """Describes every field and metric, with the spec's own schema for the stored scenario."""
+    from dsl.schema import spec_schema
+
+    schema = schema_of(_Run)
+    mode = schema["properties"]["modes"]["additionalProperties"]
+    mode["properties"]["analysis"] = schema_of(Analysis)
+    mode["required"] += _ALWAYS_STORED
+    # Its own `$id` keeps the spec's references pointing into the spec's schema.
+    scenario = {
+        "$id": "urn:vertiplan:spec",
+        "description": "the resolved spec, with the selected data inline",
     }
+    schema["properties"]["scenario"] = spec_schema() | scenario
+    schema["required"].append("scenario")
+    return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema, "title": "vertiplan result"}
 
 
-def result_from_dict(document: Any, source: str = "the result") -> Result:
-    """The inverse of `result_to_dict`. `source` names the document in errors."""
-    check_layout(document, source)
-    try:
-        scenario = scenario_from_dict(document["scenario"])
-    except InputError as error:
-        raise damaged(source, f"scenario: {error.problems[0]}") from error
-    modes = {name: mode_from_dict(mode) for name, mode in document["modes"].items()}
-    result = Result(scenario, modes, document["versions"])
-    check_references(result, source)
-    return result
-
-
-def mode_to_dict(plan: ModeResult) -> dict[str, Any]:
-    return _encoded(plan)
-
-
-def mode_from_dict(mode: Mapping[str, Any]) -> ModeResult:
-    tables = {key: tuple(_decoded(kind, row) for row in mode.get(key, ())) for key, kind in _TABLES.items()}
-    regret = _decoded(Regret, mode["regret"]) if mode.get("regret") else None
-    return _decoded(ModeResult, {**mode, **tables, "regret": regret})
-
-
-def _encoded(value: Any) -> Any:
-    if is_dataclass(value):
-        return {_JSON_NAMES.get(name, name): _encoded(item) for name, item in vars(value).items()}
-    if isinstance(value, Mapping):
-        return {key: _encoded(item) for key, item in value.items()}
-    if isinstance(value, tuple | list):
-        return [_encoded(item) for item in value]
-    return plain(value)
-
-
-def _decoded(kind: Any, record: Mapping[str, Any]) -> Any:
-    """Passes over fields that a later version added, and the analysis, which is worked out afresh."""
-    names = {_JSON_NAMES.get(field.name, field.name): field.name for field in fields(kind)}
-    return kind(**{name: record[key] for key, name in names.items() if key in record})
+def _check_plan(result: Result, name: str, stored: Json) -> None:
+    """A plan must be whole, and its mode and every place that it names must be in the scenario."""
+    scenario, plan = result.scenario, result.modes[name]
+    if name not in scenario.modes:
+        raise InputError(f'modes: "{name}" is not a mode of its scenario')
+    if missing := [key for key in _ALWAYS_STORED if key not in stored]:
+        raise InputError(f"modes.{name}.{missing[0]}: it is missing")
+    planned = plan.status in ("optimal", "feasible")
+    if plan.has_plan != planned or (plan.fleet is not None) != planned:
+        raise InputError(f'modes.{name}: its cost or fleet contradicts its status, "{plan.status}"')
+    points = set(scenario.points.ids)
+    hubs = points if scenario.modes[name].door_to_door else set(scenario.sites.ids)
+    unknown = {hub.id for hub in plan.hubs} - hubs
+    unknown |= {end for leg in plan.routes for end in (leg.from_hub, leg.to_hub)} - hubs
+    unknown |= {end for leg in plan.repositioning for end in (leg.from_hub, leg.to_hub)} - hubs
+    unknown |= {end for route in plan.routes for end in (route.origin, route.destination)} - points
+    if unknown:
+        raise InputError(f'modes.{name}: "{min(unknown)}" is not a place in its scenario')

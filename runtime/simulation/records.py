@@ -1,25 +1,15 @@
 """What a simulation found, and its file. Fields are named as in `simulation.json`."""
 
-from __future__ import annotations
-
 import hashlib
 import json
-import math
-import reprlib
 from collections.abc import Callable, Mapping
-from dataclasses import asdict, dataclass, field, is_dataclass
-from functools import cache, partial
-from pathlib import Path
-from types import UnionType
-from typing import Any, Literal, NamedTuple, get_args, get_origin, get_type_hints
+from dataclasses import MISSING, dataclass, field, fields
+from functools import partial
+from typing import Any, Literal, NamedTuple
 
-from dsl import InputError
-from runtime.results.json_text import json_text, plain
+from runtime.results.codec import RecordFile
 from runtime.results.result import Result
 from runtime.text import amount, number, percent
-
-FORMAT = 1
-FILE_NAME = "simulation.json"
 
 
 class Figure(NamedTuple):
@@ -134,12 +124,16 @@ class Simulation:
         return self.result == fingerprint(result)
 
 
+SIMULATION_FILE = RecordFile(Simulation, "simulation.json", "settings", "plan simulate RESULT --out DIR")
+load_simulation = SIMULATION_FILE.load
+
+
 def fingerprint(result: Result) -> str:
-    """A digest of the scenario and the plans. Timings are left out, so a rerun to the same plans matches."""
+    """Digests the scenario and the plans. Timings are left out, so a rerun to the same plans matches."""
     from dsl.stored import scenario_to_dict  # the workers, which need only `Settings`, start sooner
 
     plans = {
-        name: [plan.fleet, plan.cost, *map(vars, (*plan.hubs, *plan.routes, *plan.repositioning))]
+        name: [plan.fleet, plan.cost, *map(_required_fields, (*plan.hubs, *plan.routes, *plan.repositioning))]
         for name, plan in result.modes.items()
     }
     # Read back with every number a float, since saving a result may turn 12 into 12.0.
@@ -147,42 +141,7 @@ def fingerprint(result: Result) -> str:
     return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
 
 
-def simulation_to_json(simulation: Simulation) -> str:
-    return json_text(plain({"format": FORMAT, **asdict(simulation)}), ascii_only=True)
-
-
-def load_simulation(path: Path | str) -> Simulation:
-    """Reads a `simulation.json`, or the one in a folder."""
-    file = Path(path) / FILE_NAME if Path(path).is_dir() else Path(path)
-    remedy = "Write it again with `plan simulate RESULT --out DIR`."
-    try:
-        stored = json.loads(file.read_bytes())
-        if not isinstance(stored, dict) or stored.get("format") != FORMAT:
-            raise InputError(f"{file}: is not a simulation of format {FORMAT}. {remedy}")
-        return _decoded(Simulation, stored, "")
-    except OSError as error:
-        raise InputError(f"{file}: cannot be read ({error.strerror}). {remedy}") from error
-    except (ValueError, OverflowError, RecursionError) as error:
-        raise InputError(f"{file}: is damaged ({error}). {remedy}") from error
-
-
-_field_types = cache(get_type_hints)
-
-
-def _decoded(kind: Any, value: Any, place: str) -> Any:
-    """The JSON value as the annotated type. Fields that a later version added are passed over."""
-    origin, parts = get_origin(kind), get_args(kind)
-    if origin is UnionType:  # always `X | None`
-        return None if value is None else _decoded(parts[0], value, place)
-    if isinstance(kind, type) and is_dataclass(kind) and isinstance(value, dict):
-        types = _field_types(kind).items()
-        return kind(**{key: _decoded(part, value.get(key), f"{place}.{key}") for key, part in types})
-    if origin is Mapping and isinstance(value, dict):
-        return {key: _decoded(parts[1], item, f"{place}.{key}") for key, item in value.items()}
-    if origin is tuple and isinstance(value, list):
-        return tuple(_decoded(parts[0], item, place) for item in value)
-    if kind is float and type(value) in (int, float) and math.isfinite(value):
-        return float(value)
-    if (origin is Literal and value in parts) or (kind in (int, str, bool) and type(value) is kind):
-        return value
-    raise ValueError(f"{place[1:]} cannot be {reprlib.repr(value)}")
+def _required_fields(row: Any) -> dict[str, Any]:
+    """A field that is added later has a default, and must not change the digest of an earlier result."""
+    names = (one.name for one in fields(row) if one.default is MISSING and one.default_factory is MISSING)
+    return {name: getattr(row, name) for name in names}

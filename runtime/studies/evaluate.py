@@ -58,8 +58,8 @@ def evaluate(
 
 def protect_saved(saved: Path, out: Path) -> None:
     """Refuses a folder in which the evaluation would overwrite the plan that it evaluates."""
-    file = (saved / RESULT_FILE if saved.is_dir() else saved).resolve()
-    if file in ((out / RESULT_FILE).resolve(), (out / FRESH_FOLDER / RESULT_FILE).resolve()):
+    file = RESULT_FILE.find(saved).resolve()
+    if file in ((out / RESULT_FILE.name).resolve(), (out / FRESH_FOLDER / RESULT_FILE.name).resolve()):
         raise InputError(f"--out: {out} holds the saved network, which would be lost. Choose another folder.")
 
 

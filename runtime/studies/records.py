@@ -1,23 +1,15 @@
 """What a study leaves in its folder. Fields are named as in `sweep.json` and `sensitivity.json`."""
 
-from __future__ import annotations
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal
 
-import json
-from collections.abc import Callable, Mapping
-from dataclasses import asdict, dataclass, field
-from numbers import Real
-from pathlib import Path
-from typing import Any, Literal, TypeVar
-
-from dsl import InputError
-
-FORMAT = 1
-SWEEP_FILE = "sweep.json"
-SENSITIVITY_FILE = "sensitivity.json"
+from runtime.results.codec import Figure, RecordFile
 
 # A result's statuses, then: the point's spec was refused; its solve died; the study stopped before it.
 RowStatus = Literal["optimal", "feasible", "infeasible", "no_plan", "invalid", "crashed", "not_run"]
-Record = TypeVar("Record")
+COST_TERM = "costs."
+_OWN_FIGURES = ("cost", "lower_bound", "fleet", "gap")
 
 
 @dataclass(frozen=True)
@@ -30,26 +22,19 @@ class Outcome:
     lower_bound: float | None = None
     gap: float | None = None
     fleet: int | None = None
-    metrics: Mapping[str, float | None] = field(default_factory=dict)
+    metrics: Mapping[str, Figure] = field(default_factory=dict)
     costs: Mapping[str, float] = field(default_factory=dict)
     note: str | None = None  # why there is no plan
-
-    def __post_init__(self) -> None:
-        figures = (
-            self.cost,
-            self.lower_bound,
-            self.gap,
-            self.fleet,
-            *self.metrics.values(),
-            *self.costs.values(),
-        )
-        for figure in figures:
-            if not (figure is None or isinstance(figure, Real)):
-                raise TypeError(f"{figure!r} is not a number")
 
     @property
     def has_plan(self) -> bool:
         return self.cost is not None
+
+    def figure(self, name: str) -> float | None:
+        """Gives the value in a numeric column of `sweep.csv`."""
+        if name.startswith(COST_TERM):
+            return self.costs.get(name.removeprefix(COST_TERM))
+        return getattr(self, name) if name in _OWN_FIGURES else self.metrics.get(name)
 
 
 @dataclass(frozen=True)
@@ -67,6 +52,10 @@ class Sweep:
     keys: tuple[str, ...]
     modes: tuple[str, ...]
     points: tuple[SweepPoint, ...]  # in grid order: the last key moves fastest
+
+    @property
+    def outcomes(self) -> list[Outcome]:
+        return [row for point in self.points for row in point.modes.values()]
 
 
 @dataclass(frozen=True)
@@ -100,47 +89,12 @@ class Sensitivity:
     base: Mapping[str, Response]
     changes: tuple[Change, ...]  # by key, then by rising step
 
-
-def record_to_dict(record: Any) -> dict[str, Any]:
-    return {"format": FORMAT, **asdict(record)}
-
-
-def load_sweep(path: Path) -> Sweep:
-    """Reads a `sweep.json`, or the one in a folder."""
-    return _load(path, SWEEP_FILE, _sweep)
+    @property
+    def outcomes(self) -> list[Outcome]:
+        groups = (self.base, *(change.modes for change in self.changes))
+        return [response.outcome for group in groups for response in group.values()]
 
 
-def load_sensitivity(path: Path) -> Sensitivity:
-    """Reads a `sensitivity.json`, or the one in a folder."""
-    return _load(path, SENSITIVITY_FILE, _sensitivity)
-
-
-def _load(path: Path, file_name: str, build: Callable[[dict[str, Any]], Record]) -> Record:
-    file = path / file_name if path.is_dir() else path
-    again = f"Run `plan {Path(file_name).stem}` again to write it."
-    try:
-        saved = json.loads(file.read_bytes())
-        if (found := saved.pop("format")) != FORMAT:
-            raise InputError(f"{file}: has format {found!r}, and this version reads {FORMAT}. {again}")
-        return build(saved)
-    except OSError as error:
-        raise InputError(f"{file}: {error.strerror}. {again}") from None
-    except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
-        raise InputError(f"{file}: is damaged ({error}). {again}") from None
-
-
-def _sweep(saved: dict[str, Any]) -> Sweep:
-    points = tuple(
-        SweepPoint(**{**point, "modes": {name: Outcome(**row) for name, row in point["modes"].items()}})
-        for point in saved["points"]
-    )
-    return Sweep(**{**saved, "keys": tuple(saved["keys"]), "modes": tuple(saved["modes"]), "points": points})
-
-
-def _sensitivity(saved: dict[str, Any]) -> Sensitivity:
-    changes = tuple(Change(**{**change, "modes": _responses(change["modes"])}) for change in saved["changes"])
-    return Sensitivity(**{**saved, "base": _responses(saved["base"]), "changes": changes})
-
-
-def _responses(saved: dict[str, Any]) -> dict[str, Response]:
-    return {name: Response(**{**row, "outcome": Outcome(**row["outcome"])}) for name, row in saved.items()}
+SWEEP_FILE = RecordFile(Sweep, "sweep.json", "points", "plan sweep")
+SENSITIVITY_FILE = RecordFile(Sensitivity, "sensitivity.json", "changes", "plan sensitivity")
+load_sweep, load_sensitivity = SWEEP_FILE.load, SENSITIVITY_FILE.load

@@ -10,10 +10,9 @@ from runtime.results.result import METRICS
 from runtime.studies.engine import Answers, Case
 from runtime.studies.grid import Choice, grid_points
 from runtime.studies.outcomes import ANALYSIS_METRICS, failed
-from runtime.studies.records import Outcome, Sweep, SweepPoint
+from runtime.studies.records import COST_TERM, Outcome, Sweep, SweepPoint
 from runtime.studies.store import folder_name
 
-_COST_TERM = "costs."
 _ABSENT = Outcome("invalid", note="The spec has no such mode at this point.")
 
 
@@ -32,7 +31,7 @@ class SweepDesign:
     def figures(self) -> list[str]:
         """The numeric columns of `sweep.csv`."""
         modes = [case.scenario.modes[name] for case in self.cases for name in case.modes]
-        terms = dict.fromkeys(_COST_TERM + label for mode in modes for label in mode.costs)
+        terms = dict.fromkeys(COST_TERM + label for mode in modes for label in mode.costs)
         return ["cost", "lower_bound", "fleet", *METRICS, "gap", *ANALYSIS_METRICS, *terms]
 
     def record(self, answers: Sequence[Answers]) -> Sweep:
@@ -77,13 +76,6 @@ def design_sweep(
         for choices, scenario in zip(grid, loaded, strict=True)
     ]
     return SweepDesign(names, points)
-
-
-def figure(row: Outcome, name: str) -> float | None:
-    """A row's value in one of a design's `figures`."""
-    if name.startswith(_COST_TERM):
-        return row.costs.get(name.removeprefix(_COST_TERM))
-    return getattr(row, name) if name in ("cost", "lower_bound", "fleet", "gap") else row.metrics.get(name)
 
 
 def _load(spec: Path, settings: Sequence[str]) -> Scenario | InputError:

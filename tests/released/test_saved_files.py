@@ -7,9 +7,9 @@ import pytest
 from jsonschema import Draft202012Validator
 
 from runtime import load_result, save_result
-from runtime.presentation.deliver import deliver
-from runtime.simulation.records import load_simulation, simulation_to_json
-from runtime.studies.records import load_sensitivity, load_sweep, record_to_dict
+from runtime.presentation.deliver import deliver_result
+from runtime.simulation.records import SIMULATION_FILE
+from runtime.studies.records import SENSITIVITY_FILE, SWEEP_FILE
 from tests.released.support import DRONES, GROUNDED, SAVED, assert_holds, plan, read_csv, read_json
 
 RESULTS = ["run", "evaluate", "sweep/pooling=12"]
@@ -37,20 +37,20 @@ def test_a_result_shows_its_costs_its_diagnosis_and_its_regret():
 
 
 def test_a_results_tables_keep_their_columns_and_cells(tmp_path):
-    deliver(load_result(SAVED / "run"), tmp_path, as_json=True)
+    deliver_result(load_result(SAVED / "run"), tmp_path, as_json=True)
     for name in ("comparison.csv", "hubs.csv", "routes.csv", "flows.csv"):
         assert_holds(read_csv(tmp_path / name), read_csv(SAVED / "run" / name), name)
 
 
 def test_a_simulation_opens_whole_and_still_belongs_to_its_result():
-    simulation = load_simulation(SAVED / "run")
-    assert_holds(json.loads(simulation_to_json(simulation)), read_json(SAVED / "run" / "simulation.json"))
+    simulation = SIMULATION_FILE.load(SAVED / "run")
+    assert_holds(SIMULATION_FILE.to_dict(simulation), read_json(SAVED / "run" / "simulation.json"))
     assert simulation.belongs_to(load_result(SAVED / "run"))
 
 
-@pytest.mark.parametrize(("kind", "load"), [("sweep", load_sweep), ("sensitivity", load_sensitivity)])
-def test_a_study_opens_whole(kind, load):
-    assert_holds(record_to_dict(load(SAVED / kind)), read_json(SAVED / kind / f"{kind}.json"))
+@pytest.mark.parametrize(("folder", "file"), [("sweep", SWEEP_FILE), ("sensitivity", SENSITIVITY_FILE)])
+def test_a_study_opens_whole(folder, file):
+    assert_holds(file.to_dict(file.load(SAVED / folder)), read_json(SAVED / folder / file.name))
 
 
 @pytest.mark.parametrize(

@@ -1,13 +1,19 @@
 """The network as RFC 7946 GeoJSON."""
 
 import math
-from typing import Any
+from pathlib import Path
 
+from runtime.files import write_atomically
 from runtime.presentation.exports.tables import flow_table, hub_places, hub_table, positions
-from runtime.results.json_text import plain
+from runtime.results.codec import Json
+from runtime.results.json_text import json_text, plain
 from runtime.results.result import Result
 
-Json = dict[str, Any]
+
+def write_network(result: Result, path: Path) -> None:
+    """Writes nothing for planar coordinates, which GeoJSON cannot hold."""
+    if result.scenario.points.geographic:
+        write_atomically(path, json_text(network_geojson(result)))
 
 
 def network_geojson(result: Result) -> Json:

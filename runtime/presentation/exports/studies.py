@@ -6,26 +6,25 @@ from pathlib import Path
 from runtime.files import write_csv
 from runtime.studies.grid import value_text
 from runtime.studies.records import Change, Response, Sensitivity, Sweep
-from runtime.studies.sweep import figure
 
 
-def write_sweep_csv(sweep: Sweep, figures: Sequence[str], folder: Path) -> None:
+def write_sweep_csv(sweep: Sweep, figures: Sequence[str], path: Path) -> None:
     # `market_share` is a key and a metric: the varied key keeps the name, since a header must not repeat.
     names = [f"metrics.{name}" if name in sweep.keys else name for name in figures]
     header = [*sweep.keys, "mode", "status", *names, "stop", "note", "folder", "synthetic"]
     rows = (
         [
             *(value_text(value) for value in point.values.values()),
-            *(mode, row.status, *(figure(row, name) for name in figures)),
-            *(row.stop, row.note, point.folder, value_text(sweep.synthetic)),
+            *(mode, row.status, *(row.figure(name) for name in figures)),
+            *(row.stop, row.note, point.folder, sweep.synthetic),
         ]
         for point in sweep.points
         for mode, row in point.modes.items()
     )
-    write_csv(folder / "sweep.csv", header, rows, for_scripts=True)
+    write_csv(path, header, rows, for_scripts=True)
 
 
-def write_sensitivity_csv(study: Sensitivity, folder: Path) -> None:
+def write_sensitivity_csv(study: Sensitivity, path: Path) -> None:
     header = (
         "key,step,value,mode,status,cost,lower_bound,gap,cost_per_kg,cost_per_kg_change,within_gap,"
         "lead_time_min,lead_time_change,fewest_hubs,fewest_hubs_proven,fewest_hubs_change,note,synthetic"
@@ -35,10 +34,10 @@ def write_sensitivity_csv(study: Sensitivity, folder: Path) -> None:
         row = response.outcome
         return [
             *(row.status, row.cost, row.lower_bound, row.gap),
-            *(row.metrics.get("cost_per_kg"), response.cost_per_kg_change, str(response.within_gap).lower()),
+            *(row.metrics.get("cost_per_kg"), response.cost_per_kg_change, response.within_gap),
             *(row.metrics.get("lead_time_min"), response.lead_time_change),
-            *(response.fewest_hubs, str(response.fewest_hubs_proven).lower(), response.fewest_hubs_change),
-            *(row.note, str(study.synthetic).lower()),
+            *(response.fewest_hubs, response.fewest_hubs_proven, response.fewest_hubs_change),
+            *(row.note, study.synthetic),
         ]
 
     rows = (
@@ -46,4 +45,4 @@ def write_sensitivity_csv(study: Sensitivity, folder: Path) -> None:
         for change in (Change("base", 0.0, None, study.base), *study.changes)
         for name, response in change.modes.items()
     )
-    write_csv(folder / "sensitivity.csv", header.split(","), rows, for_scripts=True)
+    write_csv(path, header.split(","), rows, for_scripts=True)

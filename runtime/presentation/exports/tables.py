@@ -1,12 +1,14 @@
 """A result as flat tables, which the CSV files and the GeoJSON share."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from dsl.scenario import Places, Scenario
+from runtime.files import write_csv
 from runtime.presentation.grids.plan import cost_labels
 from runtime.results.analysis.flows import hub_volumes, trunk_flows
-from runtime.results.result import METRICS, Result
+from runtime.results.result import METRICS, ModeResult, Result
 
 
 class Table(NamedTuple):
@@ -67,22 +69,36 @@ def flow_table(result: Result) -> Table:
 
 
 def comparison_table(result: Result) -> Table:
-    first = ("status", "stop", "cost", "lower_bound", "gap", "fleet")
-    last = ("seconds", "fixed_network", "diagnosis")
-    labels = cost_labels(result)
-    rows = [
-        (
-            mode,
-            *(getattr(plan, field) for field in first),
-            *(plan.metrics.get(metric) for metric in METRICS),
-            *(plan.costs.get(label) for label in labels),
-            result.scenario.currency,
-            *(getattr(plan, field) for field in last),
-        )
-        for mode, plan in result.modes.items()
-    ]
-    header = ("mode", *first, *METRICS, *(f"costs.{label}" for label in labels), "currency", *last)
-    return _table(result, header, rows)
+    labels, scenario = cost_labels(result), result.scenario
+    measures = dict.fromkeys(name for mode in result.modes for name in scenario.modes[mode].measures)
+
+    def row(mode: str, plan: ModeResult) -> dict[str, Any]:
+        named = scenario.modes[mode].measures
+        return {
+            "mode": mode,
+            **{key: getattr(plan, key) for key in ("status", "stop", "cost", "lower_bound", "gap", "fleet")},
+            **{key: plan.metrics.get(key) for key in METRICS},
+            **{f"costs.{label}": plan.costs.get(label) for label in labels},
+            "currency": scenario.currency,
+            **{f"measures.{name}": plan.measures.get(name) for name in measures},
+            **{f"units.{name}": named[name].unit if name in named else None for name in measures},
+            **{key: getattr(plan, key) for key in ("seconds", "fixed_network", "diagnosis")},
+        }
+
+    rows = [row(mode, plan) for mode, plan in result.modes.items()]
+    return _table(result, list(rows[0]), [list(cells.values()) for cells in rows])
+
+
+SPREADSHEETS = {
+    "comparison.csv": comparison_table,
+    "hubs.csv": hub_table,
+    "routes.csv": route_table,
+    "flows.csv": flow_table,
+}
+
+
+def write_table(table: Callable[[Result], Table], result: Result, path: Path) -> None:
+    write_csv(path, *table(result))
 
 
 def _table(result: Result, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> Table:

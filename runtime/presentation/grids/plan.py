@@ -3,11 +3,12 @@
 from collections.abc import Callable, Mapping
 from functools import partial
 
+from dsl.measures import Activity, Measure
 from dsl.scenario import Places
 from runtime.presentation.grids.grid import Grid, Row
 from runtime.results.analysis.comparison import Change, changes
 from runtime.results.analysis.flows import hub_volumes
-from runtime.results.result import Result
+from runtime.results.result import ModeResult, Result
 from runtime.text import MISSING, amount, change, gap, number, percent
 
 LEAD_TIME_PARTS = {
@@ -16,6 +17,7 @@ LEAD_TIME_PARTS = {
     "trunk_min": "trunk",
     "distribution_min": "distribution",
 }
+_OWNED = {Activity.VEHICLE, Activity.HUB, Activity.APRON}  # these do not add up over a day
 _one_decimal = partial(number, decimals=1)
 
 
@@ -27,6 +29,11 @@ def place_labels(places: Places) -> dict[str, str]:
     """Each id, followed by its name where it has one."""
     named = zip(places.ids, places.names, strict=True)
     return {place: f"{place} {name}" if name and name != place else place for place, name in named}
+
+
+def measure_label(name: str, measure: Measure) -> str:
+    unit = " ".join(filter(None, (measure.unit, "" if measure.weights.keys() <= _OWNED else "a day")))
+    return f"{name} ({unit})" if unit else name
 
 
 def cost_labels(result: Result) -> list[str]:
@@ -56,6 +63,7 @@ def comparison_grid(result: Result) -> Grid:
         Row("Fleet", [number(plan.fleet) for plan in plans]),
         Row("Utilisation", metric("utilisation", percent)),
         Row("Empty share", metric("empty_share", percent)),
+        *_measure_rows(result),
         *_regret_rows(result),
         Row("Status", [plan.status for plan in plans], starts_group=True),
         Row(with_currency("Lower bound", currency), [amount(plan.lower_bound) for plan in plans]),
@@ -63,6 +71,16 @@ def comparison_grid(result: Result) -> Grid:
         Row("Time (s)", [number(plan.seconds, 1) for plan in plans]),
     ]
     return Grid("", "", list(result.modes), rows)
+
+
+def _measure_rows(result: Result) -> list[Row]:
+    """Modes share a row where they give a measure the same name and unit."""
+    cells: dict[str, dict[str, str]] = {}
+    for mode, plan in result.modes.items():
+        for name, measure in result.scenario.modes[mode].measures.items():
+            row = cells.setdefault(measure_label(name, measure), dict.fromkeys(result.modes, MISSING))
+            row[mode] = amount(plan.measures.get(name))
+    return [Row(label, list(row.values())) for label, row in cells.items()]
 
 
 def _regret_rows(result: Result) -> list[Row]:
@@ -99,6 +117,15 @@ def hub_grids(result: Result) -> list[Grid]:
         title = f"Hubs {'kept' if plan.fixed_network else 'to build'} for {name}"
         grids.append(Grid(title, "Hub", columns, rows))
     return grids
+
+
+def trace_grid(name: str, plan: ModeResult) -> Grid:
+    """Lists a mode's steps as they ran, with the best bound and cost after each."""
+    rows = []
+    for step in plan.iterations:
+        figures = amount(step.lower_bound), amount(step.cost), gap(step.gap), number(step.seconds, 2)
+        rows.append(Row(step.step, [number(step.breakpoints_added), *figures]))
+    return Grid(f"Steps for {name}", "Step", ["Breakpoints added", "Bound", "Cost", "Gap", "Time (s)"], rows)
 
 
 def change_grids(result: Result) -> list[Grid]:

@@ -8,7 +8,6 @@ from runtime.presentation.grids.grid import Grid, Row
 from runtime.presentation.grids.plan import with_currency
 from runtime.studies.grid import value_text
 from runtime.studies.records import Change, Outcome, Response, Sensitivity, Sweep, SweepPoint
-from runtime.studies.sweep import figure
 from runtime.text import MISSING, amount, change, gap, number, percent
 
 _SIDE_BY_SIDE = ("cost", "cost_per_kg", "lead_time_min", "gap")
@@ -99,7 +98,7 @@ def _heading(name: str, currency: str | None) -> str:
 def _cell(row: Outcome, name: str) -> str:
     if not row.has_plan:
         return row.status
-    value = figure(row, name)
+    value = row.figure(name)
     if name in ("gap", "cost", "cost_per_kg"):
         return "*" * (row.status != "optimal") + (gap(value) if name == "gap" else amount(value))
     if (

@@ -11,8 +11,7 @@ from runtime.presentation.report.pages.sensitivity import sensitivity_page
 from runtime.presentation.report.pages.sweep import sweep_page
 from runtime.results.result import Result
 from runtime.results.storage import RESULT_FILE, load_result
-from runtime.simulation.records import FILE_NAME as SIMULATION_FILE
-from runtime.simulation.records import Simulation, load_simulation
+from runtime.simulation.records import SIMULATION_FILE, Simulation, load_simulation
 from runtime.studies.records import SENSITIVITY_FILE, SWEEP_FILE, Sweep, load_sensitivity, load_sweep
 
 REPORT_FILE = "report.html"
@@ -32,15 +31,15 @@ def write_report(source: Path, out: Path | None = None) -> Path:
     return target
 
 
-def write_run_report(result: Result, folder: Path, out: Path) -> None:
-    """The same for a result that is in memory, and saved in `folder`."""
-    write_atomically(out, render(run_page(result, _simulation_of(result, folder))))
+def write_run_report(result: Result, out: Path) -> None:
+    """Draws a result that is in memory, with the simulation of it that lies beside the page."""
+    write_atomically(out, render(run_page(result, _simulation_of(result, out.parent))))
 
 
 def _saved_file(source: Path) -> Path:
     if not source.is_dir():
         return source
-    names = (RESULT_FILE, SWEEP_FILE, SENSITIVITY_FILE)
+    names = (RESULT_FILE.name, SWEEP_FILE.name, SENSITIVITY_FILE.name)
     if found := [source / name for name in names if (source / name).exists()]:
         return max(found, key=lambda file: file.stat().st_mtime_ns)  # a reused folder: its latest work
     raise InputError(
@@ -50,17 +49,17 @@ def _saved_file(source: Path) -> Path:
 
 
 def _page(saved: Path) -> Page:
-    if saved.name == SWEEP_FILE:
+    if saved.name == SWEEP_FILE.name:
         sweep = load_sweep(saved)
         return sweep_page(sweep, _first_result(sweep, saved.parent))
-    if saved.name == SENSITIVITY_FILE:
+    if saved.name == SENSITIVITY_FILE.name:
         return sensitivity_page(load_sensitivity(saved))
     result = load_result(saved)
     return run_page(result, _simulation_of(result, saved.parent))
 
 
 def _simulation_of(result: Result, folder: Path) -> Simulation | None:
-    file = folder / SIMULATION_FILE
+    file = folder / SIMULATION_FILE.name
     if not file.exists():
         return None
     try:
@@ -77,7 +76,7 @@ def _simulation_of(result: Result, folder: Path) -> Simulation | None:
 def _first_result(sweep: Sweep, folder: Path) -> Result | None:
     """The first point's, for the assumptions; a sweep.json that was passed on alone still draws."""
     first = sweep.points[0].folder if sweep.points else None
-    if first is None or not (folder / first / RESULT_FILE).exists():
+    if first is None or not (folder / first / RESULT_FILE.name).exists():
         return None
     try:
         return load_result(folder / first)

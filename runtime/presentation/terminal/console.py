@@ -20,14 +20,30 @@ _WIDEST_LABEL = 30
 _WIDEST_HEADING = 13  # longer ones fold, unless there is room to spare
 
 
-def open_console() -> Console:
+def open_console(stderr: bool = False) -> Console:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # a name that the terminal cannot encode
-    return Console(highlight=False, markup=False, emoji=False)
+    return Console(highlight=False, markup=False, emoji=False, stderr=stderr)
+
+
+def open_page(title: str, subtitles: Sequence[str], caveats: Sequence[str]) -> Console:
+    """Opens the console, and prints the lines that every answer starts with."""
+    console = open_console()
+    for lines, style in (([title], "bold"), (subtitles, ""), (caveats, "yellow")):
+        for line in lines:
+            print_text(console, line, style)
+    return console
 
 
 def print_text(console: Console, text: str, style: str = "") -> None:
     console.print(Text(printable(text), style))
+
+
+def print_paragraph(console: Console, lines: Sequence[str], style: str = "") -> None:
+    if lines:
+        console.print()
+    for line in lines:
+        print_text(console, line, style)
 
 
 def print_grid(console: Console, grid: Grid) -> None:

@@ -1,4 +1,4 @@
-"""Shows each mode's cost, bound and gap on standard error while the solver works."""
+"""Shows on standard error how far the work has come. Off a terminal it shows nothing."""
 
 import sys
 import time
@@ -7,10 +7,12 @@ from contextlib import contextmanager
 
 from rich.console import Console
 from rich.live import Live
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.spinner import Spinner
 from rich.table import Table
 from rich.text import Text
 
+from dsl.findings import counted
 from runtime.results.result import Iteration
 from runtime.text import MISSING, amount, gap, printable
 
@@ -19,7 +21,7 @@ _REFRESHES_A_SECOND = 4
 
 @contextmanager
 def live_progress(mode_names: Iterable[str]) -> Iterator[Callable[[str, Iteration], None]]:
-    """Yields the `progress` callback of `solve`. Off a terminal it shows nothing."""
+    """Yields the `progress` callback of `solve`, and shows each mode's cost, bound and gap."""
     if not sys.stderr.isatty():
         yield lambda _name, _iteration: None
         return
@@ -45,6 +47,41 @@ def live_progress(mode_names: Iterable[str]) -> Iterator[Callable[[str, Iteratio
         yield latest.__setitem__
 
 
+@contextmanager
+def simulation_progress(replications: int) -> Iterator[Callable[[str, int, int], None]]:
+    """Yields the `progress` callback of `simulate`."""
+    with _bar() as bar:
+        task = bar.add_task("Starting", total=replications)
+
+        def advance(name: str, fleet: int, done: int) -> None:
+            if not done:
+                bar.reset(task, description=f"Simulating {printable(name)} with {counted(fleet, 'vehicle')}")
+            bar.update(task, completed=done)
+
+        yield advance
+
+
+@contextmanager
+def study_progress() -> Iterator[Callable[[int, int], None]]:
+    """Yields the `progress` callback of `solve_cases`."""
+    with _bar() as bar:
+        task = bar.add_task("Solving points; Ctrl-C keeps what is solved", total=None)
+        yield lambda ended, total: bar.update(task, completed=ended, total=total)
+
+
+def _bar() -> Progress:
+    return Progress(
+        TextColumn("{task.description}", markup=False),
+        BarColumn(20),
+        MofNCompleteColumn(),
+        TimeElapsedColumn(),
+        console=Console(stderr=True),
+        disable=not sys.stderr.isatty(),
+        transient=True,
+        redirect_stdout=False,
+    )
+
+
 def _standings(latest: Mapping[str, Iteration | None]) -> Table:
     table = Table(box=None, pad_edge=False)
     table.add_column("Mode", max_width=24, no_wrap=True)
@@ -58,6 +95,4 @@ def _standings(latest: Mapping[str, Iteration | None]) -> Table:
 
 
 def _figures(iteration: Iteration) -> tuple[str, str, str, str]:
-    cost, bound = iteration.cost, iteration.lower_bound
-    proven = max(0.0, cost / bound - 1) if cost is not None and bound is not None and bound > 0 else None
-    return amount(cost), amount(bound), gap(proven), iteration.step
+    return amount(iteration.cost), amount(iteration.lower_bound), gap(iteration.gap), iteration.step

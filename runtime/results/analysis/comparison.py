@@ -3,7 +3,9 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Annotated
 
+from runtime.results.codec import About
 from runtime.results.result import ModeResult
 
 _TIE = 1e-6  # relative; closer figures differ only by the solver's tolerances
@@ -11,12 +13,12 @@ _TIE = 1e-6  # relative; closer figures differ only by the solver's tolerances
 
 @dataclass(frozen=True)
 class Change:
-    """A plan's figures over another's, less 1. None where the other's is 0 and this one's is not."""
+    """A plan's figures over another's, less 1. There is no change against 0, unless both are 0."""
 
-    cost: float | None
-    cost_per_kg: float | None
-    lead_time_min: float | None
-    beyond_gaps: bool  # the plan that is cheaper per kg undercuts the other's bound, per kg too
+    cost: Annotated[float | None, About("in cost a day; -0.2 is 20% less")]
+    cost_per_kg: Annotated[float | None, About("in cost per kg")]
+    lead_time_min: Annotated[float | None, About("in mean lead time")]
+    beyond_gaps: Annotated[bool, About("whether the cheaper plan undercuts the other's bound, per kg")]
 
 
 @dataclass(frozen=True)

@@ -2,16 +2,18 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
+from typing import Annotated
 
 from runtime.results.analysis.flows import hub_volumes, trunk_flows
+from runtime.results.codec import About
 from runtime.results.result import ModeResult
 
 
 @dataclass(frozen=True)
 class Connectivity:
-    connected: bool
-    pieces: tuple[tuple[str, ...], ...]  # the largest first
-    idle_hubs: tuple[str, ...]  # open, but without traffic, and so in no piece
+    connected: Annotated[bool, About("whether the hubs with traffic form one piece")]
+    pieces: Annotated[tuple[tuple[str, ...], ...], About("hubs that trips join, the largest piece first")]
+    idle_hubs: Annotated[tuple[str, ...], About("open hubs without traffic, which are in no piece")]
 
 
 def connectivity(plan: ModeResult) -> Connectivity | None:

@@ -1,9 +1,11 @@
 """The spread of a plan's lead times, by kg."""
 
 from dataclasses import dataclass
+from typing import Annotated
 
 import numpy as np
 
+from runtime.results.codec import About
 from runtime.results.result import ModeResult
 
 TWO_HOURS = 120.0
@@ -12,12 +14,12 @@ _ROUNDING = 1e-6  # a route held to a cap of two hours is within them
 
 @dataclass(frozen=True)
 class LeadTimes:
-    shortest_min: float
-    p10_min: float
-    median_min: float
-    p90_min: float
-    longest_min: float
-    share_within_two_hours: float
+    shortest_min: Annotated[float, About("the quickest route's minutes")]
+    p10_min: Annotated[float, About("a tenth of the kg arrives within this")]
+    median_min: Annotated[float, About("half of the kg arrives within this")]
+    p90_min: Annotated[float, About("nine tenths of the kg arrive within this")]
+    longest_min: Annotated[float, About("the slowest route's minutes")]
+    share_within_two_hours: Annotated[float, About("of kg carried")]
 
 
 def lead_times(plan: ModeResult) -> LeadTimes | None:

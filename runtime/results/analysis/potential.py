@@ -2,25 +2,28 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import Annotated, Literal, get_args
 
 import numpy as np
 
 from dsl.geometry import legs
 from dsl.scenario import Access, Flags, Floats, Mode, Scenario
 from runtime.results.analysis.flows import hub_volumes
+from runtime.results.codec import About
 from runtime.results.result import ModeResult
 
-CLASSES = ("low", "medium", "high")
+PotentialClass = Literal["low", "medium", "high"]
+CLASSES = get_args(PotentialClass)
 _PAIRS_AT_ONCE = 1024  # keeps the pairs-by-sites block within the processor's cache
 _ROUNDING = 1e-9
 
 
 @dataclass(frozen=True)
 class SitePotential:
-    id: str
-    inbound_kg_per_day: float
-    outbound_kg_per_day: float
-    potential_class: str
+    id: Annotated[str, About("the site")]
+    inbound_kg_per_day: Annotated[float, About("demand of the pairs with an allowed route that ends here")]
+    outbound_kg_per_day: Annotated[float, About("demand of the pairs with an allowed route that starts here")]
+    potential_class: Annotated[PotentialClass, About("by thirds of the greatest potential of any site")]
 
     @property
     def greater_kg_per_day(self) -> float:
@@ -29,9 +32,9 @@ class SitePotential:
 
 @dataclass(frozen=True)
 class ClassSummary:
-    sites: int
-    hubs: int
-    served_share: float | None  # None where nothing is carried
+    sites: Annotated[int, About("candidate sites in the class")]
+    hubs: Annotated[int, About("those that the plan opens")]
+    served_share: Annotated[float | None, About("of kg carried, half at the first hub and half at the last")]
 
 
 def site_potentials(scenario: Scenario, mode: Mode) -> tuple[SitePotential, ...]:

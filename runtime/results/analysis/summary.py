@@ -2,24 +2,26 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Annotated
 
 from runtime.results.analysis.comparison import Change, changes, dominated_by
 from runtime.results.analysis.connectivity import Connectivity, connectivity
 from runtime.results.analysis.lead_times import LeadTimes, lead_times
 from runtime.results.analysis.potential import ClassSummary, SitePotential, class_summaries, site_potentials
+from runtime.results.codec import About
 from runtime.results.result import Result
 
 
 @dataclass(frozen=True)
 class Analysis:
-    """One mode's. The sites' potential needs no plan; door to door has no sites."""
+    """What is worked out for one mode from the plans and the scenario."""
 
-    sites: tuple[SitePotential, ...]
-    classes: Mapping[str, ClassSummary]
-    lead_times: LeadTimes | None
-    network: Connectivity | None
-    against: Mapping[str, Change]
-    dominated_by: tuple[str, ...] | None
+    sites: Annotated[tuple[SitePotential, ...], About("each candidate's potential; empty door to door")]
+    classes: Annotated[Mapping[str, ClassSummary], About("the sites by potential; empty door to door")]
+    lead_times: Annotated[LeadTimes | None, About("their spread, by kg; null where nothing is carried")]
+    network: Annotated[Connectivity | None, About("its shape; null without traffic")]
+    against: Annotated[Mapping[str, Change], About("this mode's change against each other that has a plan")]
+    dominated_by: Annotated[tuple[str, ...] | None, About("modes no dearer per kg, no slower, and not equal")]
 
 
 def analyse(result: Result) -> dict[str, Analysis]:

@@ -12,11 +12,11 @@ import pytest
 from typer.testing import CliRunner
 
 from dsl import InputError, load_scenario
-from dsl.scenario import MEASURES
+from dsl.measures import MEASURES
 from runtime import ModeResult, load_result, save_result, solve
 from runtime.cli.app import app
 from runtime.simulation.api import simulate
-from runtime.simulation.records import Settings, load_simulation, simulation_to_json
+from runtime.simulation.records import SIMULATION_FILE, Settings, load_simulation
 from tests.helpers import TOWN
 from tests.runtime.simulation.plans import MODE, result_of, shuttle
 
@@ -114,14 +114,14 @@ def test_the_folder_of_another_result_is_left_alone(folder, tmp_path):
 @pytest.mark.parametrize(
     ("old", "new", "named"),
     [
-        ('"format": 1', '"format": 2', "format 1"),
-        ('"fleet": 3', '"fleet": "3"', "modes.mode.fleet cannot be '3'"),
+        ('"format": 1', '"format": 2', "has format 2, and this vertiplan reads 1"),
+        ('"fleet": 3', '"fleet": "3"', "modes.mode.fleet: '3' should be a valid integer"),
         ('"demand_scale": 1.0', '"demand_scale": NaN', "settings.demand_scale"),
-        ('"modes": {', '"modes": [', "is damaged"),
+        ('"modes": {', '"modes": [', "is not valid JSON"),
     ],
 )
 def test_a_damaged_simulation_is_refused_with_its_place(tmp_path, old, new, named):
-    text = simulation_to_json(simulate(shuttle(fleet=3), BRIEF, jobs=1))
+    text = SIMULATION_FILE.save(simulate(shuttle(fleet=3), BRIEF, jobs=1), tmp_path).read_text()
     (tmp_path / "simulation.json").write_text(text.replace(old, new))
     with pytest.raises(InputError, match=named):
         load_simulation(tmp_path)

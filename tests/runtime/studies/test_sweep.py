@@ -50,11 +50,11 @@ def test_a_grid_gives_the_optima_worked_out_on_paper(command, tmp_path):
 
 
 def test_json_is_alone_on_standard_output_and_equals_the_saved_record(command, tmp_path, monkeypatch):
-    monkeypatch.setattr("runtime.presentation.report.write_report", lambda *_: 1 / 0)
+    monkeypatch.setattr("runtime.presentation.deliver.write_report", lambda *_: 1 / 0)
     code, output, errors = command("sweep", LINE, "--vary", "pooling=2", "--json", "--out", tmp_path)
 
     assert code == 0
-    assert "could not be drawn" in errors
+    assert "report.html was not written, but sweep.json is saved" in errors
     assert json.loads(output) == json.loads((tmp_path / "sweep.json").read_text())
     assert costs(load_sweep(tmp_path), "direct") == pytest.approx([1100])
 
@@ -208,10 +208,15 @@ def test_bad_input_is_refused_before_any_solve(command, asked, arguments, compla
 
 
 @pytest.mark.parametrize(
-    ("old", "new"), [('"format": 1', '"format": 2'), ('"points"', '"pints"'), ('"fleet": 8', '"fleet": "8"')]
+    ("old", "new", "message"),
+    [
+        ('"format": 1', '"format": 2', "has format 2"),
+        ('"points"', '"pints"', 'is not a vertiplan sweep: it has no "points"'),
+        ('"fleet": 8', '"fleet": "8"', "points.0.modes.direct.fleet: '8' .* `plan sweep` again"),
+    ],
 )
-def test_a_damaged_record_is_refused_by_name(command, tmp_path, old, new):
+def test_a_damaged_record_is_refused_by_name(command, tmp_path, old, new, message):
     _, record, _ = command("sweep", LINE, "--vary", "pooling=1", "--mode", "direct", "--json")
     (tmp_path / "sweep.json").write_text(record.replace(old, new))
-    with pytest.raises(InputError, match="sweep.json: .* `plan sweep` again"):
+    with pytest.raises(InputError, match=f"sweep.json: .*{message}"):
         load_sweep(tmp_path)

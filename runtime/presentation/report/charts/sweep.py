@@ -71,13 +71,11 @@ def against_key(sweep: Sweep, key: str, colours: Mapping[str, str]) -> list[Char
     x_axis = named_axis([label(text, 14) for text in texts], key)
     if numbers:
         x_axis["tickvals"] = numbers
-    outcomes = [row for point in sweep.points for row in point.modes.values()]
     charts = []
-    for name in dict.fromkeys([*_FIRST, *(name for row in outcomes for name in row.metrics)]):
+    for name in dict.fromkeys([*_FIRST, *(name for row in sweep.outcomes for name in row.metrics)]):
 
         def spot(point: SweepPoint, row: Outcome, name: str = name) -> tuple[float | None, float | None]:
-            figures = {"cost": row.cost, "fleet": row.fleet, **row.metrics}
-            return place[value_text(point.values[key])], figures.get(name)
+            return place[value_text(point.values[key])], row.figure(name)
 
         traces = list(_curves(sweep, key, colours, spot))
         if any(y is not None for trace in traces for y in trace["y"]):

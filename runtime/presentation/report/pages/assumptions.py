@@ -5,8 +5,10 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import TypeVar
 
 from dsl.findings import counted
-from dsl.scenario import CostTerm, Mode, Queue, Scenario, Vehicle
+from dsl.measures import Measure
+from dsl.scenario import CostTerm, Limit, Mode, Queue, Scenario, Vehicle
 from runtime.presentation.grids.grid import Grid, Row
+from runtime.presentation.grids.plan import measure_label
 from runtime.presentation.report.page import Block, Gallery
 from runtime.text import MISSING, amount, number
 
@@ -77,12 +79,20 @@ def _modes(modes: Mapping[str, Mode], currency: str | None) -> Grid:
         "Same pairs as": lambda mode: mode.same_pairs_as or MISSING,
     }
     costs = {name: {label: _rate(term) for label, term in mode.costs.items()} for name, mode in modes.items()}
-    limits = {
-        name: {label: f"{limit.per} at most {_exact(limit.max)}" for label, limit in mode.limits.items()}
+    measures = {
+        name: {measure_label(label, measure): _sum(measure) for label, measure in mode.measures.items()}
         for name, mode in modes.items()
     }
+    limits = {
+        name: {label: _cap(limit) for label, limit in mode.limits.items()} for name, mode in modes.items()
+    }
     rates = f"Cost rates ({currency} a day)" if currency else "Cost rates (a day)"
-    rows = [*_rows(modes, facts), *_labelled(rates, costs), *_labelled("Limits", limits)]
+    rows = [
+        *_rows(modes, facts),
+        *_labelled(rates, costs),
+        *_labelled("Named measures", measures),
+        *_labelled("Limits", limits),
+    ]
     return Grid("Modes", "", list(modes), rows, wordy=True)
 
 
@@ -98,6 +108,26 @@ def _labelled(heading: str, by_mode: Mapping[str, Mapping[str, str]]) -> list[Ro
         Row(label, [entries.get(label, MISSING) for entries in by_mode.values()], "part") for label in labels
     ]
     return [Row(heading, starts_group=True), *rows] if rows else []
+
+
+def _sum(measure: Measure) -> str:
+    terms = (
+        f"{_exact(weight)} × {activity.replace('_', ' ')}" for activity, weight in measure.weights.items()
+    )
+    return " + ".join(terms) or "0"
+
+
+def _cap(limit: Limit) -> str:
+    spans = {
+        "a day": (limit.max, limit.max_column),
+        "an hour": (limit.max_per_hour, limit.max_per_hour_column),
+    }
+    caps = [
+        f"the site's {column} {span}" if column else f"{_exact(most)} {span}"
+        for span, (most, column) in spans.items()
+        if column or math.isfinite(most)
+    ]
+    return f"{limit.per} at most {' and '.join(caps)}" + ", at each hub" * (limit.each == "hub")
 
 
 def _rate(term: CostTerm) -> str:

@@ -17,7 +17,7 @@ _MARKERS = "A hollow marker is a plan without the proof asked for. A line breaks
 def sweep_page(sweep: Sweep, first: Result | None = None) -> Page:
     """`first` is the result of the first point, which supplies the assumptions."""
     colours = mode_colours(sweep.modes)
-    planned = any(row.has_plan for point in sweep.points for row in point.modes.values())
+    planned = any(row.has_plan for row in sweep.outcomes)
     answer: list[Block] = [Prose(_answer(sweep), "lead")]
     if planned:
         answer.append(frontier(sweep, colours))

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.runtime.presentation.browser import CHROMIUM, Browser
+from tests.runtime.presentation.report.browser import CHROMIUM, Browser
 from tests.runtime.presentation.samples import AIR, TERM, ReadPage
 
 pytestmark = pytest.mark.skipif(not CHROMIUM, reason="no Chromium on the PATH")

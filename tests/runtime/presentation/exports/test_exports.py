@@ -6,7 +6,7 @@ import pytest
 
 from dsl import InputError
 from runtime import load_result
-from runtime.presentation.deliver import deliver
+from runtime.presentation.deliver import deliver_result
 from runtime.presentation.exports.geojson import network_geojson
 from runtime.presentation.report import writing
 from runtime.results.result import ModeResult
@@ -85,7 +85,9 @@ def test_a_line_over_the_antimeridian_is_cut_there(awkward):
 def test_a_run_without_plans_leaves_headed_tables_and_nothing_of_an_earlier_run(town, tmp_path):
     (tmp_path / "network.geojson").write_text("earlier")
     (tmp_path / "notes.txt").write_text("the user's")
-    deliver(with_modes(town, {"a": ModeResult("no_plan", "interrupted", "auto", 0.0)}), tmp_path, False)
+    deliver_result(
+        with_modes(town, {"a": ModeResult("no_plan", "interrupted", "auto", 0.0)}), tmp_path, False
+    )
     assert files_in(tmp_path) == TABLES | {"result.json", "report.html", "notes.txt"}
     assert (tmp_path / "hubs.csv").read_text(encoding="utf-8-sig").startswith("mode,kind,id,name,x,y,")
 
@@ -93,7 +95,7 @@ def test_a_run_without_plans_leaves_headed_tables_and_nothing_of_an_earlier_run(
 def test_a_failure_to_draw_only_warns(town, tmp_path, monkeypatch, capsys):
     (tmp_path / "report.html").write_text("earlier")
     monkeypatch.setattr(writing, "render", lambda page: 1 / 0)
-    deliver(town, tmp_path, as_json=True)
+    deliver_result(town, tmp_path, as_json=True)
     out, err = capsys.readouterr()
     assert json.loads(out) == json.loads((tmp_path / "result.json").read_bytes())
     assert load_result(tmp_path).modes == town.modes
@@ -104,7 +106,7 @@ def test_a_failure_to_draw_only_warns(town, tmp_path, monkeypatch, capsys):
 def test_a_result_that_cannot_be_saved_is_still_printed(town, tmp_path, capsys):
     (tmp_path / "result.json").mkdir()
     with pytest.raises(InputError, match="result.json"):
-        deliver(town, tmp_path, as_json=True)
+        deliver_result(town, tmp_path, as_json=True)
     assert json.loads(capsys.readouterr().out)["modes"].keys() == town.modes.keys()
 
 
@@ -114,6 +116,6 @@ def test_a_closed_pipe_costs_no_file(town, tmp_path, monkeypatch):
 
     monkeypatch.setattr("sys.stdout.write", hang_up)
     with pytest.raises(BrokenPipeError):
-        deliver(town, tmp_path, as_json=True)
+        deliver_result(town, tmp_path, as_json=True)
     monkeypatch.undo()
     assert files_in(tmp_path) == TABLES | {"result.json", "report.html"}

@@ -1,4 +1,4 @@
-"""Real solves of the town, shared by the tests of output."""
+"""Real solves of the town, shared by the tests of results, presentation and commands."""
 
 import pytest
 from typer.testing import CliRunner
@@ -6,7 +6,7 @@ from typer.testing import CliRunner
 import runtime
 from dsl import load_scenario
 from runtime.cli.app import app
-from runtime.presentation.deliver import deliver
+from runtime.presentation.deliver import deliver_result
 from tests.helpers import TOWN
 from tests.runtime.presentation.samples import AIR, GROUNDED, ROAD, awkward_spec
 
@@ -25,7 +25,7 @@ def awkward(tmp_path_factory):
 def awkward_folder(awkward, tmp_path_factory):
     """What `--out` writes. Tests only read it."""
     folder = tmp_path_factory.mktemp("awkward")
-    deliver(awkward, folder, as_json=False)
+    deliver_result(awkward, folder, as_json=False)
     return folder
 
 

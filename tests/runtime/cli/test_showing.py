@@ -9,7 +9,7 @@ from typer.testing import CliRunner
 from dsl import InputError
 from dsl.schema import spec_schema
 from runtime.cli.app import app
-from runtime.results.schema import result_schema
+from runtime.results.storage import result_schema
 from tests.runtime.presentation.samples import AIR, ReadPage
 
 
@@ -67,8 +67,8 @@ def test_report_refuses_a_folder_with_nothing_to_draw(tmp_path):
 
 def test_printing_a_result_loads_no_drawing_library(awkward_folder):
     script = (
-        "import sys, runtime; from runtime.presentation.deliver import deliver;"
-        "deliver(runtime.load_result(sys.argv[1]), None, False);"
+        "import sys, runtime; from runtime.presentation.deliver import deliver_result;"
+        "deliver_result(runtime.load_result(sys.argv[1]), None, False);"
         "sys.exit(' '.join({'plotly', 'jinja2'} & set(sys.modules)) or 0)"
     )
     outcome = subprocess.run([sys.executable, "-c", script, awkward_folder], capture_output=True, check=False)

@@ -1,0 +1,107 @@
+"""The commands that make a plan, show it and put it to the test."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from runtime.cli.exits import finish
+from runtime.cli.options import Json, Modes, Output, SavedResult, Solving, Spec
+from runtime.presentation.messages import tell, warn
+
+
+class Arrivals(StrEnum):
+    parcels = "parcels"
+    trips = "trips"
+
+
+def run(
+    spec: Spec,
+    solving: Solving,
+    output: Output,
+    trace: Annotated[bool, Option("--trace", help="Also print each mode's steps as they ran.")] = False,
+) -> None:
+    """Plan each mode of a spec, and compare them."""
+    from dsl import load_scenario
+    from runtime.planning.api import modes_to_solve, solve
+    from runtime.presentation.deliver import deliver_result
+    from runtime.presentation.terminal.progress import live_progress
+
+    scenario = load_scenario(spec, solving.all_settings)
+    names = modes_to_solve(scenario, solving.modes)
+    warn(scenario.warnings)
+    output.prepare()
+    with live_progress(names) as progress:
+        result = solve(scenario, names, jobs=solving.jobs, progress=progress)
+    deliver_result(result, output.out, output.as_json, trace)
+    finish(result.interrupted, result.modes.values())
+
+
+def show(result: SavedResult, as_json: Json = False) -> None:
+    """Print a saved result, with its analysis."""
+    from runtime.presentation.deliver import deliver_result
+    from runtime.presentation.terminal.result import print_analysis
+    from runtime.results.storage import load_result
+
+    saved = load_result(result)
+    deliver_result(saved, None, as_json)
+    if not as_json:
+        print_analysis(saved)
+
+
+def report(
+    source: Annotated[
+        Path,
+        Argument(
+            metavar="RESULT", help="A result.json, or the folder of a run, a sweep or a sensitivity study."
+        ),
+    ],
+    out: Annotated[
+        Path | None, Option(metavar="FILE.html", help="Where to write; report.html beside RESULT by default.")
+    ] = None,
+) -> None:
+    """Write one page, with maps and charts, that opens offline."""
+    from runtime.presentation.report import write_report
+
+    tell(f"Wrote {write_report(source, out)}")
+
+
+def simulate(
+    source: SavedResult,
+    arrivals: Annotated[
+        Arrivals,
+        Option(help="parcels: batches and batteries, as in operation. trips: the model's assumptions."),
+    ] = Arrivals.parcels,
+    fleet: Annotated[
+        int | None, Option(metavar="N", min=1, max=100_000, help="Vehicles, in place of the plan's.")
+    ] = None,
+    demand_scale: Annotated[float, Option(metavar="X", help="Multiplies every pair's demand.")] = 1.0,
+    modes: Modes = None,
+    seed: Annotated[int, Option(metavar="N", min=0, help="The same seed gives the same figures.")] = 0,
+    replications: Annotated[
+        int, Option(metavar="N", min=2, max=10_000, help="Independent runs; more narrow the intervals.")
+    ] = 10,
+    days: Annotated[int, Option(metavar="N", min=1, help="Days measured in each replication.")] = 20,
+    warm_up: Annotated[int, Option(metavar="N", min=0, help="Days run before measuring.")] = 5,
+    jobs: Annotated[int | None, Option(metavar="N", min=1, help="How many replications run at once.")] = None,
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="Save simulation.json here, and a report.html that shows it.")
+    ] = None,
+    as_json: Json = False,
+) -> None:
+    """Show whether a plan keeps its promises in operation."""
+    from runtime.presentation.deliver import check_simulation_folder, deliver_simulation
+    from runtime.presentation.terminal.progress import simulation_progress
+    from runtime.results.storage import load_result
+    from runtime.simulation import api
+    from runtime.simulation.records import Settings
+
+    result = load_result(source)
+    if out is not None:
+        check_simulation_folder(result, out)
+    settings = Settings(arrivals.value, fleet, demand_scale, seed, replications, days, warm_up)
+    with simulation_progress(replications) as progress:
+        simulation = api.simulate(result, settings, modes, jobs=jobs, progress=progress)
+    deliver_simulation(simulation, result, out, as_json)
+    finish(simulation.interrupted, (result.modes[name] for name in simulation.modes))

@@ -1,0 +1,70 @@
+"""The commands that write a new project."""
+
+import shlex
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from runtime.presentation.messages import warn
+from runtime.text import printable
+
+Folder = Annotated[Path, Argument(metavar="DIR", help="The project's folder.")]
+Force = Annotated[bool, Option("--force", help="Replace files that are already there.")]
+
+
+def init(
+    folder: Folder,
+    orders: Annotated[
+        Path | None, Option(metavar="FILE", help="Start from your own order log, in CSV or xlsx.")
+    ] = None,
+    force: Force = False,
+) -> None:
+    """Write a working, commented project: a small synthetic town, or one on your own orders."""
+    from runtime.projects.generate import example_project
+    from runtime.projects.order_log import project_from_orders
+
+    if orders is None:
+        spec = example_project(folder, force)
+        lines = [f"Wrote {spec}, and the tables of a small synthetic town to replace with your own."]
+    else:
+        proposal = project_from_orders(folder, orders, force)
+        warn(proposal.warnings)
+        spec = proposal.spec
+        lines = [
+            f"Wrote {spec}. Please check what was guessed:",
+            *(f"  {guess}" for guess in proposal.guesses),
+            "The vehicles and costs in it are the paper's and our assumptions: replace them with yours.",
+        ]
+    for line in (*lines, _next_step(spec)):
+        print(printable(line))
+
+
+def generate(
+    folder: Folder,
+    points: Annotated[int, Option(metavar="N", help="Stations that send and receive.")] = 535,
+    sites: Annotated[
+        int | None, Option(metavar="N", help="Candidate hubs; 148 for each 535 points by default.")
+    ] = None,
+    pairs: Annotated[
+        int | None, Option(metavar="N", help="Pairs with demand; 6,801 for each 535 points by default.")
+    ] = None,
+    hubs: Annotated[int | None, Option(metavar="N", min=2, help="The spec's limit on hubs.")] = None,
+    seed: Annotated[int, Option(metavar="N", min=0, help="The same seed gives the same city.")] = 0,
+    area: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="GeoJSON polygons to stand on, in lon/lat; planar km without it."),
+    ] = None,
+    force: Force = False,
+) -> None:
+    """Write a seeded synthetic city, with a spec that runs."""
+    from runtime.projects.generate import generate_project
+
+    spec = generate_project(
+        folder, points=points, sites=sites, pairs=pairs, hubs=hubs, seed=seed, area=area, overwrite=force
+    )
+    print(printable(f"Wrote a synthetic city. {_next_step(spec)}"))
+
+
+def _next_step(spec: Path) -> str:
+    return f"Next: plan run {shlex.quote(str(spec))}"
