@@ -19,7 +19,7 @@ def number(value: float | None, decimals: int = 0) -> str:
 
 
 def amount(value: float | None, like: float | None = None) -> str:
-    """Three significant digits or more, as money and kg come at any scale; `like` sets a column's."""
+    """Writes three significant digits or more, as money comes at any scale. `like` sets a column's."""
     scale = value if like is None else like
     if not scale or not math.isfinite(scale):
         return number(value)
@@ -39,7 +39,7 @@ def change(share: float | None) -> str:
 
 
 def gap(share: float | None) -> str:
-    """Rounded up, so that it never claims more than was proven."""
+    """A gap is rounded up, so that it never claims more than was proven."""
     if share is None or not math.isfinite(share):
         return MISSING
     return f"{math.ceil(round(share * 1e4, 3)) / 1e4:z,.2%}"

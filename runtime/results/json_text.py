@@ -7,7 +7,7 @@ from typing import Any
 
 
 def plain(value: Any) -> Any:
-    """The value in JSON's own types. A number that is not finite becomes None."""
+    """Gives the value in JSON's own types. A number that is not finite becomes None."""
     if value is None or isinstance(value, str | int):
         return value
     if isinstance(value, float):

@@ -25,7 +25,7 @@ _SHARE, _LEVEL, _TENTHS = (
 
 
 def _precisely(value: float) -> str:
-    """Four significant digits, since the columns often differ by less than 1%."""
+    """Writes four significant digits, since the columns often differ by less than 1%."""
     return amount(value, like=value / 10)
 
 
@@ -74,7 +74,7 @@ class Interval:
 
 @dataclass(frozen=True)
 class HubSimulation:
-    """Keyed by HUB_FIGURES. A figure that does not apply is left out."""
+    """Its figures are keyed as in HUB_FIGURES. A figure that does not apply is left out."""
 
     id: str
     name: str | None
@@ -95,7 +95,7 @@ class Miss:
 
 @dataclass(frozen=True)
 class ModeSimulation:
-    """Keyed by FIGURES. A figure that does not apply is left out."""
+    """Its figures are keyed as in FIGURES. A figure that does not apply is left out."""
 
     skipped: str | None = None  # why nothing was simulated
     fleet: int | None = None  # as simulated

@@ -8,7 +8,7 @@ from runtime.results.analysis.lead_times import lead_times
 from runtime.results.analysis.potential import class_summaries, site_potentials
 from runtime.results.json_text import plain
 from runtime.results.result import ModeResult
-from runtime.studies.records import Outcome
+from runtime.studies.records import NAMED_MEASURE, Outcome
 
 # The analysis figures that a row holds among its metrics.
 ANALYSIS_METRICS = (
@@ -21,7 +21,8 @@ ANALYSIS_METRICS = (
 
 
 def outcome(scenario: Scenario, name: str, answer: ModeResult) -> Outcome:
-    metrics = {**answer.metrics, **_analysis(scenario, name, answer)} if answer.has_plan else {}
+    named = {NAMED_MEASURE + label: answer.measures.get(label) for label in scenario.modes[name].measures}
+    metrics = {**answer.metrics, **_analysis(scenario, name, answer), **named} if answer.has_plan else {}
     # In JSON's own types, so that a row is the same whether it was solved now or read back.
     figures = plain([answer.cost, answer.lower_bound, answer.gap, answer.fleet, metrics, answer.costs])
     return replace(Outcome(answer.status, answer.stop, *figures), note=answer.diagnosis)

@@ -8,7 +8,7 @@ from runtime.results.codec import Figure, RecordFile
 
 # A result's statuses, then: the point's spec was refused; its solve died; the study stopped before it.
 RowStatus = Literal["optimal", "feasible", "infeasible", "no_plan", "invalid", "crashed", "not_run"]
-COST_TERM = "costs."
+COST_TERM, NAMED_MEASURE = "costs.", "measures."  # what the columns of the spec's own labels start with
 _OWN_FIGURES = ("cost", "lower_bound", "fleet", "gap")
 
 

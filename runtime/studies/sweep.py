@@ -10,7 +10,7 @@ from runtime.results.result import METRICS
 from runtime.studies.engine import Answers, Case
 from runtime.studies.grid import Choice, grid_points
 from runtime.studies.outcomes import ANALYSIS_METRICS, failed
-from runtime.studies.records import COST_TERM, Outcome, Sweep, SweepPoint
+from runtime.studies.records import COST_TERM, NAMED_MEASURE, Outcome, Sweep, SweepPoint
 from runtime.studies.store import folder_name
 
 _ABSENT = Outcome("invalid", note="The spec has no such mode at this point.")
@@ -32,7 +32,8 @@ class SweepDesign:
         """The numeric columns of `sweep.csv`."""
         modes = [case.scenario.modes[name] for case in self.cases for name in case.modes]
         terms = dict.fromkeys(COST_TERM + label for mode in modes for label in mode.costs)
-        return ["cost", "lower_bound", "fleet", *METRICS, "gap", *ANALYSIS_METRICS, *terms]
+        named = dict.fromkeys(NAMED_MEASURE + label for mode in modes for label in mode.measures)
+        return ["cost", "lower_bound", "fleet", *METRICS, "gap", *ANALYSIS_METRICS, *terms, *named]
 
     def record(self, answers: Sequence[Answers]) -> Sweep:
         """`answers` has one item for each of `cases`."""

@@ -17,7 +17,7 @@ def write_network(result: Result, path: Path) -> None:
 
 
 def network_geojson(result: Result) -> Json:
-    """A point for each hub and a line for each trunk flow. The coordinates must be lon/lat."""
+    """Gives a point for each hub and a line for each trunk flow. The coordinates must be lon/lat."""
     features = []
     for hub in hub_table(result).records():
         features.append(_feature({"type": "Point", "coordinates": [hub.pop("lon"), hub.pop("lat")]}, hub))
@@ -33,7 +33,7 @@ def _feature(geometry: Json, properties: Json) -> Json:
 
 
 def _line(start: list[float], end: list[float]) -> Json:
-    """Cut in two where it crosses the antimeridian, or a map would draw it the long way round."""
+    """A line is cut where it crosses the antimeridian, or a map would draw it the long way round."""
     if abs(end[0] - start[0]) <= 180:
         return {"type": "LineString", "coordinates": [start, end]}
     edge = math.copysign(180.0, start[0])

@@ -20,7 +20,7 @@ class Table(NamedTuple):
 
 
 def hub_places(scenario: Scenario, mode_name: str) -> Places:
-    """Where a plan's hub ids are found. A site and a point may share an id and lie apart."""
+    """Gives the places that a plan's hub ids refer to. A site and a point may share an id and lie apart."""
     return scenario.points if scenario.modes[mode_name].door_to_door else scenario.sites
 
 

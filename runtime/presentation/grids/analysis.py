@@ -40,7 +40,7 @@ def analysis_grid(analyses: Mapping[str, Analysis]) -> Grid:
 
 
 def potential_grids(result: Result, analyses: Mapping[str, Analysis]) -> list[Grid]:
-    """Every site, with the modes that have hubs side by side; none if all are door to door."""
+    """Lists every site for the modes that have hubs. There is no grid if all are door to door."""
     by_mode = {name: analysis.sites for name, analysis in analyses.items() if analysis.sites}
     if not by_mode:
         return []
@@ -62,7 +62,7 @@ def potential_grids(result: Result, analyses: Mapping[str, Analysis]) -> list[Gr
 
 
 def dominance(analyses: Mapping[str, Analysis]) -> list[str]:
-    """Which plans are dominated, and which modes could not be judged."""
+    """Says which plans are dominated, and which modes could not be judged."""
     if len(analyses) < 2:
         return []
     sentences = []

@@ -15,7 +15,7 @@ _STOPS = {
 
 
 def scope(scenario: Scenario) -> str:
-    """The size of the question, in a sentence."""
+    """Gives the size of the question in a sentence."""
     pairs, sites = counted(len(scenario.demand), "pair"), counted(len(scenario.sites), "candidate site")
     demand, share = amount(float(scenario.demand.kg_per_day.sum())), percent(scenario.market_share)
     return f"{pairs}, {demand} kg a day, {sites}; at least {share} to carry."
@@ -29,7 +29,7 @@ def caveats(result: Result) -> list[str]:
 
 
 def regrets(result: Result) -> list[str]:
-    """What keeping the given network costs each mode that has hubs."""
+    """Says what keeping the given network costs each mode that has hubs."""
     return [
         f"{name}: {_regret(plan.regret, result.scenario.currency)}"
         for name, plan in result.modes.items()
@@ -38,7 +38,7 @@ def regrets(result: Result) -> list[str]:
 
 
 def shortfall(name: str, plan: ModeResult) -> str | None:
-    """Why a mode has no plan, or a plan without the proof asked for."""
+    """Says why a mode has no plan, or has a plan without the proof asked for."""
     stop = _STOPS.get(plan.stop)
     if plan.status == "infeasible":
         return f"{name} is infeasible. {plan.diagnosis or 'No plan meets all of its constraints.'}"

@@ -26,7 +26,7 @@ def with_currency(label: str, currency: str | None) -> str:
 
 
 def place_labels(places: Places) -> dict[str, str]:
-    """Each id, followed by its name where it has one."""
+    """Labels each place by its id, followed by its name where it has one."""
     named = zip(places.ids, places.names, strict=True)
     return {place: f"{place} {name}" if name and name != place else place for place, name in named}
 
@@ -99,7 +99,7 @@ def _regret_rows(result: Result) -> list[Row]:
 
 
 def hub_grids(result: Result) -> list[Grid]:
-    """One for each mode that has hubs, the busiest first."""
+    """Gives a grid for each mode that has hubs, with the busiest hub first."""
     labels = place_labels(result.scenario.sites)
     grids = []
     for name, plan in result.modes.items():
@@ -129,7 +129,7 @@ def trace_grid(name: str, plan: ModeResult) -> Grid:
 
 
 def change_grids(result: Result) -> list[Grid]:
-    """Each column's mode against each other mode; none unless two modes have a plan."""
+    """Sets each column's mode against each other mode. There is no grid unless two have a plan."""
     table = {name: against for name in result.modes if (against := changes(result.modes, name))}
     if not table:
         return []

@@ -7,19 +7,34 @@ from functools import partial
 from runtime.presentation.grids.grid import Grid, Row
 from runtime.presentation.grids.plan import with_currency
 from runtime.studies.grid import value_text
-from runtime.studies.records import Change, Outcome, Response, Sensitivity, Sweep, SweepPoint
+from runtime.studies.records import (
+    COST_TERM,
+    NAMED_MEASURE,
+    Change,
+    Outcome,
+    Response,
+    Sensitivity,
+    Sweep,
+    SweepPoint,
+)
 from runtime.text import MISSING, amount, change, gap, number, percent
 
 _SIDE_BY_SIDE = ("cost", "cost_per_kg", "lead_time_min", "gap")
 _ALONE = ("cost", "cost_per_kg", "lead_time_min", "hubs", "gap")
 _MONEY = {"cost": "Cost a day", "cost_per_kg": "Cost per kg", "lower_bound": "Lower bound"}
-_HEADINGS = {"lead_time_min": "Lead time (min)", "gap": "Proven gap", "market_share": "Share carried"}
+_HEADINGS = {
+    "gap": "Proven gap",
+    "market_share": "Share carried",
+    "served_kg_per_day": "Carried (kg a day)",
+    "mean_distance_km": "Mean distance (km)",
+    "pieces": "Pieces of the network",
+}
 _UNPROVEN = "* A plan that is not proven within the gap asked for."
 _MOST_PLACES = 3  # named beside one note
 
 
 def sweep_grids(sweep: Sweep, figures: Sequence[str] | None = None) -> list[Grid]:
-    """A table for each figure with the modes side by side; for a single mode, one table of all figures."""
+    """Gives a table for each figure with the modes side by side, or one table for a single mode."""
     figures = figures or (_ALONE if len(sweep.modes) == 1 else _SIDE_BY_SIDE)
 
     def grid(title: str, columns: Sequence[str], cells: Callable[[SweepPoint], list[str]]) -> Grid:
@@ -37,10 +52,8 @@ def sweep_grids(sweep: Sweep, figures: Sequence[str] | None = None) -> list[Grid
         return [_cell(row, name) if row.has_plan or name == figures[0] else MISSING for name in figures]
 
     if len(sweep.modes) == 1:
-        return [grid(sweep.modes[0], [_heading(name, sweep.currency) for name in figures], across_figures)]
-    return [
-        grid(_heading(name, sweep.currency), sweep.modes, partial(across_modes, name)) for name in figures
-    ]
+        return [grid(sweep.modes[0], [heading(name, sweep.currency) for name in figures], across_figures)]
+    return [grid(heading(name, sweep.currency), sweep.modes, partial(across_modes, name)) for name in figures]
 
 
 def sweep_notes(sweep: Sweep) -> list[str]:
@@ -52,7 +65,7 @@ def sweep_notes(sweep: Sweep) -> list[str]:
 
 
 def sensitivity_grids(study: Sensitivity) -> list[Grid]:
-    """For each mode, a column for each step and a group of rows for each key."""
+    """Gives each mode a grid, with a column for each step and a group of rows for each key."""
     steps = sorted({item.step for item in study.changes})
     grids = []
     for name, base in study.base.items():
@@ -89,10 +102,19 @@ def sensitivity_notes(study: Sensitivity) -> list[str]:
     )
 
 
-def _heading(name: str, currency: str | None) -> str:
-    if name in _MONEY or name.startswith("costs."):
-        return with_currency(_MONEY.get(name) or name.removeprefix("costs.").replace("_", " "), currency)
-    return _HEADINGS.get(name) or name.replace("_min", " (min)").replace("_", " ").capitalize()
+def heading(name: str, currency: str | None) -> str:
+    """Names a column of `sweep.csv` for a reader."""
+    if name in _MONEY or name.startswith(COST_TERM):
+        return with_currency(_MONEY.get(name) or name.removeprefix(COST_TERM).replace("_", " "), currency)
+    if name.startswith(NAMED_MEASURE):
+        return name.removeprefix(NAMED_MEASURE)
+    words = name.replace("_min", " (min)").replace("_per_day", " a day").replace("_", " ")
+    return _HEADINGS.get(name) or words.capitalize()
+
+
+def is_share(name: str) -> bool:
+    own_label = name.startswith((COST_TERM, NAMED_MEASURE))
+    return not own_label and not {"share", "level", "utilisation"}.isdisjoint(name.split("_"))
 
 
 def _cell(row: Outcome, name: str) -> str:
@@ -101,11 +123,7 @@ def _cell(row: Outcome, name: str) -> str:
     value = row.figure(name)
     if name in ("gap", "cost", "cost_per_kg"):
         return "*" * (row.status != "optimal") + (gap(value) if name == "gap" else amount(value))
-    if (
-        "share" in name.split("_")
-        and not name.startswith("costs.")
-        or name.endswith(("utilisation", "level"))
-    ):
+    if is_share(name):
         return percent(value)
     return number(value) if name in ("fleet", "hubs", "pieces") else amount(value)
 
@@ -149,7 +167,7 @@ def _legend(rows: Sequence[Row]) -> list[str]:
 
 
 def _notes(rows: Iterable[tuple[str, Outcome]]) -> list[str]:
-    """Why rows have no plan. Rows with one reason share a line."""
+    """Says why rows have no plan. Rows with one reason share a line."""
     places = defaultdict(list)
     for place, row in rows:
         if row.note and row.status != "not_run":

@@ -74,7 +74,7 @@ def _simulation_of(result: Result, folder: Path) -> Simulation | None:
 
 
 def _first_result(sweep: Sweep, folder: Path) -> Result | None:
-    """The first point's, for the assumptions; a sweep.json that was passed on alone still draws."""
+    """Opens the first point's result, for the assumptions. A sweep.json without it still draws."""
     first = sweep.points[0].folder if sweep.points else None
     if first is None or not (folder / first / RESULT_FILE.name).exists():
         return None

@@ -63,7 +63,7 @@ def print_grid(console: Console, grid: Grid) -> None:
 
 
 def _pages(grid: Grid, room: int) -> Iterator[dict[int, int]]:
-    """The width of each column, by position, for as many tables as it takes."""
+    """Yields the width of each column, by position, for as many tables as it takes."""
     page: dict[int, int] = {}
     for column, heading in enumerate(grid.columns):
         cells = [_width(row.cells[column]) for row in grid.rows if row.cells]

@@ -30,7 +30,7 @@ class _Standing:
 
 
 def changes(modes: Mapping[str, ModeResult], name: str) -> dict[str, Change]:
-    """The mode against each of the others. Only plans that carry something can be compared."""
+    """Sets the mode against each of the others. Only plans that carry something can be compared."""
     own, others = _standings(modes, name)
     if own is None:
         return {}
@@ -46,7 +46,7 @@ def changes(modes: Mapping[str, ModeResult], name: str) -> dict[str, Change]:
 
 
 def dominated_by(modes: Mapping[str, ModeResult], name: str) -> tuple[str, ...] | None:
-    """The modes whose plan is no dearer per kg and no slower, and better on one. None without a plan."""
+    """Names the modes that are no dearer per kg, no slower, and better on one. It needs a plan."""
     own, others = _standings(modes, name)
     if own is None:
         return None
@@ -64,7 +64,7 @@ def _standings(modes: Mapping[str, ModeResult], name: str) -> tuple[_Standing | 
 
 
 def _beats(one: _Standing, other: _Standing) -> bool:
-    """Whether `one` is better on either count."""
+    """Tells whether `one` is better on either count."""
     return _below(one.cost_per_kg, other.cost_per_kg) or _below(one.lead_time, other.lead_time)
 
 

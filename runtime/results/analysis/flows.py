@@ -27,7 +27,7 @@ class Volume:
 
 
 def trunk_flows(plan: ModeResult) -> dict[tuple[str, str], Flow]:
-    """Every leg with traffic. A route that starts and ends at one hub has no trunk leg."""
+    """Gives every leg with traffic. A route that starts and ends at one hub has no trunk leg."""
     flows: defaultdict[tuple[str, str], Flow] = defaultdict(Flow)
     for route in plan.routes:
         if route.from_hub != route.to_hub and route.kg_per_day > 0:
@@ -39,7 +39,7 @@ def trunk_flows(plan: ModeResult) -> dict[tuple[str, str], Flow]:
 
 
 def hub_volumes(plan: ModeResult) -> dict[str, Volume]:
-    """Every hub of the plan and, door to door, every point that only receives."""
+    """Gives every hub of the plan and, door to door, every point that only receives."""
     volumes = defaultdict(Volume, {hub.id: Volume() for hub in plan.hubs})
     for route in plan.routes:
         volumes[route.from_hub].sent += route.kg_per_day

@@ -38,7 +38,7 @@ class ClassSummary:
 
 
 def site_potentials(scenario: Scenario, mode: Mode) -> tuple[SitePotential, ...]:
-    """The demand of the pairs with an allowed route into, and out of, each site; a pair counts once."""
+    """Sums the demand with an allowed route into, and out of, each site. A pair counts once."""
     if mode.access is None:
         return ()
     inbound, outbound = _potential_demand(scenario, mode, mode.access)
@@ -85,7 +85,7 @@ def _potential_demand(scenario: Scenario, mode: Mode, access: Access) -> tuple[F
 
 
 def _joined(first: Flags, second: Flags) -> Flags:
-    """Whether an allowed leg of `first` is followed by an allowed leg of `second`."""
+    """Tells whether an allowed leg of `first` is followed by an allowed leg of `second`."""
     # A matrix product would say the same, but on busy cores its threads take longer than this loop.
     packed = np.packbits(second, axis=1)
     joined = np.zeros((len(first), packed.shape[1]), dtype=np.uint8)

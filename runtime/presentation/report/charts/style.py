@@ -32,7 +32,7 @@ def lines(*texts: str) -> str:
 
 
 def label(text: str, width: int = 24) -> str:
-    """A name for an axis or a marker, wrapped and cut so that it leaves room for the chart."""
+    """Wraps and cuts a name for an axis or a marker, so that it leaves room for the chart."""
     short = text if len(text) <= _LONGEST_LABEL else f"{text[: _LONGEST_LABEL - 1]}…"
     return lines(*textwrap.wrap(short, width, break_on_hyphens=False))
 
@@ -52,13 +52,13 @@ def axis(title: str = "", **settings: Any) -> dict[str, Any]:
 
 
 def named_axis(labels: Sequence[str], title: str = "", **settings: Any) -> dict[str, Any]:
-    """Positions 0, 1, 2... under the labels. Plotly would take a name such as 2024 for a number."""
+    """Puts the labels at 0, 1, 2 and so on. Plotly would take a name such as 2024 for a number."""
     ticks = {"tickvals": list(range(len(labels))), "ticktext": list(labels)}
     return axis(title, **ticks, showgrid=False, zeroline=False, **settings)
 
 
 def rule(x: float) -> dict[str, Any]:
-    """A dotted vertical line."""
+    """Draws a dotted vertical line."""
     line = {"color": MUTED, "width": 1, "dash": "dot"}
     return {"type": "line", "x0": x, "x1": x, "yref": "paper", "y0": 0, "y1": 1, "line": line}
 

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import cycle
 
 from runtime.presentation.grids.plan import with_currency
+from runtime.presentation.grids.study import heading, is_share
 from runtime.presentation.report.charts.style import (
     Trace,
     axis,
@@ -23,17 +24,6 @@ from runtime.studies.records import Outcome, Sweep, SweepPoint
 from runtime.text import amount, gap, number
 
 _FIRST = ("cost_per_kg", "lead_time_min", "cost", "fleet")
-_TITLES = {
-    "cost": "Cost a day",
-    "cost_per_kg": "Cost per kg",
-    "lead_time_min": "Lead time (min)",
-    "fleet": "Fleet",
-    "served_kg_per_day": "Carried (kg a day)",
-    "market_share": "Share carried",
-    "mean_distance_km": "Mean distance (km)",
-    "pieces": "Pieces of the network",
-}
-_SHARE = re.compile("share|level|utilisation")
 _STROKES = (("solid", "circle"), ("dash", "square"), ("dot", "diamond"), ("longdash", "triangle-up"))
 _MOST_LABELS = 45
 _QUANTITY = re.compile(r"(-?\d{1,15}(?:\.\d+)?(?:e-?\d\d?)?)\s*(\D*)")
@@ -41,7 +31,7 @@ Spot = Callable[[SweepPoint, Outcome], tuple[float | None, float | None]]
 
 
 def leading_key(sweep: Sweep) -> str:
-    """The key with the most values, along which lines are drawn."""
+    """Finds the key with the most values, along which lines are drawn."""
     return max(sweep.keys, key=lambda key: len(_values(sweep, key)))
 
 
@@ -64,7 +54,7 @@ def frontier(sweep: Sweep, colours: Mapping[str, str]) -> Chart:
 
 
 def against_key(sweep: Sweep, key: str, colours: Mapping[str, str]) -> list[Chart]:
-    """A chart for the cost, the fleet and each metric that any row has."""
+    """Draws a chart for the cost, the fleet, and each metric and named measure that any row has."""
     texts = _values(sweep, key)
     numbers = _as_numbers(texts)
     place = dict(zip(texts, numbers or range(len(texts)), strict=True))
@@ -79,8 +69,8 @@ def against_key(sweep: Sweep, key: str, colours: Mapping[str, str]) -> list[Char
 
         traces = list(_curves(sweep, key, colours, spot))
         if any(y is not None for trace in traces for y in trace["y"]):
-            y_axis = axis(rangemode="tozero", tickformat="~%" if _SHARE.search(name) else "")
-            charts.append(Chart(_title(name, sweep.currency), "", figure(traces, x_axis, y_axis), 210))
+            y_axis = axis(rangemode="tozero", tickformat="~%" if is_share(name) else "")
+            charts.append(Chart(heading(name, sweep.currency), "", figure(traces, x_axis, y_axis), 210))
     return charts
 
 
@@ -91,7 +81,7 @@ def point_text(point: SweepPoint, but: str | None = None) -> str:
 def _curves(
     sweep: Sweep, key: str, colours: Mapping[str, str], spot: Spot, labelled: bool = False
 ) -> Iterator[Trace]:
-    """A line along the key for each mode and each setting of the other keys, broken where no plan is."""
+    """Draws a line along the key for each mode and setting of the other keys. It breaks without a plan."""
     texts = _values(sweep, key)
     rank = dict(zip(texts, _as_numbers(texts) or range(len(texts)), strict=True))
     groups: defaultdict[str, list[SweepPoint]] = defaultdict(list)
@@ -144,8 +134,3 @@ def _as_numbers(texts: Sequence[str]) -> list[float] | None:
     if len(found) == len(texts) and len({match[2] for match in found}) == 1:
         return [float(match[1]) for match in found]
     return None
-
-
-def _title(name: str, currency: str | None) -> str:
-    title = _TITLES.get(name) or name.replace("_min", " (min)").replace("_", " ").replace("per day", "a day")
-    return with_currency(title, currency) if name.startswith("cost") else title.capitalize()

@@ -25,7 +25,7 @@ _UNBOUNDED = "Lead time is not minimised, so it follows the cheapest plan found.
 
 
 def swings(study: Sensitivity, mode: str, effect: Effect) -> dict[str, dict[float, Response]]:
-    """The responses to each key by step, for the widest swing first."""
+    """Gives the responses to each key by step, with the widest swing first."""
     by_key: defaultdict[str, dict[float, Response]] = defaultdict(dict)
     for item in study.changes:
         if mode in item.modes:

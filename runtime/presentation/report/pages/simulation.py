@@ -31,7 +31,7 @@ def simulation_blocks(simulation: Simulation, result: Result, colours: Mapping[s
 
 
 def simulation_verdicts(simulation: Simulation) -> list[str]:
-    """For the top of the page: a missed promise belongs beside the answer."""
+    """A missed promise belongs beside the answer, at the top of the page."""
     return [
         f"In simulation, {name} misses {counted(len(mode.missed), 'promise')}: see below."
         for name, mode in simulation.modes.items()

@@ -6,8 +6,13 @@ from dsl.measures import Activity, Measure
 from dsl.scenario import Limit
 from runtime.presentation.exports.tables import comparison_table
 from runtime.presentation.grids.plan import comparison_grid, trace_grid
+from runtime.presentation.grids.study import sweep_grids
 from runtime.presentation.report.pages.assumptions import assumptions
 from runtime.results.result import Iteration, ModeResult
+from runtime.studies.outcomes import outcome
+from runtime.studies.records import Sweep, SweepPoint
+from runtime.studies.sweep import design_sweep
+from tests.helpers import TOWN
 from tests.runtime.presentation.samples import COURIERS, DOORS, DRONES
 
 
@@ -62,3 +67,12 @@ def test_the_trace_gives_breakpoints_bound_cost_gap_and_time():
         "bound": ["0", "900", "-", "-", "0.25"],
         "refine": ["12", "1,000", "1,050", "5.00%", "1.50"],
     }
+
+
+def test_a_sweep_shows_a_named_measure_and_never_takes_it_for_a_share(town):
+    setting = f"modes.{DRONES}.measures={{noise_level: {{formula: 2 * trip}}}}"
+    design = design_sweep(TOWN, ["pooling=12"], [setting], [DRONES])
+    plan = replace(town.modes[DRONES], measures={"noise_level": 168.0})
+    point = SweepPoint({"pooling": 12}, None, {DRONES: outcome(design.cases[0].scenario, DRONES, plan)})
+    (grid,) = sweep_grids(Sweep("a", None, True, ("pooling",), (DRONES,), (point,)), design.figures[-1:])
+    assert (grid.columns, cells(grid)) == (["noise_level"], {"12": ["168"]})
