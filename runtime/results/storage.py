@@ -74,7 +74,7 @@ def result_schema() -> Json:
 
     schema = schema_of(_Run)
     mode = schema["properties"]["modes"]["additionalProperties"]
-    mode["properties"]["analysis"] = schema_of(Analysis)
+    mode["properties"]["analysis"] = schema_of(Analysis) | {"description": Analysis.__doc__}
     mode["required"] += _ALWAYS_STORED
     # Its own `$id` keeps the spec's references pointing into the spec's schema.
     scenario = {
