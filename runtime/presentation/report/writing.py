@@ -1,4 +1,7 @@
-"""Finds what a path holds, and writes its page."""
+"""Finds what a path holds, and writes its page.
+
+The pages are imported on use, so that a command that only prints does not wait for them.
+"""
 
 from pathlib import Path
 
@@ -6,9 +9,6 @@ from dsl import InputError
 from runtime.files import write_atomically
 from runtime.presentation.messages import warn
 from runtime.presentation.report.page import Page, render
-from runtime.presentation.report.pages.run import run_page
-from runtime.presentation.report.pages.sensitivity import sensitivity_page
-from runtime.presentation.report.pages.sweep import sweep_page
 from runtime.results.result import Result
 from runtime.results.storage import RESULT_FILE, load_result
 from runtime.simulation.records import SIMULATION_FILE, Simulation, load_simulation
@@ -33,7 +33,7 @@ def write_report(source: Path, out: Path | None = None) -> Path:
 
 def write_run_report(result: Result, out: Path) -> None:
     """Draws a result that is in memory, with the simulation of it that lies beside the page."""
-    write_atomically(out, render(run_page(result, _simulation_of(result, out.parent))))
+    write_atomically(out, render(_run_page(result, out.parent)))
 
 
 def _saved_file(source: Path) -> Path:
@@ -49,13 +49,21 @@ def _saved_file(source: Path) -> Path:
 
 
 def _page(saved: Path) -> Page:
+    from runtime.presentation.report.pages.sensitivity import sensitivity_page
+    from runtime.presentation.report.pages.sweep import sweep_page
+
     if saved.name == SWEEP_FILE.name:
         sweep = load_sweep(saved)
         return sweep_page(sweep, _first_result(sweep, saved.parent))
     if saved.name == SENSITIVITY_FILE.name:
         return sensitivity_page(load_sensitivity(saved))
-    result = load_result(saved)
-    return run_page(result, _simulation_of(result, saved.parent))
+    return _run_page(load_result(saved), saved.parent)
+
+
+def _run_page(result: Result, folder: Path) -> Page:
+    from runtime.presentation.report.pages.run import run_page
+
+    return run_page(result, _simulation_of(result, folder))
 
 
 def _simulation_of(result: Result, folder: Path) -> Simulation | None:
