@@ -30,7 +30,11 @@ def exit_codes() -> Iterator[None]:
         sys.exit(INTERRUPTED)
     except Exception as error:
         from dsl import InputError
+        from runtime.execution.errors import WorkerLost
 
+        if isinstance(error, WorkerLost):
+            tell(" ".join([str(error), *getattr(error, "__notes__", ())]))
+            sys.exit(FAULT)
         if not isinstance(error, InputError):
             raise  # a fault of ours: its traceback is what a bug report needs
         for problem in error.problems:

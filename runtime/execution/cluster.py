@@ -42,6 +42,12 @@ class Cluster:
     def start(
         self, call: bytes, seconds: float | None, on_news: Listener | None, on_answer: Listener
     ) -> None:
+        # A local function travels by value. One that a worker cannot import would take that worker down.
+        def run(*arguments: Any) -> Any:
+            from runtime.execution.cluster import _run
+
+            return _run(*arguments)
+
         def finish(future: Any) -> None:
             try:
                 answer = future.result()
@@ -52,7 +58,7 @@ class Cluster:
 
         try:
             arguments = (self._name, self._version, call, seconds, on_news is not None)
-            future = self._client.submit(_run, *arguments, key=f"solve-{uuid4().hex}")
+            future = self._client.submit(run, *arguments, key=f"solve-{uuid4().hex}")
         except Exception as error:  # noqa: BLE001 - nor for a scheduler that has gone
             on_answer(self._explain(error, self._client.status != "running"))
         else:
@@ -76,6 +82,8 @@ class Cluster:
     def _explain(self, error: BaseException, cancelled: bool) -> Exception:
         if self._abandoned:
             return CutShort("interrupted")
+        if isinstance(error, ImportError):
+            return WorkerLost(f"The worker has {_described(error)}. {_SAME_VERSION}")
         return WorkerLost(_SCHEDULER_LOST if cancelled else f"{type(error).__name__}: {error}")
 
 

@@ -77,18 +77,25 @@ def test_a_cluster_gives_the_same_rows_when_a_worker_is_killed_midway(dask, tmp_
         assert ask(pool, partial(linger, partial(mark, marker))) == "best so far"
 
 
-def test_a_worker_with_another_version_is_refused_whenever_it_joins(dask, tmp_path):
+@pytest.mark.parametrize(
+    ("file", "content", "found"),
+    [
+        ("vertiplan-0.0.7.dist-info/METADATA", "Name: vertiplan\nVersion: 0.0.7\n", "vertiplan 0.0.7"),
+        ("runtime/__init__.py", "raise ImportError", "no vertiplan, or an older one"),
+    ],
+)
+def test_a_worker_with_another_version_is_refused_whenever_it_joins(dask, tmp_path, file, content, found):
     client, add_worker = dask
     address, warnings = client.scheduler.address, []
-    (other := tmp_path / "vertiplan-0.0.7.dist-info").mkdir()
-    (other / "METADATA").write_text("Name: vertiplan\nVersion: 0.0.7\n")
+    (tmp_path / file).parent.mkdir()
+    (tmp_path / file).write_text(content)
 
     with Pool(Cluster(address, warnings.extend)) as pool:
         add_worker(tmp_path)
         refusal = ask(pool, os.getpid)
     assert "no workers yet" in warnings[0]
-    assert isinstance(refusal, WorkerLost) and "has vertiplan 0.0.7" in str(refusal)
-    with pytest.raises(InputError, match="--scheduler: the worker at .* has vertiplan 0.0.7 .* same version"):
+    assert isinstance(refusal, WorkerLost) and f"has {found}" in str(refusal)
+    with pytest.raises(InputError, match=f"--scheduler: the worker at .* has {found}.* same version"):
         Cluster(address, print)
 
 

@@ -10,8 +10,10 @@ import pytest
 
 from dsl import load_scenario
 from runtime import solve
-from runtime.execution.errors import CutShort
+from runtime.cli import main
+from runtime.execution.errors import CutShort, WorkerLost
 from runtime.execution.pool import Pool
+from runtime.execution.processes import Processes
 from runtime.results.result import Iteration, ModeResult
 from runtime.results.storage import load_result
 from tests.helpers import ROOT, TOWN, plan
@@ -142,3 +144,11 @@ def test_many_modes_run_on_the_cores_that_may_be_used(monkeypatch, cores, at_onc
     monkeypatch.setattr("runtime.planning.api.Pool", lambda _, size, grace: sizes.append(size) or Pool())
     assert list(solve(replace(town, modes=direct)).modes) == list(direct)
     assert sizes == [at_once]
+
+
+def test_a_lost_worker_ends_the_command_with_its_cause_and_no_traceback(monkeypatch, capsys):
+    monkeypatch.setattr(Processes, "run", lambda *_: WorkerLost("A worker exited with code 7."))
+    monkeypatch.setattr(sys, "argv", ["plan", "run", str(TOWN), "--mode", COURIERS, "--time-limit", "9"])
+    with pytest.raises(SystemExit, match="1"):
+        main()
+    assert 'A worker exited with code 7. This ended the solve of "H&S-C".' in capsys.readouterr().err
