@@ -4,18 +4,20 @@ import hashlib
 import json
 import re
 from collections.abc import Mapping
-from dataclasses import asdict
+from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 
-from dsl import InputError, Scenario
+from dsl import InputError
 from dsl.stored import scenario_to_dict
 from runtime.files import prepare_folder, write_atomically
+from runtime.results.codec import decode, encode
+from runtime.results.json_text import json_text
 from runtime.results.result import ModeResult, Result
-from runtime.results.storage import load_result, save_result
+from runtime.results.storage import RESULT_FILE, load_result, save_result
 from runtime.studies.jobs import HubCount
 
 _INDEX = "fingerprints.json"
-_RESULT = "result.json"
 _LONGEST_NAME = 60
 
 
@@ -27,54 +29,48 @@ def folder_name(label: str) -> str:
     return f"{name[-_LONGEST_NAME:].lstrip('.-')}_{_digest(label.encode(errors='replace'))[:8]}"
 
 
-class Store:
-    """Beside each `result.json` lie the fingerprints of the problems that its modes answer."""
+@dataclass(frozen=True)
+class _Index:
+    """What lies beside a point's `result.json`."""
 
+    result: str  # that file's digest
+    scenario: str  # a digest too: labels change no plan, but the saved result must carry the new ones
+    modes: Mapping[str, str]  # the fingerprint of each mode that needs no second solve
+    fewest_hubs: Mapping[str, HubCount]  # by fingerprint
+
+
+class Store:
     def __init__(self, folder: Path) -> None:
         prepare_folder(folder)
         self.folder = folder
-        self.answers: dict[str, ModeResult | HubCount] = {}
+        self.answers: dict[str, ModeResult | HubCount] = {}  # by fingerprint
         self.versions: dict[str, str] = {}
-        self._held: dict[str, tuple[str, dict[str, str], set[str]]] = {}
-        for index in sorted(folder.glob(f"*/{_INDEX}")):
-            try:
-                self._read(index.parent)
-            except (InputError, OSError, ValueError, KeyError, TypeError, AttributeError):
-                continue  # a damaged point is solved again
+        self._held: dict[Path, _Index] = {}
+        for file in sorted(folder.glob(f"*/{_INDEX}")):
+            with suppress(InputError, OSError, ValueError, KeyError):  # a damaged point is solved again
+                self._read(file.parent)
 
     def _read(self, point: Path) -> None:
-        index = json.loads((point / _INDEX).read_bytes())
-        if index["result"] != _digest((point / _RESULT).read_bytes()):
+        index = decode(_Index, json.loads((point / _INDEX).read_bytes()))
+        if index.result != _digest(RESULT_FILE.find(point).read_bytes()):
             return  # edited, or overwritten by another command
         result = load_result(point)
-        plans = {key: result.modes[name] for name, key in index["modes"].items()}
-        counts = {key: HubCount(**count) for key, count in index["fewest_hubs"].items()}
-        self.answers |= plans | counts
+        self.answers |= {key: result.modes[name] for name, key in index.modes.items()}
+        self.answers |= index.fewest_hubs
         self.versions |= result.versions
-        self._held[point.name] = index["scenario"], index["modes"], set(counts)
+        self._held[point] = index
 
     def save(
         self, name: str, result: Result, keys: Mapping[str, str], counts: Mapping[str, HubCount]
     ) -> None:
         """`keys` has the fingerprints of the modes that need no second solve. Unchanged files are left be."""
-        scenario = _scenario_digest(result.scenario)
-        if self._held.get(name) == (scenario, keys, set(counts)) and len(keys) == len(result.modes):
+        point, scenario = self.folder / name, _digest(json.dumps(scenario_to_dict(result.scenario)).encode())
+        held = self._held.get(point)
+        if held and held == _Index(held.result, scenario, keys, counts) and len(keys) == len(result.modes):
             return
-        point = self.folder / name
         prepare_folder(point)
-        save_result(result, point)
-        index = {
-            "result": _digest((point / _RESULT).read_bytes()),
-            "scenario": scenario,
-            "modes": keys,
-            "fewest_hubs": {key: asdict(count) for key, count in counts.items()},
-        }
-        write_atomically(point / _INDEX, json.dumps(index, indent=1))
-
-
-def _scenario_digest(scenario: Scenario) -> str:
-    """Labels change no plan, but the saved result must carry the new ones."""
-    return _digest(json.dumps(scenario_to_dict(scenario)).encode())
+        index = _Index(_digest(save_result(result, point).read_bytes()), scenario, keys, counts)
+        write_atomically(point / _INDEX, json_text(encode(index)))
 
 
 def _digest(content: bytes) -> str:

@@ -142,6 +142,7 @@ def test_many_modes_run_on_the_cores_that_may_be_used(monkeypatch, cores, at_onc
     }
     monkeypatch.setattr("runtime.planning.api.usable_cores", lambda: cores)
     monkeypatch.setattr("runtime.planning.api.Pool", lambda _, size, grace: sizes.append(size) or Pool())
+    monkeypatch.setattr("runtime.planning.attempt._solve", lambda job, *_: job.without_plan("finished"))
     assert list(solve(replace(town, modes=direct)).modes) == list(direct)
     assert sizes == [at_once]
 

@@ -1,6 +1,6 @@
+import random
+
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from dsl import InputError
 from runtime.studies.grid import grid_points
@@ -43,9 +43,10 @@ def test_a_bad_grid_is_refused_with_the_way_out(vary, complaint):
         grid_points(vary)
 
 
-@settings(max_examples=40, derandomize=True, deadline=None, database=None)
-@given(st.text(min_size=1))
-def test_any_label_gives_one_safe_folder_of_its_own(label):
+@pytest.mark.parametrize("seed", range(40))
+def test_any_label_gives_one_safe_folder_of_its_own(seed):
+    dice = random.Random(seed)
+    label = "".join(dice.choices('aZ09_=.,+%- /\\:*?"<>|\0\nßİ深\udcff', k=dice.randint(1, 8)))
     labels = {label, label.upper(), f"../{label}", f"{label}/", label * 80}
     names = {folder_name(one).lower() for one in labels}
     assert len(names) == len(labels)
