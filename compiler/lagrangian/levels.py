@@ -1,6 +1,6 @@
-"""The levels at which a site is evaluated, chosen so that its least value is never overstated.
+"""The levels at which a station is evaluated, chosen so that its least value is never overstated.
 
-A site's routes are worth a concave function of its level, so chords between the coarse levels lie below it.
+A station's routes are worth a concave function of its level, so chords between coarse levels lie below it.
 Between the fine levels, `waiting_low` follows tangents below `L`, and `waiting_high` chords above it. Each
 piece is then linear, and has its least value at a fine level.
 """
@@ -8,17 +8,21 @@ piece is then linear, and has its least value at a fine level.
 import numpy as np
 
 from compiler.network import Network
-from compiler.queueing import level_grid
+from compiler.network.levels import level_grid, tangent
 from dsl.scenario import Flags, Floats
 
-_FINE = 80
 _MOST_STEPS = 16  # more distinct least shares than this get no levels of their own
 
 
 def least_shares(network: Network) -> Floats:
-    """The share of each pair that every plan carries: under `same_pairs_as`, or as the rest is too little."""
-    demand, cap = network.demand, network.level_cap.max(initial=0.0)
-    implied = (network.required_kg - cap * (demand.sum() - demand)) / demand
+    """Gives the share of each pair that every plan carries, by `same_pairs_as` or for want of others."""
+    situations, cap = network.situations, network.level_cap.max(initial=0.0)
+    spare_kg = np.minimum(
+        (cap * situations.by_forecast(situations.offered_kg) - network.owed_kg)[situations.forecast],
+        cap * situations.offered_kg - network.owed_kg_in_period,
+    )
+    demand = np.where(network.demand > 0, network.demand, np.inf)
+    implied = (cap * network.demand - network.by_pair(spare_kg)) / demand
     shares = np.where(implied > 0.5 * cap, implied, 0.0)
     if network.least_kg is not None:
         shares = np.maximum(shares, network.least_kg / demand)
@@ -26,7 +30,7 @@ def least_shares(network: Network) -> Floats:
 
 
 class Levels:
-    def __init__(self, network: Network, least_share: Floats, chords: int) -> None:
+    def __init__(self, network: Network, least_share: Floats, chords: int, tangents: int) -> None:
         queue, cap = network.queue, float(network.level_cap.max(initial=0.0))
         bends = queue.slope(np.array(cap)) > queue.slope(np.array(0.0))
         coarse = cap * (1 - np.linspace(1, 0, chords + 1) ** 1.3) if bends else np.array([0, cap])
@@ -37,9 +41,8 @@ class Levels:
         # A route counts at a coarse level if its pair's least share is met anywhere short of the next one.
         self.reaches = np.append(coarse[1:], np.inf)
 
-        touching = level_grid(queue, cap, _FINE if bends else 2)
-        slope = queue.slope(touching)
-        intercept = queue.value(touching) - slope * touching
+        touching = level_grid(queue, cap, tangents if bends else 2)
+        slope, intercept = tangent(queue, touching)
         crossing = -np.diff(intercept) / np.maximum(np.diff(slope), 1e-300)
         crossing = np.clip(crossing, touching[:-1], touching[1:])
         self.fine = np.unique(np.concatenate([coarse, crossing, np.minimum(network.apron_caps, cap)]))
@@ -48,17 +51,16 @@ class Levels:
 
         self.below = np.minimum(np.searchsorted(coarse, self.fine, side="right") - 1, len(coarse) - 2)
         self.upper_weight = (self.fine - coarse[self.below]) / np.diff(coarse)[self.below]
-        self.chords = np.zeros((len(coarse), len(self.fine)))
-        self.chords[self.below, np.arange(len(self.fine))] = 1 - self.upper_weight
-        self.chords[self.below + 1, np.arange(len(self.fine))] = self.upper_weight
+        chord = np.zeros((len(coarse), len(self.fine)))
+        chord[self.below, np.arange(len(self.fine))] = 1 - self.upper_weight
+        chord[self.below + 1, np.arange(len(self.fine))] = self.upper_weight
+        # It turns the routes' worth at the coarse levels, and the price of waiting, into fine levels' values.
+        self.basis = np.vstack([chord, self.waiting_low, self.waiting_high])
 
-        # By site and fine level.
-        fits = network.apron_allowed[:, None, :] & (self.fine[:, None] <= network.apron_caps)
-        self.most_aprons = network.most_aprons[:, None]
-        fewest = np.where(fits, network.apron_counts, np.inf).min(axis=2, initial=np.inf)
-        self.fewest_aprons = np.minimum(fewest, self.most_aprons)
+        # Each count of aprons allows the fine levels up to this one.
+        self.highest = np.searchsorted(self.fine, np.minimum(network.apron_caps, cap))
 
-    def covering(self, network: Network) -> Flags:
-        """By site, the fine levels that span its range of levels."""
+    def covering(self, floor: Floats, cap: Floats) -> Flags:
+        """Marks the fine levels that span each of these ranges."""
         before, after = np.append(-np.inf, self.fine[:-1]), np.append(self.fine[1:], np.inf)
-        return (after > network.level_floor[:, None]) & (before < network.level_cap[:, None])
+        return (after > floor[:, None]) & (before < cap[:, None])

@@ -2,79 +2,98 @@
 
 import numpy as np
 
-from compiler.lagrangian.prices import Prices
-from compiler.lagrangian.relaxation import Relaxation
-from compiler.lagrangian.tariff import Tariff
-from compiler.network import ANY_FLEET, Network
-from compiler.routes import cheapest_by_pair
+from compiler.lagrangian.dual import Dual
+from compiler.lagrangian.function import LagrangianFunction
+from compiler.lagrangian.multipliers import Multipliers
+from compiler.lagrangian.vehicles import Vehicles
+from compiler.network import Network
+from compiler.network.routes import cheapest_by_pair
+from compiler.rules.declared import DUTY, FLEET, usual_kg_at_stations
+from compiler.rules.quantities import State
+from compiler.rules.rule import Rule
 from dsl.scenario import Floats
 
 
-def _typical_price(network: Network, cheapest: Floats) -> float:
-    """A guess at what the last kg costs: its route, and the longer queues that it brings."""
-    reachable = np.flatnonzero(np.isfinite(cheapest))
-    if not len(reachable) or not network.required_kg:
-        return 1.0
-    order = reachable[np.argsort(cheapest[reachable], kind="stable")]
-    last = int(np.searchsorted(np.cumsum(network.demand[order[:-1]]), 1.5 * network.required_kg))
-    level = 0.5 * network.level_cap.max()
-    hubs = min(network.max_hubs, last + 2)
-    a_hub = (
-        network.cost.vehicle * level * float(network.queue.slope(np.array(level))) + network.cost.hub.mean()
-    )
-    return float(cheapest[order[last]] + hubs * a_hub / network.required_kg) or 1.0
+class Scales:
+    def __init__(self, dual: Dual) -> None:
+        self._dual, network, situations = dual, dual.network, dual.network.situations
+        vector = np.zeros(dual.layout.pairs.stop)
+        rates = network.usual_kg / situations.hours
+        vector[dual.layout.fleet_split] = (
+            rates**4 / (rates**4).sum()
+        )  # the busiest most likely sets the fleet
+        Vehicles(dual, network).substitute(vector)
+        self._typical = self._typical_price(vector)
+        assured = (dual.least_share * network.demand).reshape(situations.kg.shape).sum(axis=1) * (1 + 1e-6)
+        self._share_can_bind = bool(
+            (situations.by_forecast(assured) < network.owed_kg).any()
+            or (assured < network.owed_kg_in_period).any()
+        )
+        if self._share_can_bind and network.owed_kg.any():
+            days = situations.by_forecast(self._typical * situations.day_share)
+            vector[dual.rulebook.rows["market_share"]] = days * (network.owed_kg > 0)
+        self.start = Multipliers(vector, np.zeros(0, dtype=np.intp))
 
+    def kg_price(self, vector: Floats) -> Floats:
+        """Gives about what the last kg costs in each situation, weighted by its probability."""
+        return np.maximum(self._dual.reward(vector), self._typical)
 
-def first_prices(tariff: Tariff) -> tuple[Prices, float]:
-    """Prices to start from, and a guess at the price of a kg."""
-    network, layout = tariff.network, tariff.layout
-    vector = np.zeros(layout.pairs.stop)
-    typical = _typical_price(network, cheapest_by_pair(network, tariff.leg_price(vector)))
-    if _share_can_bind(tariff):
-        vector[layout.share] = typical
-    return Prices(vector, np.zeros(0, dtype=np.intp)), typical
+    def covering_pairs(self, network: Network, multipliers: Multipliers) -> None:
+        """Sets μ, in place, so that each pair that must be served has a route on the verge of paying."""
+        dual = self._dual
+        if not dual.least_share.any():
+            return
+        cheapest = cheapest_by_pair(network, dual.prices(multipliers.vector).for_routes)
+        must = (dual.least_share > 0) & np.isfinite(cheapest)
+        verge = -(dual.least_share * network.demand)[must] * cheapest[must]
+        pair_prices = multipliers.vector[dual.layout.pairs]
+        no_choice = network.is_decided and not dual.rulebook.vehicles.cost.any()
+        pair_prices[must] = verge if no_choice else np.minimum(pair_prices[must], verge)
 
+    def steps(self, function: LagrangianFunction, kg_price: Floats) -> Floats:
+        """Gives each multiplier's usual size over its row's usual size."""
+        dual, network, layout = self._dual, function.network, self._dual.layout
+        at_stake = kg_price * network.usual_kg
+        vehicle = max(dual.rulebook.vehicles.cost.sum(), 1e-3 * at_stake.sum())
+        steps = np.zeros(layout.pairs.stop + len(function.keys))
+        worth = dual.rulebook.by_row([self._worth(rule, kg_price, vehicle) for rule in dual.rulebook.rules])
+        steps[layout.rules] = worth / dual.rulebook.size
+        steps[dual.share_rows] *= self._share_can_bind
+        steps[dual.rulebook.rows[FLEET]] = steps[dual.rulebook.rows[DUTY]] = 0
+        steps[layout.fleet_split] = 2 / at_stake.sum()
+        least, most = network.vehicle_bounds
+        steps[layout.surcharges] = 20 * vehicle / np.maximum(np.where(least > 0, least, most), 1)
+        steps[layout.pairs] = network.demand * network.by_pair(kg_price)
+        steps[layout.keyed] = steps[layout.pairs][function.keyed_pairs]
+        return steps
 
-def covering_pairs(tariff: Tariff, network: Network, prices: Prices) -> Prices:
-    """Prices at which each pair that must be served has a route on the verge of paying, or paying."""
-    if not tariff.least_share.any():
-        return prices
-    vector, layout = prices.vector.copy(), tariff.layout
-    cheapest = cheapest_by_pair(network, tariff.leg_price(vector))
-    must = (tariff.least_share > 0) & np.isfinite(cheapest)
-    verge = (tariff.least_share * network.demand)[must] * (vector[layout.share] - cheapest[must])
-    pair_prices = vector[layout.pairs]
-    no_choice = network.is_decided and not network.cost.vehicle
-    pair_prices[must] = verge if no_choice else np.minimum(pair_prices[must], verge)
-    return Prices(vector, prices.keys)
+    def _worth(self, rule: Rule, kg_price: Floats, vehicle: float) -> Floats | float:
+        """Guesses a rule's multipliers: a vehicle's price if it counts vehicles, else its rows' stake."""
+        network = self._dual.network
+        if rule.counts_vehicles:
+            return vehicle / len(network.situations) ** (rule.scope.time == "period")
+        each_hub, situation = rule.scope.each_hub, network.situation_of
+        kg = usual_kg_at_stations(network) if each_hub else network.usual_kg[situation] / network.size
+        return np.bincount(rule.scope.rows(network), kg_price[situation] * kg) / rule.size
 
-
-def step_scales(relaxation: Relaxation, price: float) -> Floats:
-    """Each price's usual size over its rule's usual size, in units of `price`, that of a kg."""
-    tariff, network = relaxation.tariff, relaxation.network
-    layout, kg = tariff.layout, max(network.required_kg, 1e-9)
-    scales = np.zeros(layout.pairs.stop + len(relaxation.keys))
-    scales[layout.share] = _share_can_bind(tariff) / kg
-    scales[layout.pairs] = network.demand
-    scales[layout.keyed] = network.demand[relaxation.keyed_pairs]
-    scales[layout.limits] = kg / np.maximum(network.limits, 1) ** 2
-    vehicle = max(network.cost.vehicle / price, 1e-3 * kg)
-    hubs = max(min(network.max_hubs, int(network.may_open.sum())), 1)
-    if network.fleet_range != ANY_FLEET:
-        scales[layout.fleet] = 20 * vehicle / max(network.fleet_range[0] or network.fleet_range[1], 1)
-    if network.has_aprons:
-        scales[layout.parking] = vehicle / (hubs * network.apron_counts[-1])
-    if network.drain:
-        scales[layout.charging] = vehicle / 5
-    if network.mode.repositioning:
-        scales[layout.balance] = hubs / kg
-        if network.mode.door_to_door:
-            demand = network.scenario.demand
-            ends = np.concatenate([demand.origin, demand.destination])
-            through = np.bincount(ends, np.tile(demand.kg_per_day, 2), network.size)
-            scales[layout.balance] = 4 / (through + network.demand.mean())
-    return scales
-
-
-def _share_can_bind(tariff: Tariff) -> bool:
-    return bool((tariff.least_share * tariff.network.demand).sum() < tariff.required_kg * (1 - 1e-6))
+    def _typical_price(self, vector: Floats) -> Floats:
+        """Guesses what the last kg costs in each situation: its route, and the longer queues it brings."""
+        dual, network = self._dual, self._dual.network
+        situations, prices = network.situations, dual.prices(vector)
+        cheapest = cheapest_by_pair(network, prices.for_routes).reshape(situations.kg.shape)
+        level = 0.5 * network.level_cap.max()
+        a_hub = prices.most(State.WAITING) * level * network.queue.slope(np.array(level))
+        a_hub += dual.rulebook.hubs.cost.mean() * situations.probability * situations.day_share
+        typical = np.zeros(len(situations))
+        for situation, (price, kg, usual) in enumerate(
+            zip(cheapest, situations.kg, network.usual_kg, strict=True)
+        ):
+            order = np.argsort(price, kind="stable")[: np.isfinite(price).sum()]
+            if len(order) and usual > 1e-9:
+                last = int(np.searchsorted(np.cumsum(kg[order[:-1]]), 1.5 * usual))
+                typical[situation] = (
+                    price[order[last]] + min(network.max_hubs, last + 2) * a_hub[situation] / usual
+                )
+        # A kg may wait for another period of its day, so all of a forecast's periods have one price.
+        days = situations.by_forecast(typical * network.usual_kg) / situations.by_forecast(network.usual_kg)
+        return np.where(days[situations.forecast] > 0, days[situations.forecast], situations.probability)

@@ -1,27 +1,40 @@
-"""Ranks the ways to change one hub by what the pairs would earn at given prices: a guess, not a bound."""
+"""Ranks the ways to change one hub by what the pairs would earn at given multipliers. It is only a guess."""
 
 import numpy as np
 
-from compiler.lagrangian.prices import Prices
-from compiler.lagrangian.tariff import Tariff
-from compiler.routes import routes_under
+from compiler.lagrangian.dual import Dual
+from compiler.network.routes import routes_under
+from compiler.rules.quantities import of_route_kg
 from dsl.scenario import Flags, Floats
 
 
-def best_swaps(tariff: Tariff, hubs: Flags, prices: Prices, levels: Floats, count: int) -> list[Flags]:
-    """Up to `count` sets that add a hub, drop one, or both, and promise a saving. The best comes first."""
-    network, layout, size = tariff.network, tariff.layout, tariff.network.size
-    vector = prices.vector.copy()
-    vector[layout.balance] = vector[layout.charging] = 0  # they are known at the open hubs only
-    leg_price = tariff.leg_price(vector)
+def best_swaps(
+    dual: Dual, hubs: Flags, vector: Floats, levels: Floats, count: int, loss: float
+) -> list[Flags]:
+    """Gives up to `count` sets that add a hub, drop one, or both, with the most promising first.
+
+    The rules at each hub are left out, so a swap that seems to lose up to `loss` of the earnings is kept.
+    """
+    network, rulebook, size = dual.network, dual.rulebook, dual.network.size
+    # Their multipliers are known at the open hubs only.
+    at_hubs = rulebook.by_row([rule.scope.each_hub for rule in rulebook.rules]) > 0
+    prices = rulebook.prices(np.where(at_hubs, 0.0, vector[dual.layout.rules]))
     # A pair that must be served has no price, so it is given three times what serving it costs now.
-    least_kg = np.maximum(network.demand * tariff.least_share, 1e-300)
-    income = vector[layout.share] + 3 * np.maximum(-vector[layout.pairs], 0) / least_kg
-    routes = routes_under(network, np.where(hubs | hubs[:, None], leg_price, np.inf), income)
-    level = float(levels[hubs].mean()) if hubs.any() else 0.0
-    earning = level * network.demand[routes.pair] * (income[routes.pair] - tariff.route_price(vector, routes))
-    aprons = tariff.levels.fewest_aprons[:, np.searchsorted(tariff.levels.fine[:-1], level)]
-    upkeep = network.cost.hub + network.cost.apron * aprons
+    least_kg = np.maximum(network.demand * dual.least_share, 1e-300)
+    income = 3 * np.maximum(-vector[dual.layout.pairs], 0) / least_kg
+
+    any_leg = prices.for_routes
+    touching = any_leg._replace(
+        leg=lambda to: np.where(hubs[to.first] | hubs[to.last], any_leg.leg(to), np.inf)
+    )
+    routes = routes_under(network, touching, income)
+    level = float(levels[hubs[network.site_of]].mean()) if hubs.any() else 0.0
+    earning = (
+        level * network.demand[routes.pair] * (income[routes.pair] - prices.of(of_route_kg(network, routes)))
+    )
+    fits = network.apron_allowed & (network.apron_caps >= level)
+    aprons = np.where(fits, network.apron_counts, network.most_aprons[:, None]).min(axis=1)
+    upkeep = rulebook.hubs.cost + rulebook.aprons.cost * aprons
 
     inside = hubs[routes.first] & hubs[routes.last]
     newcomer = np.where(hubs[routes.first], routes.last, routes.first)
@@ -29,7 +42,7 @@ def best_swaps(tariff: Tariff, hubs: Flags, prices: Prices, levels: Floats, coun
     link_pair, link_site = np.divmod(links, size)
 
     def earnings(dropped: int) -> Floats:
-        """Without one hub: the total with each site added, then with none added."""
+        """Gives the total without one hub: with each site added, and then with none added."""
         left = earning * (routes.first != dropped) * (routes.last != dropped)
         by_pair, by_link = np.zeros(len(network.demand)), np.zeros(len(links))
         np.maximum.at(by_pair, routes.pair[inside], left[inside])
@@ -44,11 +57,11 @@ def best_swaps(tariff: Tariff, hubs: Flags, prices: Prices, levels: Floats, coun
     if hubs.sum() >= network.max_hubs:
         gains[-1] = -np.inf
     gains[-1, -1] = -np.inf
+
     found = []
     for move in np.argsort(-gains, axis=None, kind="stable")[:count]:
         row, added = divmod(move, size + 1)
-        # Balance is left out of the guess, so a small loss may still turn out a saving.
-        if gains[row, added] > -0.005 * earning[inside].sum():
+        if gains[row, added] > -loss * earning[inside].sum():
             changed = np.append(hubs, False)
             changed[drops[row]], changed[added] = False, True
             found.append(changed[:size])

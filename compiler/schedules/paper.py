@@ -1,14 +1,12 @@
 """The schedules of the paper's algorithms, and of `global`. All are built on the published formulation."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 
-from compiler.models.model import Model
-from compiler.models.published import variants
-from compiler.models.published.breakpoints import even_breakpoints, even_levels
-from compiler.models.published.surrogates import coverage_model, median_model
+from compiler.formulations.discretisation import even_levels
 from compiler.network import Network
-from compiler.routes import all_routes
 from compiler.schedules.paper_limits import check_method
+from compiler.schedules.refinement import MidpointRefinement
 from compiler.schedules.schedule import SMALLEST_GAP, Schedule, Step
 from dsl.scenario import SolveOptions
 
@@ -17,7 +15,7 @@ from dsl.scenario import SolveOptions
 class _Method:
     steps: tuple[Step, ...]
     proves: bool
-    refinement: str | None = None  # None for a single pass
+    refinement: MidpointRefinement | None = None  # None for a single pass
 
 
 _CONSERVATIVE = Step("published_conservative", "find a plan with the conservative model")
@@ -30,7 +28,7 @@ _ON_PROMISING_SITES = (
     Step("promising_conservative", "find a plan on the promising sites; stop if it is hardly better"),
     _REFINE_AT_PLAN,
 )
-_MIDPOINTS = "add each level and the midpoints to its neighbours, keeping the minimum spacing"
+_MIDPOINTS = MidpointRefinement()
 
 _METHODS = {
     "adaptive": _Method(
@@ -42,14 +40,9 @@ _METHODS = {
         (_CONSERVATIVE, _REFINE_AT_PLAN, _RELAXED, _REFINE_AT_BOUND, _SHARPEN), True, _MIDPOINTS
     ),
     "independent": _Method(
-        (
-            _CONSERVATIVE,
-            Step(_REFINE_AT_PLAN.name, "refine the conservative model alone", {"shared": False}),
-            _RELAXED,
-            Step(_REFINE_AT_BOUND.name, "refine the relaxed model alone", {"shared": False}),
-        ),
+        (_CONSERVATIVE, _REFINE_AT_PLAN, _RELAXED, _REFINE_AT_BOUND),
         True,
-        f"{_MIDPOINTS}; each model keeps its own breakpoints",
+        MidpointRefinement(is_shared=False),
     ),
     "static": _Method((_CONSERVATIVE, Step("static_relaxed", _RELAXED.purpose)), True),
     "conic": _Method(
@@ -77,36 +70,20 @@ PAPER_METHODS = tuple(_METHODS)
 
 def paper_schedule(network: Network, options: SolveOptions) -> Schedule:
     check_method(network, options)
-    method, refinement = _METHODS[options.method], options.refinement
-    step = refinement.neighbourhood_step if options.method == "two_stage" else refinement.initial_step
-    levels = even_levels(float(network.level_cap.max(initial=0.0)), step)
+    method, given = _METHODS[options.method], options.refinement
+    step = given.neighbourhood_step if options.method == "two_stage" else given.initial_step
+    gap, refinement = max(options.gap, SMALLEST_GAP), method.refinement
+    if refinement is not None and given.min_spacing is not None:
+        refinement = replace(refinement, spacing=given.min_spacing, is_relative=False)
+    elif refinement is not None:
+        # Over this share of the room above a level, M/M/1's secant errs by a small part of the gap.
+        refinement = replace(refinement, spacing=math.sqrt(min(gap, 0.1)) / 4)
     return Schedule(
         method=options.method,
-        opening=() if method.refinement else method.steps,
-        each_round=method.steps if method.refinement else (),
-        breakpoints=() if options.method == "global" else tuple(levels.tolist()),
-        refinement=method.refinement or "none",
-        gap=max(options.gap, SMALLEST_GAP) if method.proves else None,
+        opening=() if refinement else method.steps,
+        each_round=method.steps if refinement else (),
+        breakpoints=() if options.method == "global" else even_levels(network, step),
+        refinement=refinement,
+        gap=gap if method.proves else None,
         time_limit=options.time_limit,
     )
-
-
-def first_models(network: Network, options: SolveOptions) -> list[Model]:
-    """The models that need no earlier solve. Those named `…_linear_part` lack their nonlinear rows."""
-    check_method(network, options)
-    method = options.method
-    if method == "matheuristic_median" and not network.is_decided:
-        return [median_model(network).model]
-    routes, breakpoints = all_routes(network), even_breakpoints(network, options.refinement.initial_step)
-    if method == "matheuristic" and not network.is_decided:
-        return [coverage_model(network, routes).model]
-    if method == "two_stage":
-        return [variants.first_stage_model(network, routes).model]
-    if method == "conic":
-        return [variants.conic_model(network, routes, breakpoints).model]
-    if method == "global":
-        return [variants.exact_model(network, routes).model]
-    models = [variants.conservative_model(network, routes, breakpoints).model]
-    if _METHODS[method].proves:
-        models.append(variants.relaxed_model(network, routes, breakpoints).model)
-    return models

@@ -3,8 +3,8 @@
 import numpy as np
 
 from compiler.network import Network
-from compiler.reach import routes_by_pair
-from compiler.size_limits import check_listed_routes
+from compiler.network.reach import routes_by_pair
+from compiler.network.size_limits import check_listed_routes
 from dsl import InputError
 from dsl.scenario import SolveOptions
 
@@ -39,7 +39,7 @@ def check_method(network: Network, options: SolveOptions) -> None:
 
 def _check_size(network: Network, options: SolveOptions) -> None:
     mode, routes, sites = network.mode, routes_by_pair(network), int(network.may_open.sum())
-    columns = sites**2 if mode.repositioning else 0
+    columns = len(network.situations) * sites**2 if mode.repositioning else 0
     if options.method == "matheuristic_median" and not network.is_decided:
         # It lists routes over the promising sites alone, and stops adding sites at the limit.
         routes = np.minimum(routes, network.max_hubs**2)

@@ -1,54 +1,86 @@
-"""The models that a method would build, as far as they can be built without solving any."""
+"""The models that a schedule would build, as far as they can be built without solving any."""
 
 import numpy as np
 
-from compiler.discretisation import coarse_discretisation
+from compiler.formulations.conservative import Freedom, conservative_model
+from compiler.formulations.discretisation import breakpoints_at, first_discretisation
+from compiler.formulations.model import Model
+from compiler.formulations.pruning import prune
+from compiler.formulations.published import variants
+from compiler.formulations.published.surrogates import coverage_model, median_model
+from compiler.formulations.relaxed import relaxed_model
+from compiler.lagrangian.dual import Dual
 from compiler.lagrangian.guesses import access_ceilings
-from compiler.lagrangian.scales import first_prices
-from compiler.lagrangian.tariff import Tariff
-from compiler.models.conservative import Draft, Freedom, conservative_model
-from compiler.models.model import Model
-from compiler.models.relaxed import relaxed_model
+from compiler.lagrangian.scales import Scales
 from compiler.network import Network
-from compiler.pruning import prune
-from compiler.reach import count_routes
-from compiler.routes import Routes
-from compiler.schedules.auto import TANGENTS
-from compiler.schedules.paper import first_models
-from compiler.size_limits import MAX_EMPTY_LEGS
-from dsl.scenario import SolveOptions
+from compiler.network.plan import Draft
+from compiler.network.reach import count_routes
+from compiler.network.routes import Routes, all_routes
+from compiler.network.size_limits import MAX_EMPTY_LEGS
+from compiler.rules.rulebook import Rulebook
+from compiler.schedules.schedule import Schedule
+from compiler.tuning import Tuning
 
 _LIST_UP_TO, _PRUNE_UP_TO = 400_000, 200_000_000  # routes
 
 
-def preview(network: Network, options: SolveOptions) -> tuple[list[Model], list[str]]:
-    """The models, and what a reader should know about them."""
-    if options.method != "auto":
-        models = first_models(network, options)
-        partial = any(model.name.endswith("linear_part") for model in models)
-        return models, ["The nonlinear rows are added inside SCIP, and are left out here."] * partial
+def preview(network: Network, schedule: Schedule) -> tuple[list[Model], list[str]]:
+    """Gives the models, and what a reader should know about them."""
+    if schedule.tuning is not None:
+        return _tight_models(network, schedule, schedule.tuning)
+    models = _published_models(network, schedule)
+    partial = any(model.name.endswith("linear_part") for model in models)
+    return models, ["The nonlinear rows are added inside SCIP, and are left out here."] * partial
 
-    count, ceilings = count_routes(network), np.full((network.size, network.size), np.inf)
+
+def _published_models(network: Network, schedule: Schedule) -> list[Model]:
+    first_step = (*schedule.opening, *schedule.each_round)[0].name
+    if first_step == "median" and not network.is_decided:
+        return [median_model(network).model]
+    routes, breakpoints = all_routes(network), breakpoints_at(network, schedule.breakpoints)
+    if first_step == "coverage" and not network.is_decided:
+        return [coverage_model(network, routes).model]
+    if first_step == "first_stage":
+        return [variants.first_stage_model(network, routes).model]
+    if first_step == "conic":
+        return [variants.conic_model(network, routes, breakpoints).model]
+    if first_step == "global":
+        return [variants.exact_model(network, routes).model]
+    builders = [variants.conservative_model] + [variants.relaxed_model] * (schedule.gap is not None)
+    return [build(network, routes, breakpoints).model for build in builders]
+
+
+def _tight_models(network: Network, schedule: Schedule, tuning: Tuning) -> tuple[list[Model], list[str]]:
+    dual, count = Dual(Rulebook(network), tuning.ascent), count_routes(network)
+    ceilings = np.full((network.stations, network.size), np.inf)
     notes = ["The conservative model is for given hubs; here, those that the most routes use."]
     if count > _LIST_UP_TO or network.may_open.sum() ** 2 > MAX_EMPTY_LEGS:
-        tariff = Tariff(network)
-        if count > _PRUNE_UP_TO or count <= _LIST_UP_TO or tariff.least_share.any():
+        if count > _PRUNE_UP_TO or count <= _LIST_UP_TO or dual.least_share.any():
             return [], ["One model of the whole would be too large: models are only built for chosen hubs."]
-        ceilings = access_ceilings(tariff, first_prices(tariff)[0], margin=0.15)
+        scales = Scales(dual)
+        ceilings = access_ceilings(
+            dual, scales.start, tuning.relaxed.margin * scales.kg_price(scales.start.vector)
+        )
         notes.append("Dear routes are pruned: one optimistic pseudo-pair on each trunk leg stands for them.")
-    routes, pseudo_pairs = prune(network, ceilings)
-    relaxed = relaxed_model(network, routes, pseudo_pairs, coarse_discretisation(network, TANGENTS))
-    return [relaxed.model, _conservative(network, routes)], notes
+    routes, pseudo_pairs = prune(network, dual.rulebook, ceilings)
+    grid = first_discretisation(network, schedule.breakpoints, tuning.relaxed.tangents)
+    relaxed = relaxed_model(network, dual.rulebook, routes, pseudo_pairs, grid)
+    return [relaxed.model, _conservative(dual, routes, tuning)], notes
 
 
-def _conservative(network: Network, routes: Routes) -> Model:
+def _conservative(dual: Dual, routes: Routes, tuning: Tuning) -> Model:
+    network, rulebook = dual.network, dual.rulebook
     use = np.bincount(np.concatenate([routes.first, routes.last]), minlength=network.size)
     hubs = np.zeros(network.size, dtype=bool)
     hubs[np.argsort(-np.where(network.must_open, np.inf, use), kind="stable")[: network.max_hubs]] = True
     hubs &= network.may_open
     routes = routes.take(hubs[routes.first] & hubs[routes.last])
-    draft = Draft(0.7 * network.level_cap * hubs, routes, np.zeros(len(routes)))
-    scale = max(float(routes.per_kg[0].max(initial=0.0)) * network.required_kg + network.cost.vehicle, 1.0)
-    return conservative_model(
-        network.with_hubs(hubs), draft, Freedom(np.ones(len(routes), dtype=bool)), scale
-    ).model
+    draft = Draft(0.7 * network.level_cap * hubs[network.site_of], routes, np.zeros(len(routes)))
+    a_plan = (
+        rulebook.routes(routes).cost.max(initial=0.0) * network.usual_kg.sum() + rulebook.vehicles.cost.sum()
+    )
+    freedom, price = (
+        Freedom(np.ones(len(routes), dtype=bool)),
+        tuning.planning.breach_price * max(a_plan, 1.0),
+    )
+    return conservative_model(network.with_hubs(hubs), rulebook, draft, freedom, price).model

@@ -1,8 +1,9 @@
-"""A method as plain data. `plan compile` prints it, and one loop in the runtime runs it."""
+"""A method as plain data. `plan compile` prints it, and one loop in the runtime obeys it."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass
+
+from compiler.schedules.refinement import BandRefinement, MidpointRefinement
+from compiler.tuning import Tuning
 
 # Solvers work to about this relative tolerance, so a smaller gap cannot be proven.
 SMALLEST_GAP = 1e-6
@@ -12,7 +13,6 @@ SMALLEST_GAP = 1e-6
 class Step:
     name: str  # the runtime has one function for each name
     purpose: str
-    settings: Mapping[str, Any] = field(default_factory=dict)  # that function's keyword arguments
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,8 @@ class Schedule:
     method: str
     opening: tuple[Step, ...]
     each_round: tuple[Step, ...]
-    breakpoints: tuple[float, ...]  # the first ones, for a site with the highest level cap
-    refinement: str  # the rule that adds to them
+    breakpoints: tuple[float, ...]  # each station starts with those under its level cap
+    refinement: BandRefinement | MidpointRefinement | None  # the rule that adds to them
     gap: float | None  # None for a method that proves nothing
     time_limit: float | None
+    tuning: Tuning | None = None  # None for the paper's methods

@@ -8,7 +8,7 @@ from runtime.solving.auto import STEPS as AUTO_STEPS
 from runtime.solving.paper import STEPS as PAPER_STEPS
 from runtime.solving.search import Search, Stopped
 
-_STEPS: dict[str, Callable[..., None]] = {**AUTO_STEPS, **PAPER_STEPS}
+_STEPS: dict[str, Callable[[Search], None]] = {**AUTO_STEPS, **PAPER_STEPS}
 
 
 def run_schedule(search: Search) -> Stop:
@@ -36,6 +36,6 @@ def _run(search: Search, step: Step) -> None:
     search.check()
     search.step = step.name
     try:
-        _STEPS[step.name](search, **step.settings)
+        _STEPS[step.name](search)
     finally:
         search.record()

@@ -16,7 +16,7 @@ def network_of(job: Job) -> Network:
         return network
     if not mode.door_to_door:
         _check_saved_hubs(network, job.network)
-    return network.fixed_at(*saved_hubs(network, job.network)[:2])
+    return network.fixed_at(*saved_hubs(network, job.network))
 
 
 def _check_saved_hubs(network: Network, saved: ModeResult) -> None:

@@ -5,28 +5,31 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import cached_property
 from importlib import import_module
 from typing import Any, TypeVar
 
 import numpy as np
 
-from compiler.models.model import MatrixForm, Model, Values
+from compiler.formulations.model import MatrixForm, Model, Values
 from compiler.network import Network
-from compiler.plan import Plan
+from compiler.network.plan import Plan
+from compiler.rules.rulebook import Rulebook
 from compiler.schedules.schedule import Schedule
+from compiler.tuning import Tuning
 from dsl.scenario import SolveOptions
 from runtime.results.result import PHASES, Iteration, ModeResult, Status, Stop, relative_gap
 from runtime.solving.backends.task import Answer, Task
 from runtime.solving.checking.audit import broken_rules
 from runtime.solving.checking.figures import with_plan
 from runtime.solving.checking.ledger import Ledger, Setting
-from runtime.solving.checking.tidy import with_fewest_hubs, with_fewest_vehicles
+from runtime.solving.checking.polish import with_fewest_hubs, with_fewest_vehicles
 
 Part = TypeVar("Part")
 
 
 class Stopped(Exception):
-    """Ends the search from within a step."""
+    """It ends the search from within a step."""
 
     def __init__(self, reason: Stop) -> None:
         super().__init__(reason)
@@ -50,6 +53,7 @@ class Search:
         self.step = "start"
         self.rounds = 0
         self.tightened = False  # whether this round has changed what the next one would solve
+        self.breakpoints_added = 0  # since the last entry of the history
         self.interrupted = False
         self.iterations: list[Iteration] = []
         self.phase_seconds = dict.fromkeys(PHASES, 0.0)
@@ -58,13 +62,22 @@ class Search:
         self._listener = listener
         self._parts: dict[Callable[..., Any], Any] = {}
 
+    @cached_property
+    def rulebook(self) -> Rulebook:
+        return Rulebook(self.network)
+
+    @property
+    def tuning(self) -> Tuning:
+        assert self.schedule.tuning is not None, "only auto has tuning"
+        return self.schedule.tuning
+
     @property
     def cost(self) -> float:
         return math.inf if self.best is None else self.best.cost
 
     @property
     def gap(self) -> float:
-        """The gap to prove."""
+        """Gives the gap to prove."""
         return self.options.gap if self.schedule.gap is None else self.schedule.gap
 
     @property
@@ -100,7 +113,7 @@ class Search:
             raise Stopped("time_limit")
 
     def part(self, make: Callable[["Search"], Part]) -> Part:
-        """A method's own state, made on first use and then kept between steps."""
+        """Gives a method's own state, which is made on first use and then kept between steps."""
         if make not in self._parts:
             self._parts[make] = make(self)
         return self._parts[make]
@@ -133,7 +146,10 @@ class Search:
         network = self.network
         with self.phase("audit"), np.errstate(invalid="ignore"):
             lean = with_fewest_vehicles(network, self._setting, plan)
-            ledgers = (Ledger(self._setting, version) for version in (with_fewest_hubs(network, lean), lean))
+            ledgers = (
+                Ledger(self._setting, version)
+                for version in (with_fewest_hubs(network, self.rulebook, lean), lean)
+            )
             passed = next(
                 (
                     one
@@ -188,8 +204,13 @@ class Search:
     def record(self) -> None:
         """Adds to the history, unless the last entry says the same."""
         now, last = self.iteration(), self.iterations[-1] if self.iterations else None
-        if last is None or (last.step, last.cost, last.lower_bound) != (now.step, now.cost, now.lower_bound):
-            self.iterations.append(now)
+        if (
+            last is None
+            or self.breakpoints_added
+            or now != replace(last, seconds=now.seconds, breakpoints_added=0)
+        ):
+            self.iterations.append(replace(now, breakpoints_added=self.breakpoints_added))
+            self.breakpoints_added = 0
 
     def _tell(self) -> None:
         # A bound creeps up with every region, so only each thousandth of it is recorded.

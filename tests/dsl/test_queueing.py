@@ -5,7 +5,7 @@ import pytest
 from pytest import approx
 
 from compiler.network import build_network
-from compiler.queueing import level_grid
+from compiler.network.levels import level_grid
 from dsl.scenario import HubRules, Queue
 from tests.oracle import physics
 from tests.oracle.tiny import MODE, QUEUES, tiny, with_mode

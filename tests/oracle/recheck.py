@@ -113,6 +113,7 @@ class _Plan:
         )
         measures = {per: sum(counts.values()) for per, counts in by_site.items()} | {
             "vehicle": self.result.fleet,
+            "vehicle_hour": self.result.fleet * self.ground.scenario.operating_hours,
             "trip": self.trips.total(),
             "loaded_km": loaded,
             "empty_km": empty,

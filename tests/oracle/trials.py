@@ -6,6 +6,7 @@ from functools import cache
 from unittest import mock
 
 from compiler.schedules import auto
+from compiler.tuning import BranchingSettings, ChoiceSettings, RelaxedSettings, Tuning
 from runtime.solving.job import Job
 from runtime.solving.run import run_job
 from runtime.solving.search import Search, Stopped
@@ -15,12 +16,17 @@ from tests.oracle.tiny import MODE, tiny
 
 # The global solver keeps its rows to 1e-6, and a steep queue magnifies that in the cost.
 SLACK = 1e-4
-# The constants that make `auto` take each shortcut on a tiny scenario.
+# The tuning that makes `auto` take each shortcut on a tiny scenario.
+_PRICED = ChoiceSettings(many_pairs=0, price_from=1)
 SHORTCUTS = {
-    "none": {"PRICE_FROM": 10**9},
-    "prices": {"PRICE_FROM": 1, "MANY_PAIRS": 0},
-    "pruning": {"PRICE_FROM": 1, "MANY_PAIRS": 0, "PRUNE_FROM": 0},
-    "hand_over": {"PRICE_FROM": 1, "PRUNE_FROM": 0, "GIVE_UP_AFTER": 0},
+    "none": Tuning(ChoiceSettings(price_few_pairs_from=10**9)),
+    "prices": Tuning(_PRICED),
+    "pruning": Tuning(_PRICED, relaxed=RelaxedSettings(prune_from=0)),
+    "hand_over": Tuning(
+        ChoiceSettings(price_few_pairs_from=1),
+        branching=BranchingSettings(give_up_after=0),
+        relaxed=RelaxedSettings(prune_from=0),
+    ),
 }
 
 
@@ -35,7 +41,7 @@ def solved(scenario, name=MODE, shortcut="none", seconds=600, tell=lambda news: 
     """Solves in this process, without the diagnosis. The time limit only ends an endless loop."""
     scenario = replace(scenario, solve=replace(scenario.solve, time_limit=seconds))
     with (
-        mock.patch.multiple(auto, **SHORTCUTS[shortcut]),
+        mock.patch.object(auto, "TUNING", SHORTCUTS[shortcut]),
         mock.patch("runtime.solving.diagnosis.explanation.explain", return_value=()),
         warnings.catch_warnings(action="error", category=RuntimeWarning),
     ):

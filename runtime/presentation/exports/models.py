@@ -5,7 +5,7 @@ import tempfile
 from collections.abc import Iterable
 from pathlib import Path
 
-from compiler.models.model import MatrixForm, Model
+from compiler.formulations.model import MatrixForm, Model
 from runtime.files import write_atomically
 from runtime.solving.backends import scip
 

@@ -1,4 +1,4 @@
-"""Prints each mode's model sizes and schedule."""
+"""Prints each mode's model sizes, rules and schedule."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -6,11 +6,14 @@ from pathlib import Path
 from rich.console import Console
 
 from compiler.network import Network, build_network
-from compiler.reach import count_routes
+from compiler.network.reach import count_routes
+from compiler.rules.rulebook import Rulebook
 from compiler.schedules import schedule_for
 from compiler.schedules.previews import preview
 from compiler.schedules.schedule import Schedule, Step
+from compiler.tuning import Settings
 from dsl import Scenario
+from dsl.findings import counted
 from runtime.presentation.exports.models import export, file_stems
 from runtime.presentation.grids.grid import Grid, Row
 from runtime.presentation.grids.notes import SYNTHETIC, scope
@@ -25,14 +28,18 @@ def print_compiled(scenario: Scenario, modes: Sequence[str], export_to: Path | N
     for line in [scope(scenario), *[SYNTHETIC] * scenario.synthetic]:
         print_text(console, line)
     for network, schedule, stem in zip(networks, schedules, file_stems(modes), strict=True):
-        written = _print_models(console, network, None if export_to is None else export_to / stem)
+        written = _print_models(console, network, schedule, None if export_to is None else export_to / stem)
+        _print_rules(console, network)
         _print_schedule(console, schedule)
         for path in written:
             print_text(console, f"Wrote {path}")
+    if (tuning := schedules[0].tuning) is not None:
+        lines = [line for name, group in vars(tuning).items() for line in _settings(name, group)]
+        _print_section(console, "Settings of the method auto, for every mode", lines)
 
 
-def _print_models(console: Console, network: Network, stem: Path | None) -> list[Path]:
-    models, notes = preview(network, network.scenario.solve)
+def _print_models(console: Console, network: Network, schedule: Schedule, stem: Path | None) -> list[Path]:
+    models, notes = preview(network, schedule)
     if network.mode.same_pairs_as is not None:
         notes.append("The rows for same_pairs_as need the other mode's plan, and are left out here.")
     rows, written = [], []
@@ -48,6 +55,15 @@ def _print_models(console: Console, network: Network, stem: Path | None) -> list
     return written
 
 
+def _print_rules(console: Console, network: Network) -> None:
+    rulebook = Rulebook(network)
+    lines = []
+    for rule in rulebook.rules:
+        rows = rulebook.rows[rule.name]
+        lines.append(f"  {rule.name}, {counted(rows.stop - rows.start, 'row')}: {rule.statement}")
+    _print_section(console, "Linear rules", lines)
+
+
 def _print_schedule(console: Console, schedule: Schedule) -> None:
     stops = [] if schedule.gap is None else [f"a gap of {100 * schedule.gap:g}% is proven"]
     if schedule.time_limit is not None:
@@ -57,19 +73,23 @@ def _print_schedule(console: Console, schedule: Schedule) -> None:
         *_steps("First", schedule.opening),
         *_steps("Each round", schedule.each_round),
         f"Breakpoints: {', '.join(f'{level:.3g}' for level in schedule.breakpoints) or 'none'}",
-        f"Refinement: {schedule.refinement}",
+        *(_settings("Refinement", schedule.refinement) if schedule.refinement else ["Refinement: none"]),
         f"Stop when {', or '.join(stops)}.",
     ]
+    _print_section(console, f"Schedule of the method {schedule.method}", lines)
+
+
+def _print_section(console: Console, title: str, lines: Sequence[str]) -> None:
     console.print()
-    print_text(console, f"Schedule of the method {schedule.method}", "bold")
+    print_text(console, title, "bold")
     for line in lines:
         print_text(console, line)
 
 
 def _steps(heading: str, steps: Sequence[Step]) -> list[str]:
-    lines = [f"{heading}:"] if steps else []
-    for step in steps:
-        lines.append(f"  {step.name}: {step.purpose}")
-        if step.settings:
-            lines.append("    " + ", ".join(f"{name} = {value}" for name, value in step.settings.items()))
-    return lines
+    return [f"{heading}:", *(f"  {step.name}: {step.purpose}" for step in steps)] if steps else []
+
+
+def _settings(name: str, settings: Settings) -> list[str]:
+    values = (f"  {key} = {value}: {meaning}" for key, value, meaning in settings.explained())
+    return [f"{name}: {settings.__doc__}", *values]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from compiler.reach import reachable_share
+from compiler.network.reach import reachable_share
 from dsl import Scenario
 from dsl.data.selection import pair_km
 from dsl.geometry import straight_km

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable
 
-from runtime.solving.auto import branching, reach, rounds
+from runtime.solving.auto import branching, coverage, rounds
+from runtime.solving.search import Search
 
-STEPS: dict[str, Callable[..., None]] = {
+STEPS: dict[str, Callable[[Search], None]] = {
     "prices": branching.price_the_whole,
-    "reach": reach.reach_the_share,
+    "reach": coverage.cover_the_share,
     "branch": branching.branch,
     "relaxed": rounds.solve_relaxed,
     "conservative": rounds.plan_on_relaxed_hubs,

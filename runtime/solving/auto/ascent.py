@@ -1,7 +1,7 @@
-"""Raises a region's Lagrangian bound.
+"""Raises a node's Lagrangian bound.
 
-Steps are taken over a working list of routes, and prove nothing. After each pass the routes are priced
-afresh, and only the value over that complete list counts as a bound.
+Steps are taken over working lists of routes and empty legs, and prove nothing. After each pass both are
+priced afresh, and only the value over all of them counts as a bound.
 """
 
 from collections.abc import Callable
@@ -9,109 +9,124 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from compiler.lagrangian.balance import Balance
-from compiler.lagrangian.levels import Levels
-from compiler.lagrangian.prices import Prices
-from compiler.lagrangian.relaxation import Relaxation, Response, fleet_price_range
-from compiler.lagrangian.scales import covering_pairs, first_prices
-from compiler.lagrangian.tariff import Tariff
-from compiler.models.conservative import Draft
+from compiler.lagrangian.balance import EmptyTrips, best_empty_legs, enforce_balance
+from compiler.lagrangian.dual import Dual
+from compiler.lagrangian.function import Evaluation, LagrangianFunction
+from compiler.lagrangian.multipliers import Multipliers
+from compiler.lagrangian.scales import Scales
+from compiler.lagrangian.vehicles import Vehicles
 from compiler.network import Network
-from compiler.reach import most_a_plan_needs
 from dsl.scenario import Floats
-from runtime.solving.auto.volume import Walk
+from runtime.solving.auto.volume import MeanSolution, Volume
 from runtime.solving.search import Search
-
-_MARGIN = 0.15  # routes this near to paying, as a share of the price of a kg, join the working list
-_HORIZON = 0.01  # however far off the target is, a gain counts against at most this share of the bound
-_MOST_PASSES = 40
-_SMALLEST_STEP = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
-class Climb:
-    """Where an ascent ended."""
+class DualSolution:
+    """These are the best multipliers of an ascent, with what they give."""
 
-    bound: float  # infinite if the region has no plan
-    prices: Prices
-    response: Response  # at those prices
-    openness: Floats  # how often each site opened
-    fleet: float  # on average
-    draft: Draft
-    mean_levels: Floats
-    mixed_kg: Floats
-    levels: Levels  # those of the response
-    price_of_a_kg: float
+    bound: float  # infinite if the node has no plan
+    multipliers: Multipliers
+    function: LagrangianFunction
+    evaluation: Evaluation
+    mean: MeanSolution
+    kg_price: Floats  # by situation
+
+
+@dataclass(frozen=True, eq=False)
+class _Priced:
+    """These multipliers are allowed, and the lists have all that pays at them."""
+
+    multipliers: Multipliers
+    function: LagrangianFunction
+    empty_trips: EmptyTrips
+    evaluation: Evaluation
 
 
 class Ascent:
     def __init__(self, search: Search) -> None:
-        self.search = search
+        self.search, self.settings = search, search.tuning.ascent
         with search.phase("enumerate"):
-            self.tariff = Tariff(search.network)
-            self.first_prices, self.typical_price = first_prices(self.tariff)
-        self._hopeless = most_a_plan_needs(search.network)
+            self.dual = Dual(search.rulebook, self.settings)
+            self.scales = Scales(self.dual)
+        self._hopeless = self.dual.most_a_plan_needs()
 
-    def climb(
+    def run(
         self,
         network: Network,
-        prices: Prices,
+        start: Multipliers | None,
         target: float,
         patience: float,
         on_the_way: Callable[[float], None] | None = None,
-    ) -> Climb:
-        """Climbs until the bound is at `target`, or a pass gains less than `patience` times what is left.
+    ) -> DualSolution:
+        """Goes on until the bound is at `target`, or a pass gains less than `patience` times what is left.
 
-        `on_the_way` hears of each better bound.
+        The start may come from another node. `on_the_way` hears of each better bound.
         """
-        balance, share = Balance(self.tariff, network), self.tariff.layout.share
-        # The prices may come from another region, and not be allowed in this one.
-        prices = Prices(prices.vector.copy(), prices.keys)
-        fleet = self.tariff.layout.fleet
-        prices.vector[fleet] = np.clip(prices.vector[fleet], *fleet_price_range(network))
-        balance.enforce(prices.vector, balance.room(prices.vector))
-        relaxation, prices, response = self._reprice(network, covering_pairs(self.tariff, network, prices))
-        best_prices, best, walk = prices, response, Walk(relaxation, balance, response)
-        for _ in range(_MOST_PASSES):
-            if best.value >= min(target, self._hopeless) or self.search.should_stop:
+        settings, start = self.settings, (start or self.scales.start).copy()
+        Vehicles(self.dual, network).substitute(start.vector)
+        enforce_balance(self.dual, network, start.vector)
+        self.scales.covering_pairs(network, start)
+        best = latest = self._priced(network, start, None)
+        volume = Volume(latest.function, latest.evaluation)
+
+        for _ in range(settings.passes):
+            if best.evaluation.value >= min(target, self._hopeless) or self.search.should_stop:
                 break
-            before, unit, share_price = response.value, self._unit(prices), prices.vector[share]
-            with self.search.phase("solve"):
-                prices = walk.run(relaxation, prices, response, target, unit, _MARGIN * unit)
-            relaxation, prices, response = self._reprice(network, prices)
-            if response.value > best.value:
-                best_prices, best = prices, response
-                if on_the_way and best.value < self._hopeless:
-                    on_the_way(best.value)
+            before = latest
+            moved, is_held_back = self._pass(volume, before, target)
+            latest = self._priced(network, moved, before.empty_trips)
+            value = latest.evaluation.value
+            if value > best.evaluation.value:
+                best = latest
+                if on_the_way and value < self._hopeless:
+                    on_the_way(value)
             left = (
-                min(target - response.value, _HORIZON * abs(response.value))
-                if np.isfinite(target)
-                else 0.05 * abs(response.value)
+                min(target - value, settings.horizon * abs(value)) if target < np.inf else 0.05 * abs(value)
             )
-            promise = max(walk.value - before + walk.stride / 2, walk.value - response.value)
-            still_rushing = prices.vector[share] > share_price + 0.9 * _MARGIN * unit
-            if walk.size < _SMALLEST_STEP or (promise <= patience * left and not still_rushing):
+            promise = volume.value - min(before.evaluation.value - volume.stride / 2, value)
+            if volume.step < settings.shortest_step or (promise <= patience * left and not is_held_back):
                 break
-        bound = np.inf if best.value >= self._hopeless else best.value
-        return Climb(
-            bound,
-            best_prices.compact(),
-            best,
-            walk.openness,
-            walk.fleet,
-            walk.draft(),
-            walk.mean_levels,
-            walk.mixed_kg(),
-            relaxation.levels,
-            self._unit(best_prices),
+
+        value, vector = best.evaluation.value, best.multipliers.vector
+        return DualSolution(
+            np.inf if value >= self._hopeless else value,
+            best.multipliers.compact(),
+            best.function,
+            best.evaluation,
+            volume.mean,
+            self.scales.kg_price(vector),
         )
 
-    def _unit(self, prices: Prices) -> float:
-        return max(prices.vector[self.tariff.layout.share], self.typical_price)
+    def _pass(self, volume: Volume, start: _Priced, target: float) -> tuple[Multipliers, bool]:
+        """Also says whether the price of a kg rose as far as the list of routes allows."""
+        dual, network, centre = self.dual, start.function.network, start.multipliers.vector
+        kg_price, rows, pairs = self.scales.kg_price(centre), dual.share_rows, dual.layout.pairs
+        reach = self.settings.margin * kg_price
+        floor, ceiling = start.function.floor(), np.full(len(centre), np.inf)
+        ceiling[rows] = centre[rows] + dual.share_row_maxima(reach)
+        lowest = np.minimum(centre[pairs], 0) - network.by_pair(reach) * network.demand * dual.least_share
+        floor[pairs] = np.maximum(floor[pairs], lowest)
+        with self.search.phase("solve"):
+            moved = volume.run(
+                start.function,
+                start.empty_trips,
+                start.multipliers,
+                start.evaluation,
+                target=target,
+                at_stake=float(kg_price @ network.usual_kg),
+                scales=self.scales.steps(start.function, kg_price),
+                box=(floor, ceiling),
+            )
+        return moved, bool((moved.vector[rows] > 0.1 * centre[rows] + 0.9 * ceiling[rows]).any())
 
-    def _reprice(self, network: Network, prices: Prices) -> tuple[Relaxation, Prices, Response]:
+    def _priced(self, network: Network, multipliers: Multipliers, trips: EmptyTrips | None) -> _Priced:
+        dual, multipliers = self.dual, multipliers.copy()
         with self.search.phase("enumerate"):
-            routes = self.tariff.paying_routes(network, prices, _MARGIN * self._unit(prices))
-            relaxation = Relaxation(self.tariff, network, routes)
-            prices = prices.over(relaxation.keys)
-            return relaxation, prices, relaxation.respond(prices.vector)
+            losses = enforce_balance(dual, network, multipliers.vector)
+            legs = best_empty_legs(network, losses, self.settings.empty_legs)
+            margin = self.settings.margin * network.by_pair(self.scales.kg_price(multipliers.vector))
+            function = LagrangianFunction(dual, network, dual.paying_routes(network, multipliers, margin))
+            multipliers = multipliers.over(function.keys)
+            trips = EmptyTrips(dual, network, legs, trips)
+            return _Priced(multipliers, function, trips, function.evaluate(multipliers.vector))

@@ -5,22 +5,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from compiler.models.conservative import Draft, Freedom, conservative_model
+from compiler.formulations.conservative import Freedom, conservative_model
 from compiler.network import Network
-from compiler.plan import Plan
+from compiler.network.plan import Draft, Plan
 from dsl.scenario import Flags
 from runtime.solving.backends.task import Task
 from runtime.solving.search import Search
 
-_RADII = (0.3, 0.15, 0.08, 0.04, 0.02)  # how far the levels may move in each step with fractional routes
-_FEW_ROUTES = 300  # about the most that are made whole in one model
-
 
 def plan_from(search: Search, network: Network, draft: Draft, *, thorough: bool = False) -> float:
     """Moves routes and levels together, makes the routes whole, and settles the levels. Gives the cost."""
+    settings = search.tuning.planning
     movable = np.ones(len(draft.routes), dtype=bool) if draft.held is None else ~draft.held
     doubtful = _fractional(draft, 0.02)
-    for step, radius in enumerate(_RADII):
+    for step, radius in enumerate(settings.radii):
         before = draft
         draft, _ = _step(
             search, network, draft, Freedom(movable, radius, whole_routes=False, whole_fleet=step > 0)
@@ -28,19 +26,21 @@ def plan_from(search: Search, network: Network, draft: Draft, *, thorough: bool 
         moved = np.abs(draft.chosen - before.chosen)
         doubtful |= _fractional(draft, 1e-6) | ((moved > 0.5) & (step > 0))
         # The step left out the product of the two changes.
-        neglected_share = moved * np.abs(draft.levels - before.levels)[draft.routes.first]
+        neglected_share = moved * np.abs(draft.levels - before.levels)[draft.routes.sender]
         if (
             step
-            and (network.demand[draft.routes.pair] * neglected_share).sum() <= 0.001 * network.required_kg
+            and (network.demand[draft.routes.pair] * neglected_share).sum()
+            <= settings.settled * network.usual_kg.sum()
         ):
             break
-    if (thorough and len(draft.routes) <= _FEW_ROUTES) or network.mode.max_lead_time is not None:
+    if (thorough and len(draft.routes) <= settings.whole_routes) or network.mode.max_lead_time is not None:
         doubtful = movable
-    elif doubtful.sum() > _FEW_ROUTES:
+    elif doubtful.sum() > settings.whole_routes:
         doubtful = _fractional(draft, 1e-6)
     if doubtful.any():
         draft = replace(draft, chosen=np.where(doubtful, draft.chosen, draft.chosen.round()))
-        draft, _ = _step(search, network, draft, Freedom(doubtful, 0.25), nodes=300 if thorough else 30)
+        nodes = settings.thorough_nodes if thorough else settings.quick_nodes
+        draft, _ = _step(search, network, draft, Freedom(doubtful, settings.whole_radius), nodes)
     return settle(search, network, draft)
 
 
@@ -52,7 +52,7 @@ def settle(search: Search, network: Network, draft: Draft) -> float:
     # A breach can be worth its price, to shorten a steep queue or save a whole vehicle. Then it is forbidden.
     for may_break_rules in (True, False):
         held = Freedom(np.zeros(len(routes), dtype=bool), may_break_rules=may_break_rules)
-        for _ in range(4):
+        for _ in range(search.tuning.planning.level_rounds):
             before = draft.levels
             draft, plan = _step(search, network, draft, held)
             offered = math.inf if plan is None else search.offer(plan)
@@ -67,13 +67,14 @@ def settle(search: Search, network: Network, draft: Draft) -> float:
 
 
 def _step(
-    search: Search, network: Network, draft: Draft, freedom: Freedom, nodes: int = 100
+    search: Search, network: Network, draft: Draft, freedom: Freedom, nodes: int | None = None
 ) -> tuple[Draft, Plan | None]:
-    scale = max(search.bound if search.best is None else search.cost, 1.0)
+    settings, a_plan = search.tuning.planning, max(search.bound if search.best is None else search.cost, 1.0)
     with search.phase("cvxpy"):
-        built = conservative_model(network, draft, freedom, scale)
+        built = conservative_model(network, search.rulebook, draft, freedom, settings.breach_price * a_plan)
     _, values = search.solve(
-        built.model, Task(gap=min(search.gap, 0.01) / 20 if freedom.routes.any() else 0, nodes=nodes)
+        built.model,
+        Task(gap=min(search.gap, 0.01) / 20 if freedom.routes.any() else 0, nodes=nodes or settings.nodes),
     )
     if values is None:
         return draft, None
@@ -88,7 +89,7 @@ def _fractional(draft: Draft, tolerance: float) -> Flags:
 
 
 def _rounded(draft: Draft) -> Flags:
-    """The most chosen route of each pair that is more served than not."""
+    """Picks the most chosen route of each pair that is more served than not."""
     pair = draft.routes.pair
     order = np.lexsort((-draft.chosen, pair))
     is_best = np.zeros(len(pair), dtype=bool)

@@ -8,7 +8,7 @@ from typing import Any
 import highspy
 import numpy as np
 
-from compiler.models.model import MatrixForm
+from compiler.formulations.model import MatrixForm
 from dsl import InputError
 from runtime.solving.backends.task import Answer, Task, run_interruptibly
 

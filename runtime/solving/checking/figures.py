@@ -6,85 +6,127 @@ import numpy as np
 
 from compiler.network import Network
 from dsl.geometry import straight_km
+from dsl.measures import Activity
 from dsl.scenario import Flags, Floats, Indices, Scenario
 from runtime.results.result import EmptyTrips, Hub, ModeResult, Route
 from runtime.solving.checking.ledger import Ledger
 
 
 def with_plan(result: ModeResult, ledger: Ledger) -> ModeResult:
-    plan, mode = ledger.plan, ledger.setting.mode
-    sites, points = ledger.setting.sites.ids, ledger.setting.scenario.points.ids
-    listed = np.flatnonzero(plan.levels > 0 if mode.door_to_door else plan.is_open)
-    routes = zip(
-        ledger.origin, plan.first, plan.last, ledger.destination, ledger.kg, ledger.lead_time, strict=True
-    )
+    expected_day = ledger.setting.probability
     return replace(
         result,
         cost=ledger.cost,
-        costs=ledger.costs,
-        fleet=plan.fleet,
-        hubs=tuple(
-            Hub(sites[site], float(plan.levels[site]), int(plan.aprons[site]) if mode.hubs.aprons else None)
-            for site in listed
-        ),
-        routes=tuple(
-            Route(points[origin], sites[first], sites[last], points[destination], float(kg), float(minutes))
-            for origin, first, last, destination, kg, minutes in routes
-        ),
-        repositioning=tuple(
-            EmptyTrips(sites[start], sites[end], float(trips))
-            for start, end, trips in zip(plan.empty_from, plan.empty_to, plan.empty_trips, strict=True)
-        ),
-        metrics=_metrics(ledger),
-        measures=ledger.measures,
+        costs=ledger.costs(expected_day),
+        fleet=ledger.plan.fleet,
+        hubs=_hubs(ledger, expected_day),
+        routes=_routes(ledger, expected_day),
+        repositioning=_repositioning(ledger, expected_day),
+        metrics=_metrics(ledger, expected_day),
+        measures=ledger.measures(expected_day),
     )
 
 
-def _metrics(ledger: Ledger) -> dict[str, float | None]:
-    plan, scenario, measures = ledger.plan, ledger.setting.scenario, ledger.measures
-    points, senders = scenario.points, np.unique(plan.first)
+def _levels(ledger: Ledger, weights: Floats) -> Floats:
+    """Gives the share that each hub carries of what it is offered, or else its mean level over time."""
+    offered = weights[:, None] * ledger.at_hubs(ledger.plan.first, ledger.offered_kg)
+    counts = np.where(offered.any(axis=0), offered, (weights * ledger.setting.hours)[:, None])
+    return (counts / counts.sum(axis=0) * ledger.levels).sum(axis=0)
+
+
+def _hubs(ledger: Ledger, weights: Floats) -> tuple[Hub, ...]:
+    plan, mode, levels = ledger.plan, ledger.setting.mode, _levels(ledger, weights)
+    return tuple(
+        Hub(
+            ledger.setting.sites.ids[site],
+            float(levels[site]),
+            int(plan.aprons[site]) if mode.hubs.aprons else None,
+        )
+        for site in np.flatnonzero(levels > 0 if mode.door_to_door else plan.is_open)
+    )
+
+
+def _routes(ledger: Ledger, weights: Floats) -> tuple[Route, ...]:
+    """A route that several situations use is listed once, with its mean lead time."""
+    sites, points = ledger.setting.sites.ids, ledger.setting.scenario.points.ids
+    places = np.column_stack(
+        [ledger.origin, ledger.plan.first, ledger.plan.last, ledger.destination]
+    ).tolist()
+    totals: dict[tuple[int, ...], tuple[float, float]] = {}
+    for route, kg, minutes in zip(
+        map(tuple, places),
+        (weights[ledger.situation] * ledger.kg).tolist(),
+        ledger.lead_time.tolist(),
+        strict=True,
+    ):
+        if kg:
+            before, mean = totals.get(route, (0.0, 0.0))
+            totals[route] = before + kg, mean + kg / (before + kg) * (minutes - mean)
+    return tuple(
+        Route(points[origin], sites[first], sites[last], points[destination], *figures)
+        for (origin, first, last, destination), figures in totals.items()
+    )
+
+
+def _repositioning(ledger: Ledger, weights: Floats) -> tuple[EmptyTrips, ...]:
+    sites = ledger.setting.sites.ids
+    legs, leg = np.unique(ledger.empty_from * len(sites) + ledger.empty_to, return_inverse=True)
+    totals = np.bincount(leg, weights[ledger.empty_situation] * ledger.plan.empty_trips)
+    return tuple(
+        EmptyTrips(sites[start], sites[end], float(trips))
+        for start, end, trips in zip(*np.divmod(legs, len(sites)), totals, strict=True)
+        if trips
+    )
+
+
+def _metrics(ledger: Ledger, weights: Floats) -> dict[str, float | None]:
+    plan, setting, done = ledger.plan, ledger.setting, ledger.activities(weights)
+    points, kg, hours = (
+        setting.scenario.points,
+        weights[ledger.situation] * ledger.kg,
+        weights * setting.hours,
+    )
     distance = straight_km(
         points.coordinates[ledger.origin], points.coordinates[ledger.destination], points.geographic
     )
+    senders, carried = np.unique(plan.first[kg > 0]), done[Activity.KG]
+    loaded, empty = done[Activity.LOADED_TRIP], done[Activity.EMPTY_TRIP]
 
     def ratio(part: float, whole: float) -> float | None:
         return float(part / whole) if whole else None
 
     def by_kg(values: Floats) -> float | None:
-        return ratio((ledger.kg * values).sum(), measures["kg"])
+        return ratio((kg * values).sum(), carried)
 
     return {
-        "served_kg_per_day": measures["kg"],
-        "market_share": ratio(measures["kg"], scenario.demand.kg_per_day.sum()),
-        "cost_per_kg": ratio(ledger.cost, measures["kg"]),
+        "served_kg_per_day": carried,
+        "market_share": ratio(
+            carried,
+            sum(
+                weight * one.kg.sum()
+                for weight, one in zip(weights, setting.scenario.situations, strict=True)
+            ),
+        ),
+        "cost_per_kg": ratio(sum(ledger.costs(weights).values()), carried),
         "lead_time_min": by_kg(ledger.lead_time),
         "collection_min": by_kg(ledger.collection.minutes),
         "waiting_min": by_kg(ledger.pooling_wait),
         "trunk_min": by_kg(ledger.trunk.minutes),
         "distribution_min": by_kg(ledger.distribution.minutes),
         "mean_distance_km": by_kg(distance),
-        "hubs": int(measures["hub"]),
-        "mean_service_level": ratio(plan.levels[senders].sum(), len(senders)),
-        "utilisation": ratio(ledger.moving.sum(), plan.fleet),
-        "empty_share": ratio(plan.empty_trips.sum(), measures["trip"]),
-        "loaded_trips_per_day": float(ledger.loaded_trips.sum()),
-        "empty_trips_per_day": float(plan.empty_trips.sum()),
+        "hubs": 0 if setting.mode.door_to_door else int(plan.is_open.sum()),
+        "mean_service_level": ratio(_levels(ledger, weights)[senders].sum(), len(senders)),
+        "utilisation": ratio(hours @ ledger.moving.sum(axis=1), hours.sum() * plan.fleet),
+        "empty_share": ratio(empty, loaded + empty),
+        "loaded_trips_per_day": loaded,
+        "empty_trips_per_day": empty,
     }
 
 
-def saved_hubs(network: Network, saved: ModeResult) -> tuple[Flags, Indices, Floats]:
-    """Which of the network's sites a result opens, with their aprons and levels. Other hubs are left out."""
-    position = {site: index for index, site in enumerate(network.sites.ids)}
-    is_open, aprons, levels = (
-        np.zeros(network.size, dtype=bool),
-        np.zeros(network.size, dtype=np.intp),
-        np.zeros(network.size),
-    )
-    for hub in saved.hubs:
-        if hub.id in position:
-            site = position[hub.id]
-            is_open[site], aprons[site], levels[site] = True, hub.aprons or 0, hub.service_level
-    return is_open, aprons, levels
+def saved_hubs(network: Network, saved: ModeResult) -> tuple[Flags, Indices]:
+    """Says which of the network's sites a result opens, and with how many aprons. Other hubs are left out."""
+    aprons, ids = {hub.id: hub.aprons or 0 for hub in saved.hubs}, network.sites.ids
+    return np.array([site in aprons for site in ids]), np.array([aprons.get(site, 0) for site in ids])
 
 
 def carried_by_pair(scenario: Scenario, saved: ModeResult) -> Floats:

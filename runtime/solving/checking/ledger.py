@@ -5,14 +5,15 @@ from functools import cached_property
 
 import numpy as np
 
-from compiler.plan import Plan
+from compiler.network.plan import Plan
 from dsl.geometry import Legs, legs
-from dsl.scenario import CostTerm, Floats, Mode, Places, Scenario
+from dsl.measures import Activity
+from dsl.scenario import CostTerm, Floats, Indices, Mode, Places, Scenario
 
 
 @dataclass(frozen=True, eq=False)
 class Setting:
-    """A mode in its scenario, with the legs that its vehicles may travel."""
+    """It holds a mode in its scenario, with the legs that its vehicles may travel."""
 
     scenario: Scenario
     mode: Mode
@@ -20,6 +21,25 @@ class Setting:
     @property
     def sites(self) -> Places:
         return self.scenario.points if self.mode.door_to_door else self.scenario.sites
+
+    @cached_property
+    def hours(self) -> Floats:
+        return np.array([situation.hours for situation in self.scenario.situations])
+
+    @cached_property
+    def probability(self) -> Floats:
+        return np.array([situation.probability for situation in self.scenario.situations])
+
+    @cached_property
+    def offered_kg(self) -> Floats:
+        """It has a row for each situation and a column for each pair."""
+        return np.array([situation.kg for situation in self.scenario.situations])
+
+    @cached_property
+    def days(self) -> list[Floats]:
+        """Each forecast's day has a weight of 1 on its own situations, and of 0 on the others."""
+        names = [situation.forecast for situation in self.scenario.situations]
+        return [np.array([float(name == day) for name in names]) for day in dict.fromkeys(names)]
 
     @cached_property
     def trunk(self) -> Legs:
@@ -41,75 +61,98 @@ class Setting:
 
 
 class Ledger:
-    """Arrays named for a leg have an entry for each chosen route."""
+    """An array has an entry for each chosen route, for each empty leg, or for each situation and site.
+
+    A method that takes `weights` adds the situations up with them. Their probabilities give the expected day.
+    """
 
     def __init__(self, setting: Setting, plan: Plan) -> None:
         scenario, mode, size = setting.scenario, setting.mode, len(setting.sites)
-        self.setting, self.plan = setting, plan
-        self.origin, self.destination = (
-            scenario.demand.origin[plan.pair],
-            scenario.demand.destination[plan.pair],
-        )
+        self.setting, self.plan, self.levels = setting, plan, plan.levels.reshape(-1, size)
+        self.situation, pair = np.divmod(plan.pair, len(scenario.demand))
+        self.origin, self.destination = scenario.demand.origin[pair], scenario.demand.destination[pair]
         self.collection = Legs(*(table[self.origin, plan.first] for table in setting.collection))
         self.trunk = Legs(*(table[plan.first, plan.last] for table in setting.trunk))
         self.distribution = Legs(*(table[plan.last, self.destination] for table in setting.distribution))
-        self.empty = Legs(*(table[plan.empty_from, plan.empty_to] for table in setting.trunk))
+        self.empty_situation, self.empty_from = np.divmod(plan.empty_from, size)
+        self.empty_to = plan.empty_to % size
+        self.empty = Legs(*(table[self.empty_from, self.empty_to] for table in setting.trunk))
 
-        self.kg = plan.levels[plan.first] * scenario.demand.kg_per_day[plan.pair]
+        self.offered_kg = setting.offered_kg[self.situation, pair]
+        self.kg = self.levels[self.situation, plan.first] * self.offered_kg
         travels = plan.first != plan.last
         self.loaded_trips = travels * self.kg / mode.pooling
-        self.moving = (
-            np.bincount(plan.first, self.loaded_trips * self.trunk.minutes, size)
-            + np.bincount(plan.empty_from, plan.empty_trips * self.empty.minutes, size)
-        ) / scenario.minutes_a_day
-        self.waiting = mode.queue.term.value(plan.levels)
+        self.flows = {
+            Activity.KG: self.at_hubs(plan.first, self.kg),
+            Activity.TRUNK_KG_KM: self.at_hubs(plan.first, self.kg * self.trunk.km),
+            Activity.COLLECTION_KG_KM: self.at_hubs(plan.first, self.kg * self.collection.km),
+            Activity.DISTRIBUTION_KG_KM: self.at_hubs(plan.first, self.kg * self.distribution.km),
+            Activity.LOADED_TRIP: self.at_hubs(plan.first, self.loaded_trips),
+            Activity.LOADED_KM: self.at_hubs(plan.first, self.loaded_trips * self.trunk.km),
+            Activity.LOADED_MINUTE: self.at_hubs(plan.first, self.loaded_trips * self.trunk.minutes),
+            Activity.EMPTY_TRIP: self.at_stations(plan.empty_from, plan.empty_trips),
+            Activity.EMPTY_KM: self.at_stations(plan.empty_from, plan.empty_trips * self.empty.km),
+            Activity.EMPTY_MINUTE: self.at_stations(plan.empty_from, plan.empty_trips * self.empty.minutes),
+        }
+        minutes = 60 * setting.hours
+        self.moving = (self.flows[Activity.LOADED_MINUTE] + self.flows[Activity.EMPTY_MINUTE]) / minutes[
+            :, None
+        ]
+        self.waiting = mode.queue.term.value(self.levels)
 
-        _, leg = np.unique(plan.first * size + plan.last, return_inverse=True)
+        _, leg = np.unique((self.situation * size + plan.first) * size + plan.last, return_inverse=True)
         leg_kg = np.maximum(np.bincount(leg, self.kg)[leg], 1e-300)
-        first_kg_wait = travels * max(0.0, mode.pooling - 1) * scenario.minutes_a_day / leg_kg
+        first_kg_wait = travels * max(0.0, mode.pooling - 1) * minutes[self.situation] / leg_kg
         self.pooling_wait = first_kg_wait / (2 if scenario.pooling_wait == "mean_parcel" else 1)
+
+    def at_hubs(self, site: Indices, amounts: Floats) -> Floats:
+        """Adds up the routes' amounts by situation and site."""
+        return self.at_stations(self.situation * self.levels.shape[1] + site, amounts)
+
+    def at_stations(self, station: Indices, amounts: Floats) -> Floats:
+        return np.bincount(station, amounts, self.levels.size).astype(float).reshape(self.levels.shape)
 
     @property
     def lead_time(self) -> Floats:
         return self.collection.minutes + self.pooling_wait + self.trunk.minutes + self.distribution.minutes
 
-    @cached_property
-    def measures(self) -> dict[str, float]:
-        plan = self.plan
-        loaded_km, empty_km = (
-            (self.loaded_trips * self.trunk.km).sum(),
-            (plan.empty_trips * self.empty.km).sum(),
-        )
-        collection, distribution = (
-            (self.kg * self.collection.km).sum(),
-            (self.kg * self.distribution.km).sum(),
-        )
-        measures = {
-            "vehicle": plan.fleet,
-            "hub": 0 if self.setting.mode.door_to_door else plan.is_open.sum(),
-            "apron": plan.aprons.sum(),
-            "trip": self.loaded_trips.sum() + plan.empty_trips.sum(),
-            "loaded_km": loaded_km,
-            "empty_km": empty_km,
-            "vehicle_km": loaded_km + empty_km,
-            "kg": self.kg.sum(),
-            "trunk_kg_km": (self.kg * self.trunk.km).sum(),
-            "collection_kg_km": collection,
-            "distribution_kg_km": distribution,
-            "access_kg_km": collection + distribution,
+    def by_hub(self, weights: Floats) -> dict[Activity, Floats]:
+        """Gives each activity that belongs to a hub. What is built counts for the part of a day weighed."""
+        days, built = self._days(weights), not self.setting.mode.door_to_door
+        return {activity: weights @ amounts for activity, amounts in self.flows.items()} | {
+            Activity.HUB: np.where(self.plan.is_open & built, days, 0.0),
+            Activity.APRON: days * self.plan.aprons.astype(float),
         }
-        return {name: float(value) for name, value in measures.items()}
+
+    def activities(self, weights: Floats) -> dict[Activity, float]:
+        return {activity: float(amounts.sum()) for activity, amounts in self.by_hub(weights).items()} | {
+            Activity.VEHICLE: self._days(weights) * self.plan.fleet,
+            Activity.VEHICLE_HOUR: float(weights @ (self.setting.hours * self.plan.on_duty)),
+        }
+
+    def measures(self, weights: Floats) -> dict[str, float]:
+        activities = self.activities(weights)
+        return {
+            name: float(measure.of(activities)) for name, measure in self.setting.mode.all_measures.items()
+        }
+
+    def costs(self, weights: Floats) -> dict[str, float]:
+        measures = self.measures(weights)
+        return {
+            name: self._cost_of(term, measures, weights) for name, term in self.setting.mode.costs.items()
+        }
 
     @cached_property
-    def costs(self) -> dict[str, float]:
-        return {name: self._cost_of(term) for name, term in self.setting.mode.costs.items()}
-
-    @property
     def cost(self) -> float:
-        return sum(self.costs.values(), 0.0)
+        return sum(self.costs(self.setting.probability).values(), 0.0)
 
-    def _cost_of(self, term: CostTerm) -> float:
-        if term.column is None or self.setting.mode.door_to_door:
-            return term.rate * self.measures[term.per]
-        built = self.plan.is_open if term.per == "hub" else self.plan.aprons
-        return float((self.setting.scenario.sites.columns[term.column] * built).sum())
+    def _cost_of(self, term: CostTerm, measures: dict[str, float], weights: Floats) -> float:
+        scenario, mode = self.setting.scenario, self.setting.mode
+        if term.column is None or mode.door_to_door:
+            return term.rate * measures[term.per]
+        return float(
+            scenario.sites.columns[term.column] @ mode.all_measures[term.per].of(self.by_hub(weights))
+        )
+
+    def _days(self, weights: Floats) -> float:
+        return round(float(weights @ self.setting.hours) / self.setting.scenario.operating_hours, 12)

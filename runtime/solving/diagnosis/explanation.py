@@ -7,7 +7,8 @@ from dataclasses import replace
 import numpy as np
 
 from compiler.network import Network
-from compiler.reach import count_routes, most_kg, reachable_kg
+from compiler.network.reach import count_routes, largest_share, share_within_reach
+from compiler.rules.declared import rules_of
 from dsl.findings import counted
 from runtime.solving.diagnosis.probe import Probe
 from runtime.solving.diagnosis.thresholds import find_fewest_hubs, find_largest_share
@@ -23,7 +24,7 @@ def explain(probe: Probe) -> Iterator[str]:
         yield "No route is within range for any pair."
     else:
         yield _largest_share(probe.hurried(0.5), network)
-        if most_kg(network) < network.required_kg:
+        if largest_share(network) < network.scenario.market_share:
             yield _out_of_reach(network)
 
     causes = 0
@@ -82,7 +83,7 @@ def _largest_share(probe: Probe, network: Network) -> str:
 
 
 def _out_of_reach(network: Network) -> str:
-    reach, cap = reachable_kg(network) / network.demand.sum(), float(network.level_cap.max())
+    reach, cap = share_within_reach(network), float(network.level_cap.max())
     setter = "hubs.aprons and hubs.overflow" if cap < network.mode.queue.max_level else "queue.max_level"
     capped = f"service levels are capped at {_percent(cap)} by {setter}"
     if reach > 1 - 1e-9:
@@ -93,25 +94,11 @@ def _out_of_reach(network: Network) -> str:
 
 
 def _single_changes(probe: Probe) -> Iterator[tuple[str, Probe]]:
-    """Each rule that can be dropped, with what to say if a plan exists without it."""
+    """Gives each rule that can be dropped, with what to say if a plan exists without it."""
     mode = probe.mode
-    vehicle = mode.vehicle
-    key = f"vehicles.{vehicle.name}"
-    if vehicle.drain_to_charge:
-        changed = probe.with_mode(vehicle=replace(vehicle, drain_to_charge=0.0))
-        yield (
-            f"Charging is a cause: there is a plan without it. "
-            f"Lower {key}.drain_to_charge, or raise pooling.",
-            changed,
-        )
-    if mode.hubs.aprons:
-        yield (
-            "Aprons are a cause: there is a plan without their limit. Allow more in hubs.aprons.",
-            probe.with_hubs(aprons=()),
-        )
-    for name in mode.limits:
-        others = {other: limit for other, limit in mode.limits.items() if other != name}
-        yield f'The limit "{name}" is a cause: there is a plan without it.', probe.with_mode(limits=others)
+    waivers = {rule.waiver.finding: rule.waiver.mode for rule in rules_of(probe.network) if rule.waiver}
+    for finding, without in waivers.items():
+        yield finding, probe.with_mode(**vars(without))
     if mode.max_lead_time is not None:
         yield (
             "max_lead_time is a cause: there is a plan without it. Raise it, or lower pooling.",
@@ -122,11 +109,6 @@ def _single_changes(probe: Probe) -> Iterator[tuple[str, Probe]]:
         yield (
             f'same_pairs_as is a cause: there is a plan on other pairs than those of "{mode.same_pairs_as}".',
             free,
-        )
-    if mode.repositioning and vehicle.distances:
-        yield (
-            f"Vehicles cannot get back: there is a plan without repositioning. Check {key}.distances.",
-            probe.with_mode(repositioning=False),
         )
 
 

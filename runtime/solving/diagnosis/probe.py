@@ -5,7 +5,7 @@ import time
 from dataclasses import dataclass, replace
 from typing import Any
 
-from compiler.models.model import Model, Values
+from compiler.formulations.model import Model, Values
 from compiler.network import Network
 from compiler.schedules.auto import auto_schedule
 from dsl.scenario import Flags, Mode, RefinementOptions
@@ -18,7 +18,7 @@ from runtime.solving.search import Search, Stopped
 
 @dataclass(frozen=True)
 class Probe:
-    """A mode, and the time by which questions about it must be answered. Ctrl-C raises."""
+    """It holds a mode, and the time by which questions about it must be answered. Ctrl-C raises."""
 
     job: Job
     deadline: float = math.inf  # on `time.monotonic`
@@ -32,7 +32,9 @@ class Probe:
         return network_of(self.job)
 
     def with_mode(self, **changes: Any) -> "Probe":
-        return self._with_scenario(modes={self.job.mode: replace(self.mode, **changes)})
+        return self._with_scenario(
+            modes={**self.job.scenario.modes, self.job.mode: replace(self.mode, **changes)}
+        )
 
     def with_hubs(self, **changes: Any) -> "Probe":
         return self.with_mode(hubs=replace(self.mode.hubs, **changes))
@@ -41,12 +43,12 @@ class Probe:
         return self._with_scenario(market_share=share)
 
     def hurried(self, part: float) -> "Probe":
-        """The same, with only a part of the time that is left."""
+        """Gives the same probe, with only a part of the time that is left."""
         now = time.monotonic()
         return replace(self, deadline=now + part * (self.deadline - now))
 
     def has_plan(self, hubs: Flags | None = None) -> bool | None:
-        """True on an audited plan, False on a proof that there is none, and None if time ran out first."""
+        """It is True on an audited plan, False on a proof that there is none, and None if time ran out."""
         if time.monotonic() >= self.deadline:
             return None
         network = self.network

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 
 import cvxpy as cp
 
-from compiler.models.coverage import MAX_COVERAGE_ROUTES, coverage_model
+from compiler.formulations.coverage import coverage_model
 from compiler.network import Network
-from compiler.reach import count_routes, most_kg
+from compiler.network.reach import count_routes, largest_share
+from compiler.schedules.auto import TUNING
 from runtime.solving.backends.task import Task
 from runtime.solving.diagnosis.probe import Probe
 
@@ -41,8 +42,7 @@ def find_fewest_hubs(probe: Probe, at_least: int = 0) -> FewestHubs:
 
     low, hubs = max(at_least, int(network.must_open.sum())), None
     if _coverage_helps(network):
-        coverage = coverage_model(network)
-        coverage.model.require("market_share", coverage.kg >= network.required_kg)
+        coverage = coverage_model(network, network.scenario.market_share)
         coverage.model.add_cost(cp.sum(coverage.is_open))
         answer, values = probe.hurried(0.5).solve(network, coverage.model, Task())
         low = max(low, math.ceil(min(max(answer.bound, 0), network.size) - 1e-6))
@@ -57,18 +57,18 @@ def find_fewest_hubs(probe: Probe, at_least: int = 0) -> FewestHubs:
 
 
 def find_largest_share(probe: Probe) -> LargestShare:
-    """For a mode that is known to be infeasible at its own share."""
+    """The mode must be known to be infeasible at its own share."""
     network = probe.network
     total, hubs = float(network.demand.sum()), None
-    ceiling = most_kg(network)
+    ceiling = largest_share(network)
     if _coverage_helps(network) and not network.is_decided:
         coverage = coverage_model(network)
-        coverage.model.add_cost(total - coverage.kg)
+        coverage.model.add_cost(total * (1 - coverage.share[0]))
         answer, values = probe.hurried(0.5).solve(network, coverage.model, Task(gap=1e-5))
-        ceiling = min(ceiling, total - max(min(answer.bound, total), 0))
+        ceiling = min(ceiling, 1 - max(min(answer.bound / total, 1), 0))
         hubs = None if values is None else values[coverage.is_open] > 0.5
     own = network.scenario.market_share
-    top = min(math.floor(ceiling / total * SHARE_STEPS + 1e-6), math.ceil(own * SHARE_STEPS - 1e-6) - 1)
+    top = min(math.floor(ceiling * SHARE_STEPS + 1e-6), math.ceil(own * SHARE_STEPS - 1e-6) - 1)
 
     def works(steps_down: int) -> bool | None:
         smaller = probe.with_share((top - steps_down) / SHARE_STEPS).hurried(0.3)
@@ -81,11 +81,11 @@ def find_largest_share(probe: Probe) -> LargestShare:
 
 
 def _coverage_helps(network: Network) -> bool:
-    return 0 < count_routes(network) <= MAX_COVERAGE_ROUTES
+    return 0 < count_routes(network) <= TUNING.choice.coverage_up_to * len(network.situations)
 
 
 def _first_that_works(works: Callable[[int], bool | None], low: int, high: int) -> tuple[int, int]:
-    """The greatest number proven not to work, and the least found to.
+    """Gives the greatest number proven not to work, and the least found to.
 
     It takes it that `high` works and `low − 1` does not. The answer is most often `low`, so the search
     starts there and gallops.

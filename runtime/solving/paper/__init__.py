@@ -3,8 +3,9 @@
 from collections.abc import Callable
 
 from runtime.solving.paper import alternation, matheuristic, one_pass
+from runtime.solving.search import Search
 
-STEPS: dict[str, Callable[..., None]] = {
+STEPS: dict[str, Callable[[Search], None]] = {
     "published_conservative": alternation.solve_conservative,
     "neighbourhood": alternation.search_neighbourhood,
     "published_relaxed": alternation.solve_relaxed,

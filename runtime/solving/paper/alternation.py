@@ -1,14 +1,13 @@
 """The steps of the paper's Algorithm 1, from which its variants and Algorithm 2 also draw."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
-import numpy as np
-
-from compiler.models.published.breakpoints import FINEST_SPACING, Breakpoints, even_breakpoints
-from compiler.models.published.variants import conservative_model, relaxed_model
+from compiler.formulations.discretisation import FINEST_SPACING, Breakpoints, breakpoints_at, even_levels
+from compiler.formulations.published.variants import conservative_model, relaxed_model
 from compiler.network import Network
-from compiler.plan import Plan
+from compiler.network.plan import Plan
+from compiler.schedules.refinement import MidpointRefinement
 from runtime.solving.paper.baseline import Baseline
 from runtime.solving.search import Search
 
@@ -19,7 +18,7 @@ _MOST_HALVINGS = 3
 
 @dataclass(eq=False)
 class _Side:
-    """The conservative model or the relaxed one."""
+    """It is the state of the conservative model, or of the relaxed one."""
 
     breakpoints: Breakpoints
     solution: Plan | None = None
@@ -27,19 +26,19 @@ class _Side:
     _solved: tuple[float, ...] = ()
 
     def is_new(self, network: Network, inner_gap: float) -> bool:
-        """Whether the model has changed since this was last asked. Sites and breakpoints only ever grow."""
+        """Says whether the model has changed since this was last asked. Sites and breakpoints only grow."""
         before, self._solved = self._solved, (self.breakpoints.count, network.may_open.sum(), inner_gap)
         return before != self._solved
 
 
 class Alternation:
     def __init__(self, search: Search) -> None:
-        breakpoints = even_breakpoints(search.network, search.options.refinement.initial_step)
+        breakpoints = breakpoints_at(search.network, search.schedule.breakpoints)
         self.conservative, self.relaxed = _Side(breakpoints), _Side(breakpoints)
         self.searched: Plan | None = None  # the last result of a neighbourhood search
         self.halvings = 0
-        # Over this share of the room above a level, M/M/1's secant errs by a small part of the gap.
-        self.relative_spacing = math.sqrt(min(max(search.gap, 1e-6), 0.1)) / 4
+        rule = search.schedule.refinement
+        self.rule = rule if isinstance(rule, MidpointRefinement) else None  # `sharpen` lowers its spacing
 
 
 def solve_conservative(search: Search, network: Network | None = None) -> None:
@@ -57,16 +56,15 @@ def solve_conservative(search: Search, network: Network | None = None) -> None:
 
 
 def search_neighbourhood(search: Search) -> None:
-    """[M_C^N]. The plan's levels are among its breakpoints, so it can only improve on the plan."""
+    """Solves [M_C^N]. The plan's levels are among its breakpoints, so it can only improve on the plan."""
     baseline, state = search.part(Baseline), search.part(Alternation)
     plan = state.conservative.solution
     if plan is None or plan is state.searched:
         return
     network = search.network.with_hubs(plan.is_open)
     routes = baseline.routes_of(network)
-    fine = even_breakpoints(network, search.options.refinement.neighbourhood_step).adding(
-        plan.levels[:, None]
-    )
+    levels = even_levels(network, search.options.refinement.neighbourhood_step)
+    fine = breakpoints_at(network, levels).adding(dict(enumerate(plan.levels[:, None])))
     solution = baseline.solve(
         lambda: conservative_model(network, routes, fine), start=plan, time_share=PLAN_TIME_SHARE
     )
@@ -84,46 +82,45 @@ def solve_relaxed(search: Search) -> None:
     search.raise_bound(solution.answer.bound)
 
 
-def refine_at_plan(search: Search, shared: bool = True) -> None:
+def refine_at_plan(search: Search) -> None:
     """An infeasible conservative model, with no relaxed model to guide it, is refined everywhere."""
     state = search.part(Alternation)
     side = state.conservative
-    _refine(search, side, shared)
-    is_guided = shared and search.schedule.gap is not None
+    _refine(search, side)
+    is_guided = state.rule is not None and state.rule.is_shared and search.schedule.gap is not None
     if side.is_infeasible and not is_guided and state.halvings < _MOST_HALVINGS:
-        side.breakpoints = side.breakpoints.halved()
         state.halvings += 1
-        search.tightened = True
+        _replace_breakpoints(search, side, side.breakpoints.halved())
 
 
-def refine_at_bound(search: Search, shared: bool = True) -> None:
+def refine_at_bound(search: Search) -> None:
     search.part(Baseline).check_clock()
-    _refine(search, search.part(Alternation).relaxed, shared)
+    _refine(search, search.part(Alternation).relaxed)
 
 
 def sharpen(search: Search) -> None:
     """Keeps the alternation going where a whole vehicle hangs on an error under the first spacing."""
     baseline, state = search.part(Baseline), search.part(Alternation)
-    chooses_spacing = search.options.refinement.min_spacing is None
-    while not search.tightened and chooses_spacing and state.relative_spacing > FINEST_SPACING:
-        state.relative_spacing /= 4
-        _refine(search, state.relaxed, shared=True)
+    while (
+        not search.tightened and state.rule and state.rule.is_relative and state.rule.spacing > FINEST_SPACING
+    ):
+        state.rule = replace(state.rule, spacing=state.rule.spacing / 4)
+        _refine(search, state.relaxed)
     if not search.tightened and baseline.inner_gap:
         baseline.inner_gap = 0.0
         search.tightened = True
 
 
-def _refine(search: Search, side: _Side, shared: bool) -> None:
-    if side.solution is None or not search.network.mode.queue.term.waits:
+def _refine(search: Search, side: _Side) -> None:
+    state = search.part(Alternation)
+    if side.solution is None or state.rule is None or not search.network.queue.waits:
         return
-    state, levels = search.part(Alternation), side.solution.levels
-    spacing = search.options.refinement.min_spacing
-    spacings = (
-        state.relative_spacing * np.maximum(1 - levels, 0.01)
-        if spacing is None
-        else np.full(len(levels), spacing)
-    )
-    refined = side.breakpoints.refined(levels, spacings)
-    search.tightened |= refined.count > side.breakpoints.count
-    for refined_side in (state.conservative, state.relaxed) if shared else (side,):
-        refined_side.breakpoints = refined
+    _replace_breakpoints(search, side, state.rule.refined(side.breakpoints, side.solution.levels))
+    if state.rule.is_shared:
+        state.conservative.breakpoints = state.relaxed.breakpoints = side.breakpoints
+
+
+def _replace_breakpoints(search: Search, side: _Side, finer: Breakpoints) -> None:
+    added, side.breakpoints = finer.count - side.breakpoints.count, finer
+    search.breakpoints_added += added
+    search.tightened |= added > 0

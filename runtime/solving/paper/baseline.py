@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from compiler.models.model import MatrixForm, Model, Values
-from compiler.models.published.formulation import PublishedModel, Start
-from compiler.models.published.variants import repair_model
+from compiler.formulations.model import MatrixForm, Model, Values
+from compiler.formulations.published.formulation import PublishedModel, Start
+from compiler.formulations.published.variants import repair_model
 from compiler.network import Network
-from compiler.plan import Plan
-from compiler.routes import Routes, all_routes
+from compiler.network.plan import Plan
+from compiler.network.routes import Routes, all_routes
 from runtime.solving.backends.task import Answer, Task
 from runtime.solving.checking.figures import saved_hubs
 from runtime.solving.search import Search, Stopped
@@ -32,7 +32,7 @@ class Solution:
 
 
 class Baseline:
-    """The state that all the published methods share."""
+    """It holds the state that all the published methods share."""
 
     def __init__(self, search: Search) -> None:
         self.search = search
@@ -70,7 +70,7 @@ class Baseline:
         return Solution(answer, None if values is None else built.read(values))
 
     def matrix_form(self, model: Model) -> MatrixForm:
-        """Without our branching priorities, which are no part of the solver's defaults."""
+        """Leaves out our branching priorities, which are no part of the solver's defaults."""
         with self.search.phase("cvxpy"):
             form = model.matrix_form()
         return replace(form, priority=np.zeros_like(form.priority))

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Callable
 
-from compiler.models.published.surrogates import Surrogate, coverage_model, median_model
-from compiler.reach import count_routes
+from compiler.formulations.published.surrogates import Surrogate, coverage_model, median_model
+from compiler.network.reach import count_routes
 from compiler.schedules.paper_limits import MAX_ROUTES
 from runtime.solving.backends.task import Task
 from runtime.solving.paper.alternation import solve_conservative

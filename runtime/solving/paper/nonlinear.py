@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from compiler.models.model import MatrixForm
-from compiler.models.published.formulation import PublishedModel
+from compiler.formulations.model import MatrixForm
+from compiler.formulations.published.formulation import PublishedModel
 
 
 def add_queueing_terms(built: PublishedModel, form: MatrixForm, scip: Any, variables: list[Any]) -> None:
@@ -18,7 +18,7 @@ def add_queueing_terms(built: PublishedModel, form: MatrixForm, scip: Any, varia
         return
     for level, waiting in _levels_and_queues(built, form, variables):
         excess = waiting - term.expression(level, {"exp": exp, "log": log, "sqrt": sqrt})
-        scip.addCons(excess == 0 if built.network.drain else excess >= 0)
+        scip.addCons(excess == 0 if built.rulebook.wants_waiting else excess >= 0)
 
 
 def add_cones(built: PublishedModel, form: MatrixForm, scip: Any, variables: list[Any]) -> None:
@@ -36,4 +36,5 @@ def _levels_and_queues(
 ) -> Iterator[tuple[Any, Any]]:
     levels = variables[form.columns(built.operations.hubs.level)]
     waiting = variables[form.columns(built.waiting)]
-    return ((levels[site], waiting[site]) for site in np.flatnonzero(built.network.may_open))
+    stations = np.flatnonzero(built.network.may_open[built.network.site_of])
+    return ((levels[station], waiting[station]) for station in stations)

@@ -1,8 +1,8 @@
 """The steps of the methods that solve each of their models once."""
 
-from compiler.models.published import variants
-from compiler.models.published.breakpoints import even_breakpoints
-from compiler.plan import Plan
+from compiler.formulations.discretisation import breakpoints_at
+from compiler.formulations.published import variants
+from compiler.network.plan import Plan
 from runtime.solving.paper.alternation import solve_relaxed
 from runtime.solving.paper.baseline import Baseline
 from runtime.solving.paper.nonlinear import add_cones, add_queueing_terms
@@ -24,7 +24,7 @@ def solve_static_relaxed(search: Search) -> None:
 
 def solve_conic(search: Search) -> None:
     network, baseline = search.network, search.part(Baseline)
-    routes, breakpoints = baseline.routes, even_breakpoints(network, search.options.refinement.initial_step)
+    routes, breakpoints = baseline.routes, breakpoints_at(network, search.schedule.breakpoints)
     baseline.keep(
         baseline.solve(lambda: variants.conic_model(network, routes, breakpoints), nonlinear=add_cones)
     )
@@ -42,8 +42,8 @@ def solve_first_stage(search: Search) -> None:
 def solve_second_stage(search: Search) -> None:
     baseline, first = search.part(Baseline), search.part(_Stages).first
     if first is not None:
-        step = search.options.refinement.neighbourhood_step
-        baseline.keep(baseline.solve(lambda: variants.second_stage_model(search.network, first, step)))
+        breakpoints = breakpoints_at(search.network, search.schedule.breakpoints)
+        baseline.keep(baseline.solve(lambda: variants.second_stage_model(search.network, first, breakpoints)))
     baseline.end()
 
 

@@ -6,6 +6,7 @@ import pytest
 from pytest import approx
 
 from compiler.network import build_network
+from compiler.schedules import schedule_for
 from compiler.schedules.previews import preview
 from dsl import load_scenario
 from runtime.presentation.terminal.compiled import print_compiled
@@ -31,7 +32,8 @@ def read_by_scip(path):
 
 def check_files(scenario, name, folder, stem):
     """Gives each model's matrix form."""
-    models, _ = preview(build_network(scenario, scenario.modes[name]), scenario.solve)
+    network = build_network(scenario, scenario.modes[name])
+    models, _ = preview(network, schedule_for(network, scenario.solve))
     forms = {model.name: model.matrix_form() for model in models}
     assert set(forms) == {"relaxed", "conservative"}
     for kind, form in forms.items():
@@ -52,6 +54,7 @@ def test_compile_prints_sizes_and_schedule_and_exports_what_it_would_solve(tmp_p
     for form in check_files(load_scenario(TOWN), DRONES, tmp_path, DRONES).values():
         assert f" {len(form.cost):,} " in run.stdout and f" {form.matrix.nnz:,}" in run.stdout
     assert "Each round" in run.stdout and "a gap of 1% is proven" in run.stdout
+    assert "charging, 5 rows: drain × m[i] ≤ L(ρ[i])" in run.stdout and "few_routes = 250" in run.stdout
     assert "open(P7)" in (tmp_path / f"{DRONES}.relaxed.lp").read_text(encoding="ascii")
 
 

@@ -5,8 +5,9 @@ from collections import Counter
 import numpy as np
 import pytest
 
+from compiler.lagrangian.dual import Dual
 from dsl import queueing
-from runtime.solving.auto import ascent, branching, regions, rounds, splitting
+from runtime.solving.auto import ascent, branching, rounds, splitting, tree
 from tests.oracle.exact import optimum
 from tests.oracle.tiny import MEASURES, MODE, QUEUES, with_follower, with_other_demand
 from tests.oracle.trials import judge, judge_without_the_best_plan, known, solved
@@ -42,30 +43,30 @@ def acts(monkeypatch):
 
         monkeypatch.setattr(owner, name, watched)
 
-    watch(ascent.Ascent, "climb", "lagrangian bound", lambda climb, *_: 0 < climb.bound < np.inf)
-    watch(ascent.Ascent, "climb", "lagrangian infeasibility", lambda climb, *_: climb.bound == np.inf)
+    watch(ascent.Ascent, "run", "lagrangian bound", lambda solution, *_: 0 < solution.bound < np.inf)
+    watch(ascent.Ascent, "run", "lagrangian infeasibility", lambda solution, *_: solution.bound == np.inf)
     watch(
         branching,
         "split_on_a_site",
         "branching",
-        lambda _, frontier, region, *__: region not in frontier.regions,
+        lambda _, within, node, *__: node not in within.nodes,
     )
     watch(branching, "split_on_a_level", "level split", lambda did, *_: did)
-    watch(branching, "split_on_the_fleet", "fleet split", lambda did, *_: did)
-    watch(regions.Frontier, "hull", "hand-over", lambda *_: True)
-    watch(rounds, "prune", "pruning", lambda kept_and_pseudo, *_: len(kept_and_pseudo[1]))
+    watch(branching, "split_on_vehicles", "fleet split", lambda did, *_: did)
+    watch(tree.Tree, "hull", "hand-over", lambda *_: True)
+    watch(rounds, "prune", "pruning", lambda kept_and_pseudo, *_: len(kept_and_pseudo[1].kg))
     honest_caps = branching.cap_levels
 
-    def watched_caps(frontier, region, climb):
-        before = region.network.level_cap - region.network.level_floor
-        honest_caps(frontier, region, climb)
+    def watched_caps(within, node, solution):
+        before = node.network.level_cap - node.network.level_floor
+        honest_caps(within, node, solution)
         counts["level caps"] += bool(
-            (region.network.level_cap - region.network.level_floor < before - 1e-9).any()
+            (node.network.level_cap - node.network.level_floor < before - 1e-9).any()
         )
 
     monkeypatch.setattr(branching, "cap_levels", watched_caps)
     cutoffs = []
-    watch(regions.Frontier, "publish", "", lambda _, frontier: cutoffs.append(frontier.search.cutoff))
+    watch(tree.Tree, "publish", "", lambda _, within: cutoffs.append(within.search.cutoff))
     watch(
         splitting,
         "bounds_if_flipped",
@@ -162,7 +163,7 @@ def test_a_kept_network_is_planned_at_its_least_cost(seed, shortcut):
 
 
 def _dear_flips(honest):
-    return lambda network, climb: honest(network, climb) + 0.5 * abs(climb.response.value)
+    return lambda network, evaluation: honest(network, evaluation) + 0.5 * abs(evaluation.value)
 
 
 @pytest.mark.parametrize(
@@ -174,7 +175,7 @@ def _dear_flips(honest):
             lambda honest: lambda term, level: 3 * honest(term, level),
             "none",
         ),
-        (ascent, "most_a_plan_needs", lambda honest: lambda network: honest(network) / 100, "prices"),
+        (Dual, "most_a_plan_needs", lambda honest: lambda dual: honest(dual) / 100, "prices"),
         (splitting, "bounds_if_flipped", _dear_flips, "prices"),
     ],
 )

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from compiler.models.model import Model
+from compiler.formulations.model import Model
 from dsl import InputError, load_scenario
 from runtime import solve
 from runtime.solving.backends import highs, scip

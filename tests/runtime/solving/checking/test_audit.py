@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from compiler.network import build_network
-from compiler.plan import Plan
+from compiler.network.plan import Plan
 from compiler.schedules.auto import auto_schedule
 from dsl import load_scenario
 from runtime.solving.checking.audit import broken_rules
@@ -40,9 +40,8 @@ def town(*settings):
 
 
 def plan(**changes):
-    return Plan(
-        **{key: value if key == "fleet" else np.array(value) for key, value in (SOUND | changes).items()}
-    )
+    given = {"on_duty": [(SOUND | changes)["fleet"]]} | SOUND | changes
+    return Plan(**{key: value if key == "fleet" else np.array(value) for key, value in given.items()})
 
 
 def broken(scenario, least_kg=None, **changes):
@@ -88,6 +87,8 @@ def test_a_sound_plan_passes_and_is_reported_as_the_model_defines():
         ("empty trips", {"empty_from": [0], "empty_to": [2], "empty_trips": [-KG / 12]}),
         ("balance", {"empty_trips": [KG / 12 * 1.0001]}),
         ("fleet", {"fleet": 1}),
+        ("fleet", {"on_duty": [1]}),
+        ("fleet", {"on_duty": [3]}),
         ("charging", {"levels": [0.5, 0, 0.04, 0, 0]}),
         ("parking", {"fleet": 9}),
         ("overflow", {"levels": [0.55, 0, 0.1, 0, 0], "empty_trips": [1.1 * KG / 12]}),  # 0.55⁵ is 0.0503
@@ -105,6 +106,9 @@ def test_a_changed_plan_breaks_its_rule(rule, changes):
         ("market share", "market_share=0.0492"),  # the plan carries 4.918%
         ("hub count", "~hubs.max=1"),
         ("limit noise", "~limits.noise={per: trip, max: 11.98}"),
+        ("limit noise", "~limits.noise={per: trip, each: hub, max: 5.99}"),
+        ("limit noise", "~limits.noise={per: trip, each: hub, max_per_hour: 0.499}"),
+        ("limit noise", "~limits.noise={per: kg, max_per_hour: 5.99}"),
         ("lead time", "~max_lead_time=122.2"),  # 12.1 minutes in the air, after 110.1 of pooling
         ("forced sites", "data.sites=[{id: P1}, {id: P2, status: open}, {id: P4}, {id: P5}, {id: P7}]"),
         ("apron limits", "data.sites=[{id: P1, max_aprons: 3}, {id: P2}, {id: P4}, {id: P5}, {id: P7}]"),

@@ -5,14 +5,14 @@ from functools import cache
 
 import pytest
 
-from compiler.models.published import variants
-from compiler.models.published.breakpoints import even_breakpoints
-from compiler.schedules.paper import PAPER_METHODS, first_models
+from compiler.formulations.published import variants
+from compiler.schedules.paper import PAPER_METHODS
+from compiler.schedules.previews import preview
 from runtime import solve
 from runtime.solving.loop import run_schedule
 from runtime.solving.paper.baseline import Baseline
 from runtime.solving.paper.matheuristic import Promising
-from tests.runtime.solving.paper.towns import DOOR, DRONE, run, search_of, town, village
+from tests.runtime.solving.paper.towns import DOOR, DRONE, even_breakpoints, run, search_of, town, village
 
 PROVING = ("adaptive", "alternating", "global")
 BOUNDING = (*PROVING, "independent", "static")
@@ -161,7 +161,7 @@ def test_a_single_pass_that_a_limit_cuts_short_has_not_finished(method):
 @pytest.mark.parametrize("method", PAPER_METHODS)
 def test_first_models_name_every_row_and_column(method):
     search = search_of(town(method))
-    models = first_models(search.network, search.options)
+    models, _ = preview(search.network, search.schedule)
     assert len(models) == (2 if method in BOUNDING and method != "global" else 1)
     for model in models:
         form = model.matrix_form()

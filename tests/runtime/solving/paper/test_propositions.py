@@ -5,14 +5,15 @@ from functools import cache
 import numpy as np
 import pytest
 
-from compiler.models.published import variants
-from compiler.models.published.breakpoints import Breakpoints, even_breakpoints
-from compiler.models.published.lines import secants, tangents
-from compiler.routes import all_routes
+from compiler.formulations.discretisation import Breakpoints
+from compiler.formulations.published import variants
+from compiler.formulations.published.lines import secants, tangents
+from compiler.network.routes import all_routes
+from compiler.schedules.refinement import MidpointRefinement
 from runtime.solving.backends.task import Task
 from runtime.solving.checking.audit import broken_rules
 from runtime.solving.checking.ledger import Ledger, Setting
-from tests.runtime.solving.paper.towns import DRONE, run, search_of, town, village
+from tests.runtime.solving.paper.towns import DRONE, even_breakpoints, run, search_of, town, village
 
 QUEUES = [
     "M/M/1",
@@ -40,7 +41,7 @@ def solutions(seed, build):
         built = build(network, all_routes(network), breakpoints)
         answer, values = search.solve(built.model, Task())
         found.append((answer.objective, built.read(values), built))
-        breakpoints = breakpoints.adding(random.uniform(0.2, 0.9, (network.size, 2)))
+        breakpoints = breakpoints.adding(dict(enumerate(random.uniform(0.2, 0.9, (network.size, 2)))))
     return found
 
 
@@ -91,10 +92,10 @@ def test_tangents_of_mm1_meet_where_the_paper_says():
     breakpoints = even_breakpoints(network, 0.2)
     lines, left, right = (
         tangents(network, breakpoints),
-        breakpoints.by_site[0][:-1],
-        breakpoints.by_site[0][1:],
+        breakpoints.by_station[0][:-1],
+        breakpoints.by_station[0][1:],
     )
-    assert lines.low[lines.site == 0][1:] == pytest.approx(
+    assert lines.low[lines.station == 0][1:] == pytest.approx(
         (left + right - 2 * left * right) / (2 - left - right)
     )
 
@@ -104,5 +105,7 @@ def test_tangents_of_mm1_meet_where_the_paper_says():
     [(0.7, 0.01, [0.6, 0.7, 0.8]), (0.52, 0.015, [0.52, 0.71]), (0.5, 0.01, [0.25, 0.7]), (0.0, 0.01, [])],
 )
 def test_refinement_adds_the_level_and_midpoints_that_keep_the_spacing(level, spacing, added):
-    refined = Breakpoints((np.array([0, 0.5, 0.9]),)).refined(np.array([level]), np.array([spacing]))
-    assert refined.by_site[0] == pytest.approx(sorted([0, 0.5, 0.9, *added]))
+    refined = MidpointRefinement(spacing, is_relative=False).refined(
+        Breakpoints((np.array([0, 0.5, 0.9]),)), np.array([level])
+    )
+    assert refined.by_station[0] == pytest.approx(sorted([0, 0.5, 0.9, *added]))

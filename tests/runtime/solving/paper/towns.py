@@ -6,6 +6,7 @@ from functools import cache
 
 import numpy as np
 
+from compiler.formulations.discretisation import breakpoints_at, even_levels
 from compiler.network import build_network
 from compiler.schedules import schedule_for
 from dsl import load_scenario
@@ -43,6 +44,10 @@ def town(method, *settings):
 def run(method, *settings, mode=DRONE):
     search = search_of(town(method, *settings), mode)
     return search.result(run_schedule(search))
+
+
+def even_breakpoints(network, step):
+    return breakpoints_at(network, even_levels(network, step))
 
 
 def search_of(scenario, mode=DRONE):

@@ -1,0 +1,105 @@
+"""What all the nodes of a search share: the rules, the multipliers' layout, and the pricing of routes."""
+
+from functools import cached_property
+
+import numpy as np
+
+from compiler.lagrangian.levels import Levels, least_shares
+from compiler.lagrangian.multipliers import Layout, Multipliers, looked_up
+from compiler.network import Network
+from compiler.network.routes import RoutePrices, Routes, least_leg_kg, routes_of_keys, routes_under
+from compiler.rules.quantities import Effect
+from compiler.rules.rulebook import Prices, Rulebook
+from compiler.tuning import AscentSettings
+from dsl.geometry import Legs
+from dsl.measures import Activity
+from dsl.scenario import Floats
+
+
+class Dual:
+    """Nothing here depends on which sites a node has fixed."""
+
+    def __init__(self, rulebook: Rulebook, settings: AscentSettings) -> None:
+        self.rulebook, self.settings = rulebook, settings
+        self.network = network = rulebook.network
+        self.layout = Layout(self.rulebook)
+        self.least_share = least_shares(network)
+        self.levels = Levels(network, self.least_share, settings.chords, settings.tangents)
+        self.share_rows = np.flatnonzero(self.rulebook.gains_from(Activity.KG))
+        a_kg = Effect(Activity.KG, np.arange(0, network.stations, network.size), 1.0)
+        # By row that asks for kg, and by situation: how much a kg helps.
+        self._kg_counts = -self.rulebook.columns([a_kg]).matrix[self.share_rows].toarray()
+
+    @cached_property
+    def narrow_levels(self) -> Levels:
+        """These serve nodes that narrow the levels, where the chords' slack is what is left to remove."""
+        return Levels(self.network, self.least_share, self.settings.narrow_chords, self.settings.tangents)
+
+    def prices(self, vector: Floats) -> Prices:
+        return self.rulebook.prices(vector[self.layout.rules])
+
+    def reward(self, vector: Floats) -> Floats:
+        """Gives what the rules that ask for kg pay for one, in each situation."""
+        return vector[self.share_rows] @ self._kg_counts
+
+    def share_row_maxima(self, by_situation: Floats) -> Floats:
+        """Gives each row that asks for kg the greatest value among the situations that it spans."""
+        return ((self._kg_counts > 0) * by_situation).max(axis=1)
+
+    def route_prices(self, multipliers: Multipliers) -> RoutePrices:
+        """Gives the reduced costs of a kg, less what the lead times of a leg's routes pay for it."""
+        network, prices = self.network, self.prices(multipliers.vector).for_routes
+        timed = multipliers.keys >= self.layout.first_route_key
+        if not timed.any():
+            return prices
+        routes = routes_of_keys(network, multipliers.keys[timed] - self.layout.first_route_key)
+        legs, leg = np.unique(routes.legs(network), return_inverse=True)
+        paid = np.bincount(leg, multipliers.keyed[timed] / least_leg_kg(network, routes)).astype(float)
+        return prices._replace(
+            leg=lambda flows: prices.leg(flows) - looked_up(legs, paid, flows.legs(network))
+        )
+
+    def paying_routes(
+        self, network: Network, multipliers: Multipliers, margin: Floats | float = 0.0
+    ) -> Routes:
+        """Lists every route that could pay at some level, and those within their pair's `margin` of that.
+
+        What this leaves out, such as a route's own ν and η, only adds to its price. So no other route pays,
+        and a bound over this list holds over all routes.
+        """
+        pair_price = multipliers.vector[self.layout.pairs]
+        best_level = np.where(pair_price < 0, self.least_share, self.network.level_cap.max())
+        ceiling = margin - pair_price / np.maximum(network.demand * best_level, 1e-300)
+        rounding = 1e-9 * (np.abs(ceiling) + self.reward(multipliers.vector).max())
+        return routes_under(network, self.route_prices(multipliers), ceiling + rounding)
+
+    def most_a_plan_needs(self) -> float:
+        """If there is any plan, one costs less than this. So a higher bound proves that there is none.
+
+        It carries everything on the dearest legs, and sends each vehicle back empty through every hub.
+        """
+        network, rulebook, kg = self.network, self.rulebook, self.network.situations.offered_kg
+        km, minutes = (table.max() for table in network.trips)
+        loaded = kg / network.mode.pooling
+        empty = network.max_hubs * loaded
+        most = {
+            Activity.KG: kg,
+            Activity.TRUNK_KG_KM: kg * km,
+            Activity.COLLECTION_KG_KM: kg * _longest(network.collection),
+            Activity.DISTRIBUTION_KG_KM: kg * _longest(network.distribution),
+            Activity.LOADED_TRIP: loaded,
+            Activity.LOADED_KM: loaded * km,
+            Activity.LOADED_MINUTE: loaded * minutes,
+            Activity.EMPTY_TRIP: empty,
+            Activity.EMPTY_KM: empty * km,
+            Activity.EMPTY_MINUTE: empty * minutes,
+        }
+        running = sum(rulebook.cost.most(activity) @ amounts for activity, amounts in most.items())
+        moving = (loaded + empty) * minutes / (60 * network.situations.hours)
+        fleet = network.max_hubs * network.queue.value(network.level_cap).max() + moving.max() + 1
+        building = rulebook.hubs.cost.sum() + rulebook.aprons.cost @ network.most_aprons
+        return 1.01 * float(running + fleet * rulebook.vehicles.cost.sum() + building) + 1
+
+
+def _longest(legs: Legs) -> float:
+    return float(legs.km.max(where=np.isfinite(legs.km), initial=0.0))

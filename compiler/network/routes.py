@@ -1,0 +1,177 @@
+"""Lists of routes: all that are allowed, or only those under a price."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from compiler.network.arrays import Network
+from dsl.scenario import Flags, Floats, Indices
+
+_BLOCK_CELLS = 1_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Flows:
+    """Each flow goes over a trunk leg, from the site `first` to the site `last`, in one situation."""
+
+    first: Indices
+    last: Indices
+    sender: Indices  # the station of `first`
+
+    def __len__(self) -> int:
+        return len(self.first)
+
+    @property
+    def receiver(self) -> Indices:
+        return self.sender - self.first + self.last
+
+    def legs(self, network: Network) -> Indices:
+        """Numbers each flow's trunk leg, apart from the same leg in any other situation."""
+        return self.sender * network.size + self.last
+
+
+@dataclass(frozen=True, eq=False)
+class Routes(Flows):
+    pair: Indices
+
+    def take(self, which: Indices | Flags) -> "Routes":
+        return Routes(self.first[which], self.last[which], self.sender[which], self.pair[which])
+
+
+class RoutePrices(NamedTuple):
+    """A kg on a route costs its two access legs at these rates, plus the price of its trunk leg."""
+
+    collection: Floats  # a km, by situation
+    distribution: Floats
+    leg: Callable[[Flows], Floats]  # it takes arrays that broadcast against each other
+
+
+def flows_from(network: Network, sender: Indices, last: Indices) -> Flows:
+    return Flows(sender % network.size, last, sender)
+
+
+def make_routes(network: Network, pair: Indices, first: Indices, last: Indices) -> Routes:
+    return Routes(first, last, network.situation_of_pair(pair) * network.size + first, pair)
+
+
+def route_keys(network: Network, routes: Routes) -> Indices:
+    """Numbers the routes, so that they sort by pair, first hub and last hub."""
+    return (routes.pair * network.size + routes.first) * network.size + routes.last
+
+
+def routes_of_keys(network: Network, keys: Indices) -> Routes:
+    size = network.size
+    return make_routes(network, keys // size**2, keys // size % size, keys % size)
+
+
+def all_routes(network: Network) -> Routes:
+    """Lists every allowed route over the sites that may open. Check `count_routes` first."""
+    free = np.zeros(len(network.situations))
+    prices = RoutePrices(free, free, lambda flows: np.zeros(1))
+    return routes_under(network, prices, np.full(len(network.demand), np.inf))
+
+
+def routes_under(network: Network, prices: RoutePrices, ceiling: Floats) -> Routes:
+    """Lists the allowed routes whose price is under their pair's ceiling, in the order of their keys.
+
+    The cheapest way on from each first hub is found once for each destination, so only first hubs that can
+    meet the ceiling are expanded.
+    """
+    if network.mode.door_to_door:
+        routes = _direct_routes(network)
+        return _in_time(network, routes.take(prices.leg(routes) < ceiling[routes.pair]))
+
+    sites, found = np.flatnonzero(network.may_open), [np.zeros((3, 0), dtype=np.intp)]
+    for pairs, start, trunk, end, onward in _stages(network, prices):
+        rows, firsts = np.nonzero(start + onward < ceiling[pairs, None])
+        for part in _blocks(np.arange(len(rows)), len(sites)):
+            row, first = rows[part], firsts[part]
+            left = ceiling[pairs[row]] - start[row, first]
+            which, last = np.nonzero(trunk[first] + end[row] < left[:, None])
+            found.append(np.stack([pairs[row[which]], sites[first[which]], sites[last]]))
+    return _in_time(network, make_routes(network, *np.concatenate(found, axis=1)))
+
+
+def cheapest_by_pair(network: Network, prices: RoutePrices) -> Floats:
+    """Gives the least price of any route of each pair, which is infinite for a pair that has none."""
+    cheapest = np.full(len(network.demand), np.inf)
+    if network.mode.door_to_door:
+        routes = _direct_routes(network)
+        cheapest[routes.pair] = prices.leg(routes)
+    else:
+        for pairs, start, _, _, onward in _stages(network, prices):
+            cheapest[pairs] = (start + onward).min(axis=1, initial=np.inf)
+    return cheapest
+
+
+def _direct_routes(network: Network) -> Routes:
+    pairs = network.pairs_to_serve
+    routes = make_routes(network, pairs, network.origin[pairs], network.destination[pairs])
+    return routes.take(network.loaded_allowed[routes.first, routes.last])
+
+
+class _Stages(NamedTuple):
+    """These are the prices of a kg for a block of pairs, with a column for each site that may open."""
+
+    pairs: Indices
+    collection: Floats  # a row for each pair
+    trunk: Floats  # a row for each site
+    distribution: Floats
+    onward: Floats  # the cheapest trunk and distribution legs from a first hub
+
+
+def _stages(network: Network, prices: RoutePrices) -> Iterator[_Stages]:
+    sites, served = np.flatnonzero(network.may_open), network.pairs_to_serve
+    allowed = network.loaded_allowed[np.ix_(sites, sites)]
+    for situation in range(len(network.situations)):
+        pairs = served[network.situation_of_pair(served) == situation]
+        legs = flows_from(network, situation * network.size + sites[:, None], sites)
+        trunk = np.where(allowed, prices.leg(legs), np.inf)
+        collection = access_cost(network.collection.km[:, sites], prices.collection[situation])
+        destinations, row = np.unique(network.destination[pairs], return_inverse=True)
+        distribution = access_cost(
+            network.distribution.km[np.ix_(sites, destinations)].T, prices.distribution[situation]
+        )
+        onward = np.full_like(distribution, np.inf)
+        for column in range(len(sites)):
+            np.minimum(onward, distribution[:, column, None] + trunk[:, column], out=onward)
+        for block in _blocks(np.arange(len(pairs)), len(sites)):
+            start = collection[network.origin[pairs[block]]]
+            yield _Stages(pairs[block], start, trunk, distribution[row[block]], onward[row[block]])
+
+
+def access_cost(km: Floats, rate: float) -> Floats:
+    """Gives the cost of a kg, which stays infinite on forbidden legs even at a rate of 0."""
+    allowed = np.isfinite(km)
+    return np.where(allowed, rate * np.where(allowed, km, 0.0), np.inf)
+
+
+def least_leg_kg(network: Network, routes: Routes) -> Floats:
+    """Gives the kg that each route's trunk leg needs to meet `max_lead_time`; infinite if none will do."""
+    mode = network.mode
+    if mode.max_lead_time is None:
+        return np.zeros(len(routes))
+    spare = mode.max_lead_time - (
+        network.collection.minutes[network.origin[routes.pair], routes.first]
+        + network.trunk.minutes[routes.first, routes.last]
+        + network.distribution.minutes[routes.last, network.destination[routes.pair]]
+    )
+    waiting_kg = max(0.0, mode.pooling - 1) / (2 if network.scenario.pooling_wait == "mean_parcel" else 1)
+    minutes = 60 * network.situations.hours[network.situation_of_pair(routes.pair)]
+    needed = (routes.first != routes.last) * waiting_kg * minutes / np.maximum(spare, 1e-12)
+    return np.where(spare >= -1e-9, needed, np.inf)
+
+
+def _in_time(network: Network, routes: Routes) -> Routes:
+    if network.mode.max_lead_time is None:
+        return routes
+    offered = network.demand if network.mode.door_to_door else network.by_pair(network.situations.offered_kg)
+    most_kg = offered[routes.pair] * network.level_cap[routes.sender]
+    return routes.take(least_leg_kg(network, routes) <= most_kg * (1 + 1e-9))
+
+
+def _blocks(items: Indices, width: int) -> Iterator[Indices]:
+    step = max(1, _BLOCK_CELLS // max(width, 1))
+    return (items[start : start + step] for start in range(0, len(items), step))

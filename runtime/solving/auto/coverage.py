@@ -1,0 +1,24 @@
+"""Where few sets of hubs can carry the share at all, multipliers find them slowly. This asks for one."""
+
+import math
+
+from compiler.formulations.coverage import coverage_model
+from runtime.solving.auto.hub_search import HubSearch
+from runtime.solving.auto.tree import Tree
+from runtime.solving.backends.task import Task
+from runtime.solving.search import Search
+
+
+def cover_the_share(search: Search) -> None:
+    """If there is no plan yet, plans on hubs that reach far enough, or proves that none do."""
+    root = search.part(Tree).nodes[0]
+    if search.best is not None or root.network.is_decided:
+        return
+    with search.phase("cvxpy"):
+        coverage = coverage_model(root.network, search.network.scenario.market_share)
+    coverage.model.add_cost(search.network.demand.sum() * (1 - coverage.share[0]))
+    answer, values = search.solve(coverage.model, Task(first_solution=True))
+    if answer.bound == math.inf:
+        search.raise_bound(math.inf)
+    elif values is not None:
+        search.part(HubSearch).explore(values[coverage.is_open], root.network, root.multipliers)

@@ -1,0 +1,114 @@
+"""The Lagrangian function is a lower bound at any allowed multipliers, not just those of an ascent."""
+
+from functools import cache
+
+import numpy as np
+import pytest
+from pytest import approx
+
+from compiler.lagrangian.balance import enforce_balance
+from compiler.lagrangian.dual import Dual
+from compiler.lagrangian.function import LagrangianFunction
+from compiler.lagrangian.multipliers import Multipliers
+from compiler.network.routes import all_routes
+from compiler.rules.rulebook import Rulebook
+from compiler.schedules.auto import auto_schedule
+from compiler.tuning import AscentSettings
+from runtime.solving.auto.ascent import Ascent
+from runtime.solving.auto.splitting import bounds_if_flipped
+from runtime.solving.search import Search
+from tests.compiler.nodes import nodes_with_a_plan, optimum_within, whole_of
+from tests.oracle.trials import not_above
+
+SEEDS = range(24)
+
+
+@cache
+def ascended(network, target):
+    whole, options = whole_of(network), network.scenario.solve
+    return Ascent(Search(whole, auto_schedule(whole, options), options)).run(network, None, target, 0.05)
+
+
+def random_multipliers(function, around, dice):
+    """Allowed ones: from a hair off the best, where an error would show, to far from them."""
+    vector, spread = around.over(function.keys).vector, dice.choice([0.001, 0.02, 0.3, 1.5])
+    dual, size = function.dual, len(vector)
+    usual = np.full(size, 1 + dual.reward(vector).max())
+    usual[dual.layout.pairs.start :] *= 30
+    jolt = dice.normal(0, spread * usual) * (dice.random(size) < 0.3)
+    vector = np.maximum(vector * dice.lognormal(0, spread, size) + jolt, function.floor())
+    function.vehicles.substitute(vector)
+    enforce_balance(dual, function.network, vector)
+    return Multipliers(vector, function.keys)
+
+
+def check_random_multipliers(seeds, draws=15, following=False):
+    """Gives how near each node's highest value came to its optimum."""
+    nearness = []
+    for seed in seeds:
+        dice = np.random.default_rng(seed)
+        for network, best in nodes_with_a_plan(seed, following):
+            dual = Dual(Rulebook(whole_of(network)), AscentSettings())
+            solved = ascended(network, 1.1 * best.upper + 1)
+            everything, values = LagrangianFunction(dual, network, all_routes(network)), [solved.bound]
+            for _ in range(draws):
+                multipliers = random_multipliers(everything, solved.multipliers, dice)
+                listed = LagrangianFunction(dual, network, dual.paying_routes(network, multipliers))
+                kept = multipliers.over(listed.keys)
+                values += [everything.evaluate(multipliers.vector).value, listed.evaluate(kept.vector).value]
+                unlisted_too = everything.evaluate(kept.over(everything.keys).vector).value
+                assert values[-1] == approx(unlisted_too, abs=1e-6), f"a paying route is missed: seed {seed}"
+            assert not_above(max(values), best.upper), f"invalid bound: seed {seed}"
+            assert network.level_range is not None or best.upper < dual.most_a_plan_needs()
+            nearness.append(max(values[1:]) / max(best.upper, 1e-9))
+    return nearness
+
+
+@pytest.mark.parametrize("following", [False, True])
+def test_no_allowed_multipliers_give_a_value_above_the_optimum(following):
+    assert sum(near > 0.9 for near in check_random_multipliers(SEEDS, following=following)) >= 5
+
+
+def test_a_queue_that_is_overstated_is_caught(monkeypatch):
+    honest = Dual.__init__
+
+    def overstated(dual, *arguments):
+        honest(dual, *arguments)
+        dual.levels.basis[-2] *= 1.3
+
+    check_random_multipliers(SEEDS, draws=1)  # so that no ascent is cached with the fault in it
+    monkeypatch.setattr(Dual, "__init__", overstated)
+    with pytest.raises(AssertionError, match="invalid bound"):
+        check_random_multipliers(SEEDS)
+
+
+def test_a_list_that_misses_paying_routes_is_caught(monkeypatch):
+    honest = Dual.paying_routes
+    check_random_multipliers(SEEDS, draws=1)
+    monkeypatch.setattr(Dual, "paying_routes", lambda *arguments: honest(*arguments, margin=-0.5))
+    with pytest.raises(AssertionError, match="a paying route is missed"):
+        check_random_multipliers(SEEDS)
+
+
+def test_a_flipped_sites_bound_is_the_lagrangian_value_with_that_site_forced():
+    raised = 0
+    for seed in SEEDS:
+        for network, best in nodes_with_a_plan(seed, False):
+            if network.is_decided or network.must_open.sum() >= network.max_hubs:
+                continue
+            evaluation = ascended(network, 1.1 * best.upper + 1).evaluation
+            values, is_open = evaluation.sites.site_values, evaluation.sites.is_open
+            flipped, constant = (
+                bounds_if_flipped(network, evaluation),
+                evaluation.value - values[is_open].sum(),
+            )
+            for site in np.flatnonzero(network.is_free):
+                must_open, may_open = network.must_open.copy(), network.may_open.copy()
+                must_open[site] = may_open[site] = not is_open[site]
+                others = sorted(np.minimum(values[may_open & ~must_open], 0))
+                spare = others[: network.max_hubs - must_open.sum()]
+                assert flipped[site] == approx(constant + values[must_open].sum() + sum(spare), abs=1e-6)
+                if flipped[site] > best.upper:
+                    raised += 1
+                    assert not_above(flipped[site], optimum_within(network.within(must_open, may_open)).upper)
+    assert raised >= 5
