@@ -51,8 +51,9 @@ def _keys(block: Schema, path: list[str], sections: Collection[str]) -> Iterator
 
 
 def _meaning(rule: Schema) -> str:
-    choices = f" One of {_quoted(rule['enum'])}." if "enum" in rule else ""
-    return rule["description"] + choices
+    choices = rule.get("enum", ())
+    lead = "One of" if len(choices) > 1 else "Write"
+    return rule["description"] + (f" {lead} {_quoted(choices)}." if choices else "")
 
 
 def _default(rule: Schema) -> str:

@@ -1,8 +1,11 @@
 """Warns of scenarios that are valid, but whose answer would mislead or cannot exist."""
 
+import numpy as np
+
 from dsl.data.selection import pair_km
+from dsl.fallback import fallback_legs, fallback_rates
 from dsl.findings import counted, shown
-from dsl.scenario import Scenario
+from dsl.scenario import Flags, Scenario
 from dsl.spec.document import Spec
 
 SHORT_PAIR_KM = 2.0
@@ -26,6 +29,34 @@ def advise(scenario: Scenario, spec: Spec) -> None:
                 f"{counted(int(cramped.sum()), 'site')}, such as {shown(sites.ids[int(cramped.argmax())])}, "
                 "which cannot open. Add a smaller size to use them.",
             )
+
+
+def check_fallback(scenario: Scenario, spec: Spec) -> None:
+    """Raises where it cannot take a pair, since every plan may leave that pair to it."""
+    assert scenario.fallback
+    path, vehicle, km = ("fallback", "vehicle"), scenario.fallback.vehicle, fallback_legs(scenario).km
+    if np.isinf(km).any():
+        spec.refuse(
+            path,
+            f"is {shown(vehicle.name)}, which has no way to go for "
+            f"{_some_pairs(scenario, np.isinf(km))}. The "
+            "fallback must take every pair: give those legs a km in its distances, or name another vehicle.",
+        )
+        raise spec.findings.as_error()
+    if (far := km > vehicle.range).any():
+        spec.warn(
+            path,
+            f"is {shown(vehicle.name)}, whose range is too short for {_some_pairs(scenario, far)}. The "
+            "fallback takes them all the same, at its usual rates.",
+        )
+    if not any(rates.any() for rates in fallback_rates(scenario).values()):
+        spec.warn(("fallback", "costs"), "come to 0, so no network can save anything. Give a rate above 0.")
+
+
+def _some_pairs(scenario: Scenario, pairs: Flags) -> str:
+    ids, demand, first = scenario.points.ids, scenario.demand, pairs.argmax()
+    example = f"{shown(ids[demand.origin[first]])} to {shown(ids[demand.destination[first]])}"
+    return f"{counted(int(pairs.sum()), 'pair')}, such as {example}"
 
 
 def _short_pairs(scenario: Scenario, spec: Spec) -> None:

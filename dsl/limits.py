@@ -8,6 +8,7 @@ YAML_VALUES = 1_000_000  # with every alias expanded
 EXTENDED_SPECS = 50
 FORMULA_LENGTH = 500
 FORMULA_DEPTH = 60
+SITUATIONS = 24  # periods times forecasts; each is a copy of the routing problem
 
 TABLE_BYTES = 500 * MEGABYTE  # for a workbook, once unpacked
 GEOJSON_BYTES = 50 * MEGABYTE

@@ -5,7 +5,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from dsl.advice import advise
+from dsl.advice import advise, check_fallback
+from dsl.capital import with_daily_rates
 from dsl.data.reading import read_data
 from dsl.scenario import Scenario
 from dsl.schema import SCENARIO, VEHICLES
@@ -39,7 +40,9 @@ def build_scenario(spec: Spec, default_name: str) -> Scenario:
         vehicle["distances"] = data.distances.get(name, {})
     for mode in values["modes"].values():
         mode.setdefault("pooling", spec.get("pooling"))
-    return SCENARIO.build(
+    for name, demand in data.forecasts.items():
+        values["forecasts"][name]["demand"] = demand
+    scenario = SCENARIO.build(
         values,
         VEHICLES.build(values["vehicles"], {}),
         name=default_name,
@@ -47,4 +50,9 @@ def build_scenario(spec: Spec, default_name: str) -> Scenario:
         sites=data.sites,
         demand=data.demand,
         synthetic=spec.get("data", "synthetic"),
+        market_share=0.0,
+        before_selection=data.before_selection,
     )
+    if scenario.fallback:
+        check_fallback(scenario, spec)
+    return with_daily_rates(scenario)

@@ -16,7 +16,9 @@ import numpy as np
 from dsl.arrays import Floats
 from dsl.formula import Formula
 from dsl.formula.tree import Functions
-from dsl.keys.kinds import block, choice, fraction, number, text, whole
+from dsl.keys.kinds import block, choice, flag, fraction, number, text, whole
+
+_FITTED = "fitted"
 
 
 class Term(ABC):
@@ -173,6 +175,7 @@ QUEUE_MODELS: dict[str, QueueModel] = {
     "M/G/1": QueueModel(_poisson_arrivals, takes=("scv",)),
     "M/M/c": QueueModel(_poisson_arrivals, takes=("servers",)),
     "M/G/c": QueueModel(_poisson_arrivals, takes=("servers", "scv")),
+    "G/G/1": QueueModel(lambda queue: SingleServer(queue.variability), takes=("variability",)),
     "formula": QueueModel(lambda queue: UsersFormula(queue.formula or Formula("0")), takes=("formula",)),
     "none": QueueModel(lambda queue: NoQueue(), defaults={"max_level": 1.0}),
 }
@@ -201,6 +204,34 @@ class Queue:
         ),
     ] = None
     max_level: Annotated[float, fraction("The highest service level.", minimum=1e-6, maximum=1)] = 0.99
+    variability: Annotated[
+        float,
+        number(
+            "The `v` of `ρ + v ρ² / (1 − ρ)`, where 1 is M/M/1. The word `fitted` is short for "
+            "`fitted: true`.",
+            minimum=1e-6,
+            maximum=1e6,
+            words=[_FITTED],
+            stored_if=_if_taken("variability"),
+        ),
+    ] = 1.0
+    fitted: Annotated[
+        bool,
+        flag(
+            "For G/G/1: fit `variability` and `charging_margin` to the simulation. The result keeps "
+            "the numbers.",
+            stored_if=lambda queue: queue.fitted,
+        ),
+    ] = False
+    charging_margin: Annotated[
+        float,
+        fraction(
+            "Multiplies `drain_to_charge` in planning, to allow for charging that is uneven.",
+            minimum=1e-6,
+            maximum=1e6,
+            stored_if=lambda queue: queue.charging_margin != 1,
+        ),
+    ] = 1.0
 
     @property
     def term(self) -> Term:
@@ -213,11 +244,14 @@ class Queue:
 
 
 def model_named(keys: Mapping[str, Any]) -> str:
-    """A formula needs no `model` beside it."""
-    return keys.get("model", "formula" if "formula" in keys else Queue.model)
+    """A formula or a variability needs no `model` beside it."""
+    implied = "formula" if "formula" in keys else "G/G/1" if keys.keys() & {"variability", _FITTED} else None
+    return keys.get("model", implied or Queue.model)
 
 
 def _with_defaults(**keys: Any) -> Queue:
+    if keys.get("variability") == _FITTED:
+        keys |= {"variability": Queue.variability, "fitted": True}
     model = model_named(keys)
     return Queue(**{"model": model, **QUEUE_MODELS[model].defaults, **keys})
 
@@ -227,4 +261,5 @@ QUEUE = block(
     Queue,
     make=_with_defaults,
     short_for="model",
+    absent="`M/M/1`",
 )

@@ -5,8 +5,9 @@ Most keys are declared on the fields of `Scenario` and its parts. Those here are
 
 from dsl.keys import Schema, keys_of
 from dsl.keys.kinds import TINY, block, flag, fraction, key, named, number, path, quantity, table, whole
-from dsl.scenario import Mode, Scenario, Vehicle
+from dsl.scenario import DemandTotals, Mode, Scenario, Vehicle
 
+BEFORE_SELECTION = block("Written by a result: what its demand was selected from.", DemandTotals)
 _DATA = {
     "points": table(
         "Where parcels start and end: `id`, `lon`, `lat` or planar `x`, `y` in km, optional `name`."
@@ -16,7 +17,11 @@ _DATA = {
         "`closed`), `max_aprons`, and the columns that costs and limits name.",
         absent="every point",
     ),
-    "demand": table("`origin`, `destination`, `kg_per_day`, or a square matrix. Repeated pairs add up."),
+    "demand": table(
+        "`origin`, `destination`, `kg_per_day`, optional `period` and the columns that the fallback "
+        "names; or a "
+        "square matrix. Repeated pairs add up."
+    ),
     "orders": table(
         "A raw log: `origin_lon`, `origin_lat`, `destination_lon`, `destination_lat`, optional `kg` (1) and "
         "`time`.",
@@ -43,6 +48,7 @@ _DATA = {
             "seed": whole("Seeds NumPy's PCG64.", minimum=0, default=0),
         },
     ),
+    "before_selection": BEFORE_SELECTION,
 }
 VEHICLES = named(
     "Vehicles, by name.", block("A vehicle.", Vehicle), knows_name=True, required=True, minProperties=1
@@ -80,7 +86,8 @@ def spec_schema() -> Schema:
         "title": "vertiplan spec",
         **_optional(outline),
         "if": {"required": ["extends"]},
-        "else": _requirements(outline),
+        "else": _requirements(outline)
+        | {"anyOf": [{"required": [key]} for key in ("market_share", "fallback")]},
     }
 
 

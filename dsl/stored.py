@@ -4,29 +4,38 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
 from dsl.errors import InputError
 from dsl.findings import Findings, shown
 from dsl.load import build_scenario
-from dsl.scenario import Places, Scenario, Sites
-from dsl.schema import SCENARIO, VEHICLES
+from dsl.scenario import Demand, Places, Scenario, Sites
+from dsl.schema import BEFORE_SELECTION, SCENARIO, VEHICLES
 from dsl.spec.document import Spec
 
 
 def scenario_to_dict(scenario: Scenario) -> dict[str, Any]:
     """A valid spec with the selected data inline, and nothing left to select or convert."""
-    modes = scenario.modes.values()
-    vehicles = [mode.vehicle for mode in modes] + [mode.access.vehicle for mode in modes if mode.access]
-    return {
+    vehicles = scenario.vehicles
+    stored = {
         "version": 1,
         **SCENARIO.store(scenario),
-        "vehicles": VEHICLES.store({vehicle.name: vehicle for vehicle in vehicles}),
+        "vehicles": VEHICLES.store(vehicles),
         "data": {
             "synthetic": scenario.synthetic,
             "points": _places(scenario.points),
             "sites": _sites(scenario.sites),
-            "demand": _demand(scenario),
+            "demand": _demand(scenario, scenario.demand),
         },
     }
+    if scenario.before_selection:
+        stored["data"]["before_selection"] = BEFORE_SELECTION.store(scenario.before_selection)
+    for name, forecast in scenario.forecasts.items():
+        if forecast.demand:
+            stored["forecasts"][name]["demand"] = _demand(scenario, forecast.demand)
+        if forecast.grounded:  # a vehicle that nothing uses is not stored
+            stored["forecasts"][name]["grounded"] = [each for each in forecast.grounded if each in vehicles]
+    return stored
 
 
 def scenario_from_dict(stored: Mapping[str, Any]) -> Scenario:
@@ -56,7 +65,18 @@ def _sites(sites: Sites) -> list[dict[str, Any]]:
     return rows
 
 
-def _demand(scenario: Scenario) -> list[dict[str, Any]]:
-    ids, demand = scenario.points.ids, scenario.demand
-    pairs = zip(demand.origin.tolist(), demand.destination.tolist(), demand.kg_per_day.tolist(), strict=True)
-    return [{"origin": ids[start], "destination": ids[end], "kg_per_day": kg} for start, end, kg in pairs]
+def _demand(scenario: Scenario, demand: Demand) -> list[dict[str, Any]]:
+    ids = np.array(scenario.points.ids, dtype=object)
+    columns = {"origin": ids[demand.origin], "destination": ids[demand.destination], **demand.columns}
+    if demand.kg_by_period is None:
+        return _rows(columns | {"kg_per_day": demand.kg_per_day})
+    return [
+        row | {"period": period}
+        for period, kg in zip(scenario.periods, demand.kg_by_period, strict=True)
+        for row in _rows(columns | {"kg_per_day": kg})
+    ]
+
+
+def _rows(columns: Mapping[str, np.ndarray]) -> list[dict[str, Any]]:
+    cells = zip(*(column.tolist() for column in columns.values()), strict=True)
+    return [dict(zip(columns, row, strict=True)) for row in cells]

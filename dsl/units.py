@@ -17,6 +17,7 @@ QUANTITY_PATTERN = rf"^\s*({_NUMBER})\s*({_UNIT})?\s*$"
 _LENGTH = {"km": 1_000_000, "m": 1_000, "mi": 1_609_344, "nmi": 1_852_000}
 _MASS = {"kg": 10**8, "kgs": 10**8, "g": 10**5, "t": 10**11, "lb": 45_359_237, "lbs": 45_359_237}
 _TIME = {"s": 1, "sec": 1, "secs": 1, "min": 60, "mins": 60, "h": 3600, "hr": 3600, "hrs": 3600}
+_LIFE = {"year": 4380, "years": 4380, "yr": 4380, "y": 4380, "month": 365, "months": 365, "days": 12}
 _SPEED = {"km/h": 10**6, "kph": 10**6, "kmh": 10**6, "kmph": 10**6, "m/s": 3_600_000, "mph": 1_609_344}
 _EVERYDAY = {
     "km": _LENGTH,
@@ -24,6 +25,7 @@ _EVERYDAY = {
     "min": _TIME,
     "s": _TIME,
     "h": _TIME,
+    "year": _LIFE,
     "km/h": _SPEED,
     FRACTION: {FRACTION: 100, "%": 1, "percent": 1},
 }
@@ -33,6 +35,7 @@ _EXAMPLES = {
     "min": ("a length of time", "90 min, 45 s or 1.5 h"),
     "s": ("a length of time", "120 s or 5 min"),
     "h": ("a length of time", "12 h or 510 min"),
+    "year": ("a life on the calendar", "5 years or 18 months"),
     "km/h": ("a speed", "24 km/h, 15 m/s or 30 mph"),
     FRACTION: ("a fraction", "0.2 or 20%"),
 }
@@ -54,7 +57,7 @@ def read_quantity(text: str, unit: str) -> float:
         return number * (sizes[given.lower()] // common) / (sizes[unit] // common)
     if given.lower() in _AMBIGUOUS:
         raise InputError(f"has a unit with more than one meaning. Write {_AMBIGUOUS[given.lower()]}.")
-    if unit == FRACTION or (factor := _factor(given, unit)) is None:
+    if unit in (FRACTION, "year") or (factor := _factor(given, unit)) is None:
         raise refusal
     return number * factor
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dsl.data.days import count_days
-from dsl.data.demand import summed
+from dsl.data.pairs import summed
 from dsl.data.plausibility import Region, at_null_island, located, on_earth, refuse_whole_columns
 from dsl.errors import InputError
 from dsl.findings import Findings, counted, shown

@@ -1,16 +1,17 @@
 """Reads every table that a spec names. One table's faults do not hide another's."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from dsl.data.demand import read_demand
 from dsl.data.distances import Distances, read_distances
 from dsl.data.ids import Ids
+from dsl.data.pair_details import PairDetails, joined, pair_details
 from dsl.data.places import SITE_COLUMNS, Candidates, Points, every_point, read_points, read_sites
 from dsl.data.selection import select
 from dsl.findings import counted, shown
-from dsl.scenario import Demand, Places, Sites
+from dsl.scenario import Demand, DemandTotals, Places, Sites
 from dsl.spec.document import Spec
 from dsl.spec.terms import site_columns
 from dsl.tables.columns import column_key
@@ -23,12 +24,18 @@ class Data:
     sites: Sites
     demand: Demand
     distances: dict[str, Distances]  # by vehicle, between the places that were kept
+    forecasts: dict[str, Demand]  # their own tables, over the pairs of `demand`
+    before_selection: DemandTotals | None
 
 
 def read_data(spec: Spec) -> Data:
     """Raises every error found so far, the spec's own included."""
     _check_tables_given(spec)
-    points, demand = _from_orders(spec) if "orders" in spec.values.get("data", {}) else _from_tables(spec)
+    details = pair_details(spec)
+    points, demand = (
+        _from_orders(spec) if "orders" in spec.values.get("data", {}) else _from_tables(spec, details)
+    )
+    own = _own_demand(spec, points, replace(details, needs_rates=False))
     candidates = _candidates(spec, points)
     places = [points.places, candidates.sites] if points and candidates else []
     distances: dict[str, Distances] = {}
@@ -40,12 +47,12 @@ def read_data(spec: Spec) -> Data:
         spec.refuse(("data",), "has no pair with positive demand. Give at least one.")
     if spec.findings.errors or points is None or candidates is None or demand is None:
         raise spec.findings.as_error()
-    sites, demand = select(spec, points.places, candidates, demand)
+    sites, (demand, *selected), totals = select(spec, points.places, candidates, joined(spec, demand, own))
     spec.findings.raise_errors()
     kept = {*points.places.ids, *sites.ids}
     for name, legs in distances.items():
         distances[name] = {ends: leg for ends, leg in legs.items() if kept.issuperset(ends)}
-    return Data(points.places, sites, demand, distances)
+    return Data(points.places, sites, demand, distances, dict(zip(own, selected, strict=True)), totals)
 
 
 def _check_tables_given(spec: Spec) -> None:
@@ -83,15 +90,24 @@ def _source(spec: Spec, *path: str) -> Source | None:
     return FileSource(Path(table["file"]), spec.place(*path), **options)
 
 
-def _from_tables(spec: Spec) -> tuple[Points | None, Demand | None]:
+def _from_tables(spec: Spec, details: PairDetails) -> tuple[Points | None, Demand | None]:
     points = demand = None
     if source := _source(spec, "data", "points"):
         with spec.findings.gathering():
             points = read_points(source, spec.findings, check=spec.root is not None)
     if source := _source(spec, "data", "demand"):
         with spec.findings.gathering():
-            demand = read_demand(source, points.ids if points else None, spec.findings)
+            demand = read_demand(source, points.ids if points else None, spec.findings, details)
     return points, demand
+
+
+def _own_demand(spec: Spec, points: Points | None, details: PairDetails) -> dict[str, Demand]:
+    own = {}
+    for name in spec.values.get("forecasts", {}):
+        if source := _source(spec, "forecasts", name, "demand"):
+            with spec.findings.gathering():
+                own[name] = read_demand(source, points.ids if points else None, spec.findings, details)
+    return {name: demand for name, demand in own.items() if demand is not None}
 
 
 def _from_orders(spec: Spec) -> tuple[Points | None, Demand | None]:

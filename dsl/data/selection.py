@@ -5,37 +5,55 @@ import numpy as np
 from dsl.data.places import Candidates
 from dsl.findings import counted
 from dsl.geometry import straight_km
-from dsl.scenario import Demand, Flags, Floats, Indices, Places, Sites
+from dsl.scenario import Demand, DemandTotals, Flags, Floats, Indices, Places, Sites
 from dsl.spec.document import Spec
 
 _NEIGHBOURS = 8
 
 
-def select(spec: Spec, points: Places, candidates: Candidates, demand: Demand) -> tuple[Sites, Demand]:
-    data, steps = spec.values["data"], spec.findings.steps
+def select(
+    spec: Spec, points: Places, candidates: Candidates, tables: list[Demand]
+) -> tuple[Sites, list[Demand], DemandTotals | None]:
+    """`tables` are `data.demand` and the forecasts' own, over the same pairs. All keep the same ones."""
+    data, steps, everything = spec.values["data"], spec.findings.steps, tables[0].kg_per_day
+    # A pair counts with the most that any table gives it, so that what one forecast adds is not lost.
+    demand = Demand(
+        tables[0].origin, tables[0].destination, np.max([each.kg_per_day for each in tables], axis=0)
+    )
+    kept = np.arange(len(demand))
     for key, unit in (("min_demand", "kg a day"), ("min_distance", "km")):
-        if key in data and len(demand):
-            size = demand.kg_per_day if key == "min_demand" else pair_km(points, demand)
+        if key in data and len(kept):
+            size = (demand.kg_per_day if key == "min_demand" else pair_km(points, demand))[kept]
             # The margin keeps a pair that is exactly at the threshold, whatever rounding did to its sum.
-            demand = _keep_pairs(demand, size >= data[key] * (1 - 1e-12), key, steps)
-            if not len(demand):
+            kept = _keep_pairs(demand, kept, size >= data[key] * (1 - 1e-12), key, steps)
+            if not len(kept):
                 spec.refuse(
                     ("data", key),
                     f"is {data[key]:g} {unit}, which drops every pair. The most is {size.max():,.4g}.",
                 )
     if (scale := spec.get("data", "demand_scale")) != 1:
-        demand = Demand(demand.origin, demand.destination, demand.kg_per_day * scale)
+        demand = demand.scaled(scale)
         steps.append(f"demand_scale: multiplied demand by {scale:g}")
-    sites = _select_sites(spec, points, candidates, demand)
+    sites = _select_sites(spec, points, candidates, demand.subset(kept))
     if "busiest_pairs" in data:
-        busiest = _top(_round_trip_kg(demand, len(points)), data["busiest_pairs"])
-        demand = _keep_pairs(demand, busiest, "busiest_pairs", steps)
+        busiest = _top(_round_trip_kg(demand.subset(kept), len(points)), data["busiest_pairs"])
+        kept = _keep_pairs(demand, kept, busiest, "busiest_pairs", steps)
+    if len(kept) and not everything[kept].any():
+        spec.refuse(("data",), "keeps only pairs of the forecasts' own tables. Select more pairs.")
+    tables = [table.subset(kept).scaled(scale) for table in tables]
     if noise := data.get("noise"):
         random = np.random.Generator(np.random.PCG64(spec.get("data", "noise", "seed")))
-        factors = random.uniform(1 - noise["spread"], 1 + noise["spread"], len(demand))
-        demand = Demand(demand.origin, demand.destination, demand.kg_per_day * factors)
+        factors = random.uniform(1 - noise["spread"], 1 + noise["spread"], len(kept))
+        tables = [table.scaled(factors) for table in tables]
         steps.append(f"noise: moved each pair by up to {noise['spread']:.0%}")
-    return sites, demand
+    return sites, tables, _before_selection(spec, everything, kept, scale)
+
+
+def _before_selection(spec: Spec, kg: Floats, kept: Indices, scale: float) -> DemandTotals | None:
+    if earlier := spec.get("data", "before_selection"):
+        return DemandTotals(earlier["kg_per_day"] * scale, earlier["pairs"])
+    pairs = int(np.count_nonzero(kg))
+    return DemandTotals(float(kg.sum()) * scale, pairs) if np.count_nonzero(kg[kept]) < pairs else None
 
 
 def pair_km(points: Places, demand: Demand) -> Floats:
@@ -44,10 +62,10 @@ def pair_km(points: Places, demand: Demand) -> Floats:
     )
 
 
-def _keep_pairs(demand: Demand, kept: Flags, key: str, steps: list[str]) -> Demand:
-    dropped = f"{int((~kept).sum()):,} with {demand.kg_per_day[~kept].sum():,.0f} kg a day"
+def _keep_pairs(demand: Demand, pairs: Indices, kept: Flags, key: str, steps: list[str]) -> Indices:
+    dropped = f"{int((~kept).sum()):,} with {demand.kg_per_day[pairs[~kept]].sum():,.0f} kg a day"
     steps.append(f"{key}: kept {counted(int(kept.sum()), 'pair')}, dropped {dropped}")
-    return Demand(demand.origin[kept], demand.destination[kept], demand.kg_per_day[kept])
+    return pairs[kept]
 
 
 def _top(merit: Floats, count: int) -> Flags:

@@ -85,7 +85,7 @@ class Block(Key):
         }
 
     def build(self, value: Any, vehicles: Vehicles, **others: Any) -> Any:
-        """`others` are fields that no key fills."""
+        """`others` are for the fields that no given key fills."""
         value = {self.short_for: value} if isinstance(value, str) else value
         for name, key in self.keys.items():
             if (key.name or name) in value:

@@ -36,9 +36,15 @@ def choice(about: str, choices: Collection[str], **options: Any) -> Key:
 
 
 def number(about: str, **options: Any) -> Key:
-    return key(
-        about, **{"type": ["number"], "minimum": 0, "maximum": LARGEST_NUMBER, "read": float} | options
-    )
+    """One of the option `words` may stand in place of the number."""
+    usual = {"type": ["number"], "minimum": 0, "maximum": LARGEST_NUMBER, "read": float}
+    if words := options.pop("words", ()):
+        usual |= {
+            "type": ["number", "string"],
+            "rules": {"x-words": list(words), "pattern": f"^({'|'.join(words)})$"},
+            "read": lambda value: value if value in words else float(value),
+        }
+    return key(about, **usual | options)
 
 
 def whole(about: str, **options: Any) -> Key:

@@ -4,35 +4,27 @@ An annotated field is a key of the spec: see `dsl.keys`.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Annotated, Literal
+
+import numpy as np
 
 from dsl.arrays import Flags, Floats, Indices
 from dsl.keys.kinds import block, choice, fraction, named, quantity, text
 from dsl.queueing import Queue
+from dsl.scenario.days import FORECASTS, PERIODS, Forecast, Period, Situation
 from dsl.scenario.modes import Access, HubRules, Mode
 from dsl.scenario.options import RefinementOptions, SolveOptions
-from dsl.scenario.places import Demand, Places, Sites
-from dsl.scenario.terms import CostTerm, Limit
+from dsl.scenario.places import Demand, DemandTotals, Places, Sites
+from dsl.scenario.terms import CostTerm, Fallback, Limit
 from dsl.scenario.vehicles import TableLeg, Vehicle
 
 __all__ = [
-    "Access", "CostTerm", "Demand", "Flags", "Floats", "HubRules", "Indices", "Limit", "Mode", "Places",
-    "Queue", "RefinementOptions", "Scenario", "Sites", "Situation", "SolveOptions", "TableLeg", "Vehicle",
+    "Access", "CostTerm", "Demand", "DemandTotals", "Fallback", "Flags", "Floats", "Forecast", "HubRules",
+    "Indices", "Limit", "Mode", "Period", "Places", "Queue", "RefinementOptions", "Scenario", "Sites",
+    "Situation", "SolveOptions", "TableLeg", "Vehicle",
 ]  # fmt: skip
-
-
-@dataclass(frozen=True, eq=False)
-class Situation:
-    """A stretch of the day in which demand is steady."""
-
-    hours: float
-    kg: Floats  # by pair of `Scenario.demand`: what is offered in these hours, which may be 0
-    probability: float = 1.0
-    period: str | None = None
-    forecast: str | None = None
-    market_share: float = 0.0  # the period's own, beside the day's
-    grounded: tuple[str, ...] = ()  # vehicles, by name
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +33,15 @@ class Scenario:
     points: Places
     sites: Sites
     demand: Demand
-    market_share: Annotated[float, fraction("The least share of the selected demand to carry.", maximum=1)]
+    market_share: Annotated[
+        float,
+        fraction(
+            "The least share of the selected demand to carry.",
+            maximum=1,
+            required=False,
+            absent="required; 0 with a `fallback`",
+        ),
+    ]
     modes: Annotated[
         Mapping[str, Mode],
         named(
@@ -63,11 +63,55 @@ class Scenario:
     synthetic: bool = False  # the spec's `data.synthetic`: every output must say so
     solve: Annotated[SolveOptions, block("How to solve.", SolveOptions)] = SolveOptions()
     warnings: tuple[str, ...] = ()
+    fallback: Annotated[Fallback | None, block("How every kg goes that a mode does not carry.", Fallback)] = (
+        None
+    )
+    discount_rate: Annotated[
+        float,
+        fraction(
+            "The yearly interest at which a `price` becomes an annuity.",
+            maximum=1,
+            absent="straight-line",
+            stored_if=lambda scenario: scenario.discount_rate,
+        ),
+    ] = 0.0
+    periods: Annotated[Mapping[str, Period], PERIODS] = field(default_factory=dict)  # in the day's order
+    forecasts: Annotated[Mapping[str, Forecast], FORECASTS] = field(default_factory=dict)
+    before_selection: DemandTotals | None = None  # None where no pair is known to have been left out
 
     @property
     def minutes_a_day(self) -> float:
         return 60.0 * self.operating_hours
 
     @property
+    def vehicles(self) -> dict[str, Vehicle]:
+        """Those that a mode or the fallback uses, by name."""
+        users = [*self.modes.values(), *(mode.access for mode in self.modes.values()), self.fallback]
+        return {user.vehicle.name: user.vehicle for user in users if user}
+
+    @cached_property
     def situations(self) -> tuple[Situation, ...]:
-        return (Situation(self.operating_hours, self.demand.kg_per_day),)
+        """By forecast, and then by period. Steady demand makes one, with no period and no forecast."""
+        if not self.forecasts:
+            return tuple(self._day(self.demand))
+        return tuple(
+            replace(situation, probability=forecast.probability, forecast=name, grounded=forecast.grounded)
+            for name, forecast in self.forecasts.items()
+            for situation in self._day((forecast.demand or self.demand).scaled(forecast.demand_scale))
+        )
+
+    @property
+    def expected_kg(self) -> Floats:
+        """What is offered in the expected day, by pair of `demand`."""
+        return np.sum([situation.probability * situation.kg for situation in self.situations], axis=0)
+
+    def _day(self, demand: Demand) -> list[Situation]:
+        if not self.periods:
+            return [Situation(self.operating_hours, demand.kg_per_day)]
+        by_period = demand.kg_by_period
+        if by_period is None:
+            by_period = np.outer([period.share or 0.0 for period in self.periods.values()], demand.kg_per_day)
+        return [
+            Situation(period.hours, kg, period=name, market_share=period.market_share)
+            for (name, period), kg in zip(self.periods.items(), by_period, strict=True)
+        ]

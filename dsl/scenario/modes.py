@@ -83,6 +83,8 @@ class Mode:
     measures: Annotated[Mapping[str, Measure], named("The mode's own measures, by name.", NAMED_MEASURE)] = (
         field(default_factory=dict)
     )
+    label: Annotated[str | None, text("What tables and reports call the mode.", absent="its name")] = None
+    description: Annotated[str | None, text("A line that says what it is.")] = None
 
     @property
     def all_measures(self) -> Mapping[str, Measure]:
@@ -91,7 +93,7 @@ class Mode:
     @property
     def drain(self) -> float:
         """The vehicles that must wait and charge for each one on the move."""
-        return self.vehicle.drain_to_charge
+        return self.vehicle.drain_to_charge * self.queue.charging_margin
 
     @property
     def door_to_door(self) -> bool:

@@ -6,13 +6,20 @@ from dsl.errors import InputError
 from dsl.findings import choose_from, shown
 from dsl.formula.shape import shape_fault
 from dsl.queueing import QUEUE, QUEUE_MODELS, Queue, model_named
+from dsl.spec.days import check_days
 from dsl.spec.document import KeyPath, Spec
-from dsl.spec.terms import check_terms
+from dsl.spec.terms import check_discount, check_terms
 
 _SUSPECT_RANGE_KM = 1000
 
 
 def check_combinations(spec: Spec) -> None:
+    check_days(spec)
+    check_discount(spec)
+    if "fallback" in spec.values:
+        _vehicle(spec, ("fallback",), spec.values["fallback"])
+    elif spec.intact("fallback"):
+        spec.require((), "market_share")
     for name, vehicle in spec.values.get("vehicles", {}).items():
         _check_range(spec, ("vehicles", name), vehicle)
     for name, mode in spec.values.get("modes", {}).items():
@@ -85,6 +92,7 @@ def _check_leader(spec: Spec, name: str) -> None:
 def _check_queue(spec: Spec, mode_path: KeyPath, mode: dict[str, Any], vehicle: dict[str, Any]) -> None:
     path, written = (*mode_path, "queue"), mode.get("queue", {})
     keys = {"model": written} if isinstance(written, str) else written
+    keys.setdefault("model", model_named(keys))
     _check_parameters(spec, path, keys)
     try:
         queue = QUEUE.build(keys, {})
@@ -105,6 +113,12 @@ def _check_queue(spec: Spec, mode_path: KeyPath, mode: dict[str, Any], vehicle: 
             f"is {queue.model}, so no vehicle waits, and {shown(mode['vehicle'])} could never charge. "
             "Remove its drain_to_charge, or choose a queue.",
         )
+    if queue.fitted and "variability" not in queue.parameters:
+        spec.refuse((*path, "fitted"), f"is true, and {queue.model} has nothing to fit. Set model to G/G/1.")
+    if queue.charging_margin != 1 and vehicle and not vehicle.get("drain_to_charge"):
+        spec.warn(
+            (*path, "charging_margin"), "does nothing, as the vehicle has no drain_to_charge. Remove it."
+        )
     if queue.term.has_pole and queue.max_level == 1:
         spec.refuse(
             (*path, "max_level"),
@@ -114,7 +128,7 @@ def _check_queue(spec: Spec, mode_path: KeyPath, mode: dict[str, Any], vehicle: 
 
 def _check_parameters(spec: Spec, path: KeyPath, keys: dict[str, Any]) -> None:
     """Removes the keys that only other models take."""
-    name = model_named(keys)
+    name = keys["model"]
     model = QUEUE_MODELS[name]
     for key in dict.fromkeys(key for other in QUEUE_MODELS.values() for key in other.takes):
         default = model.defaults.get(key, getattr(Queue, key))
@@ -125,7 +139,7 @@ def _check_parameters(spec: Spec, path: KeyPath, keys: dict[str, Any]) -> None:
             )
         elif key not in keys and key in model.takes and default is None:
             spec.refuse(path, f'has no {key}. Write {{model: {name}, {key}: "rho / (1 - rho)"}}.')
-        elif key not in keys and key in model.takes:
+        elif key not in keys and key in model.takes and not keys.get("fitted"):
             spec.warn(
                 path,
                 f"is {name} without {key}, which is taken as {default:g}. "

@@ -1,6 +1,6 @@
 """Checks a mode's measures, costs and limits, and finds the columns of the sites that they name."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from dsl.errors import InputError
@@ -29,13 +29,35 @@ def check_terms(spec: Spec, path: KeyPath, mode: dict[str, Any]) -> None:
                 spec.refuse((*at, "per"), f"is {shown(per)}. {choose_from(per, measures)}")
 
 
+def check_discount(spec: Spec) -> None:
+    has_price = any(spec.get(*path, "rate", "life") for path in _terms(spec, "costs"))
+    if spec.get("discount_rate") and not has_price and spec.intact("modes"):
+        spec.warn(("discount_rate",), "does nothing, as no cost has a price. Write a rate as {price, life}.")
+
+
 def site_columns(spec: Spec) -> Iterator[tuple[KeyPath, str, bool]]:
     """Each `{column: NAME}` in the modes: where it stands, the name, and whether every site needs a value."""
+    rates = [(*term, *key) for term in _terms(spec, "costs") for key in (["rate"], ["rate", "price"])]
+    caps = [(*term, key) for term in _terms(spec, "limits") for key in _CAPS]
+    for paths, needed in ((rates, True), (caps, False)):
+        yield from ((path, column, needed) for path, column in _columns_at(spec, paths))
+
+
+def demand_columns(spec: Spec) -> Iterator[tuple[KeyPath, str]]:
+    """Each `{column: NAME}` in the fallback: where it stands, and the name."""
+    labels = spec.get("fallback", "costs") or {}
+    return _columns_at(spec, [("fallback", "costs", label, "rate") for label in labels])
+
+
+def _terms(spec: Spec, group: str) -> Iterator[KeyPath]:
     for name, mode in spec.values.get("modes", {}).items():
-        for group, keys in (("costs", ["rate"]), ("limits", _CAPS)):
-            for path in (("modes", name, group, label, key) for label in mode.get(group, {}) for key in keys):
-                if (column := spec.get(*path, "column")) is not None and spec.intact(*path):
-                    yield path, column, group == "costs"
+        yield from (("modes", name, group, label) for label in mode.get(group, {}))
+
+
+def _columns_at(spec: Spec, paths: Iterable[KeyPath]) -> Iterator[tuple[KeyPath, str]]:
+    for path in paths:
+        if (column := spec.get(*path, "column")) is not None and spec.intact(*path):
+            yield path, column
 
 
 def _own_measures(spec: Spec, path: KeyPath, mode: dict[str, Any]) -> dict[str, Measure]:
@@ -60,10 +82,21 @@ def _check_counted(spec: Spec, path: KeyPath, per: str, mode: dict[str, Any]) ->
 
 
 def _check_cost(spec: Spec, path: KeyPath, term: dict[str, Any], measure: Measure) -> None:
-    if isinstance(term.get("rate"), dict) and term["per"] not in ("hub", "apron"):
+    path, rate, per = (*path, "rate"), term.get("rate"), term["per"]
+    if not (isinstance(rate, dict) and spec.intact(*path)):
+        return
+    if rate.keys() not in ({"column"}, {"price", "life"}):
         spec.refuse(
-            (*path, "rate"), f"names a column, which only hub and apron can. Give {term['per']} a number."
+            path,
+            f"has {' and '.join(rate) or 'no key'}. Write a number for a day, or {{column: NAME}}, "
+            "or {price: NUMBER, life: 5 years}.",
         )
+    elif "price" in rate and per not in ("vehicle", "hub", "apron"):
+        spec.refuse(
+            path, f"has a price, and only a vehicle, a hub or an apron is bought. Give {per} a number."
+        )
+    elif isinstance(rate.get("price", rate), dict) and per not in ("hub", "apron"):
+        spec.refuse(path, f"names a column, which only hub and apron can. Give {per} a number.")
 
 
 def _check_limit(spec: Spec, path: KeyPath, limit: dict[str, Any], measure: Measure) -> None:
@@ -80,7 +113,8 @@ def _check_limit(spec: Spec, path: KeyPath, limit: dict[str, Any], measure: Meas
     if "max_per_hour" in limit and (built := sorted(_BUILT & measure.weights.keys())):
         spec.warn(
             (*path, "max_per_hour"),
-            f"is multiplied by the hours of service, while a {built[0]} counts once however long they are. "
+            f"is multiplied by the hours of service, while each {built[0]} counts once however long "
+            "they are. "
             "To cap their number, use max.",
         )
     for key in (key for key in _CAPS if isinstance(limit.get(key), dict)):

@@ -11,7 +11,7 @@ from dsl.errors import InputError
 from dsl.findings import choose_from, shown
 from dsl.measures import MEASURES
 from dsl.scenario.terms import UNIT_OF_MEASURE
-from dsl.schema import Schema, is_table, rule_for, spec_schema
+from dsl.schema import Schema, is_table, rule_for
 from dsl.spec.document import KeyPath, Spec
 from dsl.spec.misplaced import refuse_stray_blocks, refuse_unknown_key
 from dsl.units import FRACTION, QUANTITY_PATTERN, read_quantity
@@ -33,7 +33,7 @@ def validate(spec: Spec) -> None:
     spec.values = _converted(spec.values, spec.outline, (), spec, rows)
     refuse_stray_blocks(spec)
     # Unknown keys go first: a misspelt key also explains why the right one is missing.
-    errors = Draft202012Validator(spec_schema()).iter_errors(spec.values)
+    errors = Draft202012Validator(spec.outline).iter_errors(spec.values)
     for error in sorted(errors, key=lambda error: error.validator != "additionalProperties"):
         _refuse(error, spec)
     for path, table in rows.items():
@@ -82,13 +82,22 @@ def _with_unit(rule: Schema, holder: KeyPath, spec: Spec) -> Schema:
 
 def _number(value: Any, rule: Schema) -> Any:
     types = set(rule.get("type", ["integer"]))
-    if isinstance(value, str) and types & {"number", "integer"} and "boolean" not in types:
+    words = rule.get("x-words", ())
+    if (
+        isinstance(value, str)
+        and value not in words
+        and types & {"number", "integer"}
+        and "boolean" not in types
+    ):
         if rule.get("x-unit"):
             value = read_quantity(value, rule["x-unit"])
         elif (match := re.match(QUANTITY_PATTERN, value)) and not match[2]:
             value = float(match[1])
         else:
-            raise InputError("is not a number. Write digits alone, with a point for decimals and no unit.")
+            others = "".join(f", or the word {word}" for word in words)
+            raise InputError(
+                f"is not a number. Write digits alone, with a point for decimals and no unit{others}."
+            )
     if isinstance(value, float) and not math.isfinite(value):
         raise InputError("is not a finite number. Give one, or leave the key out for no limit.")
     return int(value) if isinstance(value, float) and "integer" in types and value.is_integer() else value

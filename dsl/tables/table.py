@@ -22,7 +22,7 @@ from dsl.units import read_quantity
 
 NO_VALUE = ("", "-", "na", "n/a", "nan", "null", "none", "\\n", "#n/a")  # how exports spell a missing number
 _MOST_VALUES_LISTED = 10
-_TEXT_COLUMNS = ("id", "name", "status", "origin", "destination", "from", "to", "time")
+_TEXT_COLUMNS = ("id", "name", "status", "origin", "destination", "from", "to", "time", "period")
 
 Phrase = str | Callable[[int], str]  # the same for every row, or made from a row's position
 

@@ -1,9 +1,13 @@
 """A three-point project that each test bends in one way."""
 
+import json
+from dataclasses import asdict
+
+import numpy as np
 import pytest
 
 from dsl import InputError, load_scenario
-from dsl.stored import scenario_to_dict
+from dsl.stored import scenario_from_dict, scenario_to_dict
 
 SPEC = """\
 version: 1
@@ -70,6 +74,13 @@ class Project:
 def pairs(scenario):
     rows = scenario_to_dict(scenario)["data"]["demand"]
     return {(row["origin"], row["destination"]): row["kg_per_day"] for row in rows}
+
+
+def stored_again(scenario):
+    """The scenario after a trip through strict JSON, which must change nothing."""
+    again = scenario_from_dict(json.loads(json.dumps(scenario_to_dict(scenario), allow_nan=False)))
+    np.testing.assert_equal(asdict(again), asdict(scenario) | {"warnings": ()})
+    return again
 
 
 def assert_says(message, *parts):

@@ -76,6 +76,14 @@ def stored(project):
         "modes.air.queue=M/D/1",
         "modes.air.hubs.aprons=[2]",
         "modes.air.limits.cap={per: kg, max: 5}",
+        "modes.air.measures.co2={formula: 2 * trip, unit: kg}",
+        "modes.air.limits.air={per: co2, each: hub, max_per_hour: 5}",
+        "modes.air.costs.fleet.rate={price: 900, life: 2}",
+        "modes.road.queue={variability: fitted}",
+        "fallback={vehicle: drone, costs: {rides: {per: kg_km, rate: 1}}}",
+        "periods={day: {from: 6:00, to: 22:00, share: 0.9}, night: {from: 22:00, to: 2:00, share: 0.1}}",
+        "forecasts={dry: {probability: 0.8}, wet: {probability: 0.2, grounded: [drone]}}",
+        "forecasts.wet.demand=[{origin: A, destination: B, kg_per_day: 5}]",
     ]
     return scenario_to_dict(project.load(*settings, **TABLES))
 
@@ -95,7 +103,7 @@ def paths_in(value, path=()):
 
 
 def assert_sound(scenario):
-    assert len(scenario.demand) and (scenario.demand.kg_per_day > 0).all()
+    assert len(scenario.demand) and (scenario.forecasts or (scenario.demand.kg_per_day > 0).all())
     assert np.isfinite(scenario.sites.coordinates).all()
     stored = json.loads(json.dumps(scenario_to_dict(scenario), allow_nan=False))
     assert scenario_to_dict(scenario_from_dict(stored)) == stored

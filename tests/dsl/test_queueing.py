@@ -24,6 +24,7 @@ def mean_number(servers, level):
         (Queue(), 4.0, 25.0),
         (Queue("M/D/1", scv=0.0), 2.4, 13.0),
         (Queue("M/G/1", scv=3.0), 7.2, 49.0),
+        (Queue("G/G/1", variability=0.25), 1.6, 7.0),
         (Queue("M/M/c", servers=2), 1.6 / 0.36, 3.28 / 0.36**2),  # 2ρ / (1 − ρ²)
         (Queue("none", max_level=1.0), 0.0, 0.0),
     ],

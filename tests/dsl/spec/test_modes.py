@@ -5,7 +5,7 @@ import pytest
 from dsl import InputError
 from dsl.scenario.options import METHODS
 from dsl.units import FRACTION, read_quantity
-from tests.dsl.support import assert_says
+from tests.dsl.support import assert_says, stored_again
 
 
 @pytest.mark.parametrize(
@@ -101,6 +101,9 @@ def test_a_queue_gets_its_models_defaults(project, queue, scv, servers, max_leve
         (["modes.air.queue=none", "modes.air.hubs.aprons=[4]"], "Remove hubs.aprons"),
         (["modes.air.queue=none", "vehicles.drone.drain_to_charge=1"], "could never charge"),
         (["modes.air.queue={max_level: 1}"], "infinite"),
+        (["modes.air.queue={variability: 0}"], "more than 0"),
+        (["modes.air.queue={variability: fited}"], "or the word fitted"),
+        (["modes.air.queue={model: M/D/1, fitted: true}"], "nothing to fit"),
         (["modes.air.queue=formula"], "has no formula"),
         (["modes.air.queue=m/m/1"], 'Did you mean "M/M/1"?'),
         (["modes.air.queue={formula: sqrt(rho)}"], "modes.air.queue.formula"),
@@ -140,3 +143,20 @@ def test_a_value_or_combination_that_cannot_work_is_refused_once(project, settin
 )
 def test_a_key_that_does_not_do_what_it_seems_to_is_warned_of(project, setting, says):
     assert_says(project.warnings(setting), says)
+
+
+@pytest.mark.parametrize(
+    ("queue", "expected"),
+    [
+        ("{model: G/G/1, variability: 0.25}", (0.25, False, 0.5)),
+        ("{variability: fitted}", (1, True, 0.5)),
+        ("{fitted: true, variability: 0.3, charging_margin: 1.5}", (0.3, True, 0.75)),
+    ],
+)
+def test_a_general_queue_keeps_its_numbers(project, queue, expected):
+    scenario = project.load(
+        f"modes.air.queue={queue}", "vehicles.drone.drain_to_charge=0.5", "modes.air.label=Drones"
+    )
+    mode = stored_again(scenario).modes["air"]
+    assert (mode.queue.variability, mode.queue.fitted, mode.drain) == expected
+    assert (mode.queue.model, mode.label, scenario.warnings) == ("G/G/1", "Drones", ())

@@ -7,8 +7,7 @@ import pytest
 
 from dsl.measures import MEASURES, Activity, Measure
 from dsl.schema import spec_schema
-from dsl.stored import scenario_from_dict, scenario_to_dict
-from tests.dsl.support import assert_says
+from tests.dsl.support import assert_says, stored_again
 
 CO2 = "modes.air.measures.co2={formula: 0.03 * vehicle_km + 0.002 * access_kg_km, unit: kg}"
 SITES = "id,slots,rent\nA,30,1\nB,,2\nC,n/a,3\n"
@@ -40,8 +39,7 @@ def test_measures_and_caps_by_site_survive_the_stored_form(project, sites, hourl
     loaded = project.load(
         CO2, f"modes.air.limits.slots={BY_SITE}", "modes.air.costs.tax={per: co2, rate: 2}", sites=sites
     )
-    again = scenario_from_dict(json.loads(json.dumps(scenario_to_dict(loaded), allow_nan=False)))
-    assert again.modes == loaded.modes
+    again = stored_again(loaded)
     assert [cap.tolist() for cap in again.modes["air"].limits["slots"].caps(again.sites)] == [500, hourly]
 
 
