@@ -29,7 +29,9 @@ def _distance_rows(distances: Mapping[tuple[str, str], TableLeg]) -> list[dict[s
 class Vehicle:
     name: str
     speed: Annotated[float, quantity("Cruising speed.", "km/h", minimum=TINY)]
-    detour: Annotated[float, fraction("Km travelled for each km in a straight line.", minimum=1)] = 1.0
+    detour: Annotated[
+        float, fraction("Km travelled for each km in a straight line; at least 1.", minimum=1)
+    ] = 1.0
     handling: Annotated[float, quantity("Time added to each leg.", "min")] = 0.0
     range: Annotated[float, quantity("The longest leg.", "km", absent="no limit")] = math.inf
     payload: Annotated[

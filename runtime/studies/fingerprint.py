@@ -10,12 +10,23 @@ import numpy as np
 
 from dsl import Scenario
 from dsl.formula import Formula
-from dsl.scenario import Mode, Places, Vehicle
+from dsl.scenario import Fallback, Mode, Places, Vehicle
 from runtime.results.result import ModeResult
 
 # Fields are left out by name, so that a field added later counts until someone shows that it need not.
 _LEFT_OUT: dict[type, set[str]] = {
-    Scenario: {"name", "description", "currency", "synthetic", "warnings", "modes", "sites"},
+    Scenario: {
+        "name",
+        "description",
+        "currency",
+        "synthetic",
+        "warnings",
+        "modes",
+        "sites",
+        "before_selection",
+    },
+    Mode: {"label", "description"},
+    Fallback: {"label"},
     Places: {"names"},
     Vehicle: {"name"},
 }
@@ -55,7 +66,9 @@ def following(fingerprint: str, leader: ModeResult) -> str:
 def _fingerprint(scenario: Scenario, mode: Mode, question: str = "plan") -> str:
     columns = {name: scenario.sites.columns[name] for name in _columns_named(_plain(mode))}
     sites = None if mode.door_to_door else replace(scenario.sites, columns=columns)
-    return _digest(_plain([question, scenario, sites, mode]))
+    # A vehicle's name counts only through the forecasts that ground it.
+    grounded_in = [name for name, each in scenario.forecasts.items() if mode.vehicle.name in each.grounded]
+    return _digest(_plain([question, scenario, sites, mode, *sorted(grounded_in)]))
 
 
 def _columns_named(plain: Any) -> Iterator[str]:

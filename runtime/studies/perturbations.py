@@ -21,6 +21,8 @@ DEFAULT_KEYS = (
     "modes.*.access.range",
     "vehicles.*.speed",
     "modes.*.costs.*.rate",
+    "modes.*.costs.*.rate.price",
+    "fallback.costs.*.rate",
 )
 # These are spent in reading a spec, so they move in its text. All others move in the resolved scenario.
 _READING_UNITS = {
@@ -101,9 +103,9 @@ def perturbations(
 
 
 def _leaves(spec: Mapping[str, Any], above: KeyPath = ()) -> Iterator[tuple[KeyPath, Any]]:
-    """A rate that comes from a column counts as one leaf."""
+    """A number that comes from a column counts as one leaf."""
     for name, value in spec.items():
-        if isinstance(value, Mapping) and not (name == "rate" and isinstance(value.get("column"), str)):
+        if isinstance(value, Mapping) and not isinstance(value.get("column"), str):
             yield from _leaves(value, (*above, name))
         else:
             yield (*above, name), value
@@ -130,7 +132,7 @@ def _perturb_resolved(base: Scenario, key: str, paths: Sequence[KeyPath], step: 
         for name in path[:-1]:
             holder = holder[name]
         if isinstance(value := holder[path[-1]], Mapping):
-            holder[path[-1]] = {"column": _scale_column(stored["data"]["sites"], value["column"], step)}
+            holder[path[-1]] = {"column": _scale_column(_rows_for(stored, path), value["column"], step)}
             values.add(None)
         else:
             holder[path[-1]] = _scaled(".".join(path), value, step)
@@ -142,11 +144,19 @@ def _perturb_resolved(base: Scenario, key: str, paths: Sequence[KeyPath], step: 
         return Perturbation(key, step, shown, error)
 
 
-def _scale_column(sites: Sequence[dict[str, Any]], column: str, step: float) -> str:
+def _rows_for(stored: Mapping[str, Any], path: KeyPath) -> list[dict[str, Any]]:
+    """The fallback's columns are in the tables of demand, and a mode's are in the sites."""
+    if path[0] != "fallback":
+        return stored["data"]["sites"]
+    holders = [stored["data"], *stored.get("forecasts", {}).values()]
+    return [row for holder in holders for row in holder.get("demand", ())]
+
+
+def _scale_column(rows: Sequence[dict[str, Any]], column: str, step: float) -> str:
     """Into a new column, since another cost term may name the same one."""
     name = f"{column}_times_{1 + step:g}"
-    for site in sites:
-        site[name] = site[column] * (1 + step)
+    for row in rows:
+        row[name] = None if row[column] is None else row[column] * (1 + step)
     return name
 
 

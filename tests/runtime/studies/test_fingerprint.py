@@ -5,6 +5,7 @@ import pytest
 from dsl import Scenario, load_scenario
 from runtime.studies.fingerprint import hub_count_fingerprint, mode_fingerprint
 from tests.helpers import TOWN
+from tests.runtime.studies.support import LINE
 
 DRONE, COURIER, DIRECT = EVERY = ("H&S-D&C", "H&S-C", "D2D-C")
 
@@ -63,3 +64,12 @@ def test_a_later_field_counts_only_away_from_its_default():
     later = make_dataclass("Scenario", [("curfew", bool, False)], bases=(Scenario,), frozen=True)
     same, other = (later(**vars(town), curfew=curfew) for curfew in (False, True))
     assert mode_fingerprint(town, DRONE) == mode_fingerprint(same, DRONE) != mode_fingerprint(other, DRONE)
+
+
+def test_a_label_does_not_count_and_being_grounded_does():
+    def of_hubs(*settings):
+        storm = "forecasts={dry: {probability: 0.9}, storm: {probability: 0.1, grounded: [van]}}"
+        twin = "vehicles.twin={speed: 10 m/s, range: 16 km}"
+        return mode_fingerprint(load_scenario(LINE, [storm, twin, *settings]), "hubs")
+
+    assert of_hubs() == of_hubs("modes.hubs.label=Vans") != of_hubs("modes.hubs.vehicle=twin")

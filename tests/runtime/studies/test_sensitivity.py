@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 
 from dsl import InputError, load_scenario
+from dsl.fallback import fallback_rates
 from runtime import ModeResult
 from runtime.studies.outcomes import outcome
-from runtime.studies.perturbations import parse_steps
+from runtime.studies.perturbations import parse_steps, perturbations
 from runtime.studies.records import Outcome, Response, load_sensitivity
 from runtime.studies.sensitivity import compare, design_sensitivity
 from tests.runtime.studies.support import LINE, answered, read_csv
@@ -120,3 +121,20 @@ def test_numpy_figures_from_a_solver_become_plain_ones():
     plan = ModeResult("optimal", "gap", "auto", 0, cost, gap=gap, metrics={"cost_per_kg": cost})
     response = Response(outcome(load_scenario(LINE), "direct", plan))
     assert compare(response, response).within_gap is True
+
+
+def test_prices_and_the_fallbacks_rates_move_by_default_and_a_cap_by_site_on_request():
+    settings = [
+        "data.demand=[{origin: A, destination: C, kg_per_day: 100, price: 4}]",
+        "data.sites=[{id: A, slots: 10}, {id: C, slots: null}]",
+        "fallback={vehicle: bike, costs: {lost: {per: kg, rate: {column: price}}}}",
+        "modes.hubs.costs.vans={per: vehicle, rate: {price: 3650, life: 1}}",
+        "modes.hubs.limits.slots={per: trip, each: hub, max: {column: slots}}",
+    ]
+    base = load_scenario(LINE, settings)
+    moved = {each.key: each.scenario for (each,) in perturbations(LINE, settings, base, None, [0.5])}
+    assert moved["modes.hubs.costs.vans.rate.price"].modes["hubs"].costs["vans"].rate == pytest.approx(15)
+    assert fallback_rates(moved["fallback.costs.lost.rate"])["lost"].tolist() == [6]
+    ((capped,),) = perturbations(LINE, settings, base, ["modes.hubs.limits.slots.max"], [0.5])
+    daily, _ = capped.scenario.modes["hubs"].limits["slots"].caps(capped.scenario.sites)
+    assert daily.tolist() == [15, np.inf]
