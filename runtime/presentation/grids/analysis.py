@@ -3,10 +3,10 @@
 from collections.abc import Callable, Mapping
 
 from dsl.findings import counted
-from runtime.presentation.grids.grid import Grid, Row
+from runtime.presentation.grids.grid import Grid, Row, group
 from runtime.presentation.grids.plan import place_labels
 from runtime.results.analysis.lead_times import LeadTimes
-from runtime.results.analysis.potential import CLASSES, SitePotential
+from runtime.results.analysis.potential import SitePotential
 from runtime.results.analysis.summary import Analysis
 from runtime.results.result import Result
 from runtime.text import MISSING, amount, listed, number, percent
@@ -27,11 +27,11 @@ def analysis_grid(analyses: Mapping[str, Analysis]) -> Grid:
         Row("longest", spread(lambda times: number(times.longest_min, 1)), "part"),
         Row("Within two hours", spread(lambda times: percent(times.share_within_two_hours)), "key"),
     ]
-    if any(analysis.classes for analysis in every):
-        rows.append(Row("Share served, by potential", starts_group=True))
-        rows += [Row(name, [_served(analysis, name) for analysis in every], "part") for name in CLASSES[::-1]]
-        rows.append(Row("Sites opened, by potential"))
-        rows += [Row(name, [_opened(analysis, name) for analysis in every], "part") for name in CLASSES[::-1]]
+    classes = [list(analysis.classes.items())[::-1] for analysis in every]  # the highest first
+    served = [{name: percent(one.served_share) for name, one in column} for column in classes]
+    opened = [{name: f"{one.hubs} of {one.sites}" for name, one in column} for column in classes]
+    rows += group(Row("Share served, by potential", starts_group=True), served)
+    rows += group(Row("Sites opened, by potential"), opened)
     rows.append(Row("Network", [_shape(analysis) for analysis in every], starts_group=True))
     idle = [len(analysis.network.idle_hubs) if analysis.network else None for analysis in every]
     if any(idle):
@@ -77,15 +77,6 @@ def dominance(analyses: Mapping[str, Analysis]) -> list[str]:
     if unjudged := [name for name, analysis in analyses.items() if analysis.dominated_by is None]:
         sentences.append(f"Not compared, with no plan that carries parcels: {listed(unjudged)}.")
     return sentences
-
-
-def _served(analysis: Analysis, name: str) -> str:
-    return percent(analysis.classes[name].served_share) if analysis.classes else MISSING
-
-
-def _opened(analysis: Analysis, name: str) -> str:
-    summary = analysis.classes.get(name)
-    return f"{summary.hubs} of {summary.sites}" if summary else MISSING
 
 
 def _shape(analysis: Analysis) -> str:

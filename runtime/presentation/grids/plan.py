@@ -1,11 +1,11 @@
 """The tables of a run: the modes side by side, the hubs to build, and mode against mode."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import partial
 
 from dsl.measures import Activity, Measure
 from dsl.scenario import Places
-from runtime.presentation.grids.grid import Grid, Row
+from runtime.presentation.grids.grid import Grid, Row, group, side_by_side
 from runtime.results.analysis.comparison import Change, changes
 from runtime.results.analysis.flows import hub_volumes
 from runtime.results.result import ModeResult, Result
@@ -63,7 +63,7 @@ def comparison_grid(result: Result) -> Grid:
         Row("Fleet", [number(plan.fleet) for plan in plans]),
         Row("Utilisation", metric("utilisation", percent)),
         Row("Empty share", metric("empty_share", percent)),
-        *_measure_rows(result),
+        *side_by_side([_measures(result, name) for name in result.modes]),
         *_regret_rows(result),
         Row("Status", [plan.status for plan in plans], starts_group=True),
         Row(with_currency("Lower bound", currency), [amount(plan.lower_bound) for plan in plans]),
@@ -73,14 +73,10 @@ def comparison_grid(result: Result) -> Grid:
     return Grid("", "", list(result.modes), rows)
 
 
-def _measure_rows(result: Result) -> list[Row]:
-    """Modes share a row where they give a measure the same name and unit."""
-    cells: dict[str, dict[str, str]] = {}
-    for mode, plan in result.modes.items():
-        for name, measure in result.scenario.modes[mode].measures.items():
-            row = cells.setdefault(measure_label(name, measure), dict.fromkeys(result.modes, MISSING))
-            row[mode] = amount(plan.measures.get(name))
-    return [Row(label, list(row.values())) for label, row in cells.items()]
+def _measures(result: Result, mode: str) -> dict[str, str]:
+    """The label holds the unit, so that modes never share a row in different units."""
+    named, values = result.scenario.modes[mode].measures, result.modes[mode].measures
+    return {measure_label(name, measure): amount(values.get(name)) for name, measure in named.items()}
 
 
 def _regret_rows(result: Result) -> list[Row]:
@@ -134,17 +130,20 @@ def change_grids(result: Result) -> list[Grid]:
     if not table:
         return []
     every = [entry for against in table.values() for entry in against.values()]
-    figures: dict[str, Callable[[Change], str]] = {
-        "cost a day": lambda entry: change(entry.cost),
-        "cost per kg": lambda entry: ("" if entry.beyond_gaps else "~") + change(entry.cost_per_kg),
-        "lead time": lambda entry: change(entry.lead_time_min),
-    }
-    if all(change(entry.cost) == change(entry.cost_per_kg) for entry in every):
-        del figures["cost a day"]  # the modes carry the same kg, so it would repeat the next row
+    # Where the modes carry the same kg, the change in cost a day would repeat that in cost per kg.
+    same_kg = all(change(entry.cost) == change(entry.cost_per_kg) for entry in every)
+
+    def cells(entry: Change | None) -> dict[str, str]:
+        if entry is None:
+            return {}
+        return ({} if same_kg else {"cost a day": change(entry.cost)}) | {
+            "cost per kg": ("" if entry.beyond_gaps else "~") + change(entry.cost_per_kg),
+            "lead time": change(entry.lead_time_min),
+        }
+
     rows = []
     for base in table:
-        rows.append(Row(f"Against {base}"))
-        rows += [Row(label, _cells(table, base, written), "part") for label, written in figures.items()]
+        rows += group(Row(f"Against {base}"), [cells(against.get(base)) for against in table.values()])
     unsettled = not all(entry.beyond_gaps for entry in every)
     notes = ["~ within the proven gaps: a better plan could reverse it."] if unsettled else []
     carried = {
@@ -153,9 +152,3 @@ def change_grids(result: Result) -> list[Grid]:
     if len(carried) > 1:
         notes.append("The modes carry different pairs: each picks those cheapest for it.")
     return [Grid("Change in cost and lead time", "", list(table), rows, notes)]
-
-
-def _cells(
-    table: Mapping[str, Mapping[str, Change]], base: str, written: Callable[[Change], str]
-) -> list[str]:
-    return [written(against[base]) if base in against else MISSING for against in table.values()]
