@@ -1,6 +1,6 @@
 """Prints each mode's model sizes, rules and schedule."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from rich.console import Console
@@ -17,22 +17,18 @@ from dsl.findings import counted
 from runtime.presentation.exports.models import export, file_stems
 from runtime.presentation.grids.grid import Grid, Row
 from runtime.presentation.grids.notes import SYNTHETIC, scope
-from runtime.presentation.terminal.console import open_console, print_grid, print_text
+from runtime.presentation.terminal.console import open_page, print_grid, print_lines, print_paragraph
 
 
 def print_compiled(scenario: Scenario, modes: Sequence[str], export_to: Path | None) -> None:
     networks = [build_network(scenario, scenario.modes[name]) for name in modes]
     schedules = [schedule_for(network, scenario.solve) for network in networks]
-    console = open_console()
-    print_text(console, scenario.name, "bold")
-    for line in [scope(scenario), *[SYNTHETIC] * scenario.synthetic]:
-        print_text(console, line)
+    console = open_page(scenario.name, [scope(scenario), *[SYNTHETIC] * scenario.synthetic])
     for network, schedule, stem in zip(networks, schedules, file_stems(modes), strict=True):
         written = _print_models(console, network, schedule, None if export_to is None else export_to / stem)
-        _print_rules(console, network)
-        _print_schedule(console, schedule)
-        for path in written:
-            print_text(console, f"Wrote {path}")
+        _print_section(console, "Linear rules", _rules(Rulebook(network)))
+        _print_section(console, f"Schedule of the method {schedule.method}", _schedule(schedule))
+        print_lines(console, [f"Wrote {path}" for path in written])
     if (tuning := schedules[0].tuning) is not None:
         lines = [line for name, group in vars(tuning).items() for line in _settings(name, group)]
         _print_section(console, "Settings of the method auto, for every mode", lines)
@@ -55,35 +51,29 @@ def _print_models(console: Console, network: Network, schedule: Schedule, stem: 
     return written
 
 
-def _print_rules(console: Console, network: Network) -> None:
-    rulebook = Rulebook(network)
-    lines = []
+def _rules(rulebook: Rulebook) -> Iterator[str]:
     for rule in rulebook.rules:
         rows = rulebook.rows[rule.name]
-        lines.append(f"  {rule.name}, {counted(rows.stop - rows.start, 'row')}: {rule.statement}")
-    _print_section(console, "Linear rules", lines)
+        yield f"  {rule.name}, {counted(rows.stop - rows.start, 'row')}: {rule.statement}"
 
 
-def _print_schedule(console: Console, schedule: Schedule) -> None:
+def _schedule(schedule: Schedule) -> list[str]:
     stops = [] if schedule.gap is None else [f"a gap of {100 * schedule.gap:g}% is proven"]
     if schedule.time_limit is not None:
         stops.append(f"{schedule.time_limit:g} s have passed")
     stops.append("a round tightens nothing" if schedule.each_round else "the last step ends")
-    lines = [
+    return [
         *_steps("First", schedule.opening),
         *_steps("Each round", schedule.each_round),
         f"Breakpoints: {', '.join(f'{level:.3g}' for level in schedule.breakpoints) or 'none'}",
         *(_settings("Refinement", schedule.refinement) if schedule.refinement else ["Refinement: none"]),
         f"Stop when {', or '.join(stops)}.",
     ]
-    _print_section(console, f"Schedule of the method {schedule.method}", lines)
 
 
-def _print_section(console: Console, title: str, lines: Sequence[str]) -> None:
-    console.print()
-    print_text(console, title, "bold")
-    for line in lines:
-        print_text(console, line)
+def _print_section(console: Console, title: str, lines: Iterable[str]) -> None:
+    print_paragraph(console, [title], "bold")
+    print_lines(console, lines)
 
 
 def _steps(heading: str, steps: Sequence[Step]) -> list[str]:

@@ -2,7 +2,7 @@
 
 import io
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
 from rich import box
 from rich.cells import cell_len
@@ -26,12 +26,12 @@ def open_console(stderr: bool = False) -> Console:
     return Console(highlight=False, markup=False, emoji=False, stderr=stderr)
 
 
-def open_page(title: str, subtitles: Sequence[str], caveats: Sequence[str]) -> Console:
+def open_page(title: str, subtitles: Sequence[str], caveats: Sequence[str] = ()) -> Console:
     """Opens the console, and prints the lines that every answer starts with."""
     console = open_console()
-    for lines, style in (([title], "bold"), (subtitles, ""), (caveats, "yellow")):
-        for line in lines:
-            print_text(console, line, style)
+    print_text(console, title, "bold")
+    print_lines(console, subtitles)
+    print_lines(console, caveats, "yellow")
     return console
 
 
@@ -39,11 +39,15 @@ def print_text(console: Console, text: str, style: str = "") -> None:
     console.print(Text(printable(text), style))
 
 
+def print_lines(console: Console, lines: Iterable[str], style: str = "") -> None:
+    for line in lines:
+        print_text(console, line, style)
+
+
 def print_paragraph(console: Console, lines: Sequence[str], style: str = "") -> None:
     if lines:
         console.print()
-    for line in lines:
-        print_text(console, line, style)
+    print_lines(console, lines, style)
 
 
 def print_grid(console: Console, grid: Grid) -> None:
@@ -58,8 +62,7 @@ def print_grid(console: Console, grid: Grid) -> None:
         if count:
             console.print()
         console.print(_table(grid, label_width, widths))
-    for note in grid.notes:
-        print_text(console, note, "dim")
+    print_lines(console, grid.notes, "dim")
 
 
 def _pages(grid: Grid, room: int) -> Iterator[dict[int, int]]:

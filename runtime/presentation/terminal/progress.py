@@ -5,7 +5,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 
-from rich.console import Console
+from rich.console import Console, Group
 from rich.live import Live
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 from rich.spinner import Spinner
@@ -14,7 +14,7 @@ from rich.text import Text
 
 from dsl.findings import counted
 from runtime.results.result import Iteration
-from runtime.text import MISSING, amount, gap, printable
+from runtime.text import amount, gap, printable
 
 _REFRESHES_A_SECOND = 4
 
@@ -28,14 +28,9 @@ def live_progress(mode_names: Iterable[str]) -> Iterator[Callable[[str, Iteratio
     latest: dict[str, Iteration | None] = dict.fromkeys(mode_names)
     started, spinner = time.monotonic(), Spinner("line")
 
-    def frame() -> Table:
-        spinner.update(
-            text=f"Solving, {time.monotonic() - started:.0f} s. Ctrl-C keeps the best plans so far."
-        )
-        layout = Table.grid()
-        layout.add_row(spinner)
-        layout.add_row(_standings(dict(latest)))  # a copy: frames are drawn on another thread
-        return layout
+    def frame() -> Group:
+        spinner.text = f"Solving, {time.monotonic() - started:.0f} s. Ctrl-C keeps the best plans so far."
+        return Group(spinner, _standings(dict(latest)))  # a copy: frames are drawn on another thread
 
     with Live(
         console=Console(stderr=True),
@@ -88,11 +83,8 @@ def _standings(latest: Mapping[str, Iteration | None]) -> Table:
     for heading in ("Cost", "Bound", "Gap"):
         table.add_column(heading, justify="right", min_width=9)
     table.add_column("Step", style="dim", no_wrap=True)
-    for name, iteration in latest.items():
-        cells = _figures(iteration) if iteration else (MISSING, MISSING, MISSING, "starting")
-        table.add_row(*(Text(printable(cell)) for cell in (name, *cells)))
+    for name, last in latest.items():
+        step = last or Iteration("starting", None, None, 0.0)
+        cells = name, amount(step.cost), amount(step.lower_bound), gap(step.gap), step.step
+        table.add_row(*(Text(printable(cell)) for cell in cells))
     return table
-
-
-def _figures(iteration: Iteration) -> tuple[str, str, str, str]:
-    return amount(iteration.cost), amount(iteration.lower_bound), gap(iteration.gap), iteration.step
