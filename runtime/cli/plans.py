@@ -41,7 +41,7 @@ def run(
 def show(result: SavedResult, as_json: Json = False) -> None:
     """Print a saved result, with its analysis."""
     from runtime.presentation.deliver import deliver_result
-    from runtime.presentation.terminal.result import print_analysis
+    from runtime.presentation.terminal.answers import print_analysis
     from runtime.results.storage import load_result
 
     saved = load_result(result)

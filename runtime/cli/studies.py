@@ -127,8 +127,7 @@ def evaluate(spec: Spec, network: Network, solving: Solving, output: Output) -> 
 def _solve(
     cases: Sequence[Case], jobs: int | None, scheduler: str | None, out: Path | None
 ) -> tuple[list[Answers], Work]:
-    from runtime.presentation.terminal.progress import study_progress
-    from runtime.presentation.terminal.study import tell_work
+    from runtime.presentation.terminal.progress import study_progress, tell_work
     from runtime.studies.engine import solve_cases
 
     warn(dict.fromkeys(warning for case in cases for warning in case.scenario.warnings))

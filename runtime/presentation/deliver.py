@@ -11,9 +11,8 @@ from runtime.presentation.exports import geojson, tables
 from runtime.presentation.exports.studies import write_sensitivity_csv, write_sweep_csv
 from runtime.presentation.messages import tell, warn
 from runtime.presentation.report.writing import REPORT_FILE, write_report, write_run_report
-from runtime.presentation.terminal.result import print_result, print_trace
+from runtime.presentation.terminal.answers import print_result, print_sensitivity, print_sweep, print_trace
 from runtime.presentation.terminal.simulation import print_simulation
-from runtime.presentation.terminal.study import print_sensitivity, print_sweep
 from runtime.results.codec import Record, RecordFile
 from runtime.results.json_text import json_text
 from runtime.results.result import Result

@@ -1,9 +1,10 @@
-"""Shows on standard error how far the work has come. Off a terminal it shows nothing."""
+"""Shows on standard error how far the work has come. What moves is shown on a terminal only."""
 
 import sys
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from typing import TYPE_CHECKING
 
 from rich.console import Console, Group
 from rich.live import Live
@@ -13,8 +14,12 @@ from rich.table import Table
 from rich.text import Text
 
 from dsl.findings import counted
+from runtime.presentation.messages import tell
 from runtime.results.result import Iteration
 from runtime.text import amount, gap, printable
+
+if TYPE_CHECKING:
+    from runtime.studies.engine import Work
 
 _REFRESHES_A_SECOND = 4
 
@@ -62,6 +67,15 @@ def study_progress() -> Iterator[Callable[[int, int], None]]:
     with _bar() as bar:
         task = bar.add_task("Solving points; Ctrl-C keeps what is solved", total=None)
         yield lambda ended, total: bar.update(task, completed=ended, total=total)
+
+
+def tell_work(work: "Work", saved: bool) -> None:
+    summary = counted(work.solves, "solve")
+    if work.reused:
+        summary += f", and {work.reused:,} taken from earlier calls"
+    if work.interrupted:
+        summary += ". Interrupted" + (": the same command goes on from here" if saved else "")
+    tell(f"{summary}.")
 
 
 def _bar() -> Progress:

@@ -8,8 +8,8 @@ from rich.cells import cell_len
 
 from runtime import text as numbers
 from runtime.presentation.grids.notes import FIXED_NETWORK, SYNTHETIC
+from runtime.presentation.terminal.answers import print_analysis, print_result
 from runtime.presentation.terminal.progress import live_progress
-from runtime.presentation.terminal.result import print_analysis, print_result
 from runtime.results.result import Iteration, ModeResult, Regret
 from tests.runtime.presentation.samples import DRONES, flowing, priced, with_modes
 

@@ -1,11 +1,16 @@
-"""Prints a result for a person to read."""
+"""Prints a result, a sweep or a sensitivity study for a person to read."""
+
+from collections.abc import Sequence
 
 from runtime.presentation.grids.analysis import analysis_grid, dominance, potential_grids
-from runtime.presentation.grids.notes import caveats, regrets, scope, shortfall
+from runtime.presentation.grids.grid import Grid
+from runtime.presentation.grids.notes import SYNTHETIC, caveats, regrets, scope, shortfall
 from runtime.presentation.grids.plan import change_grids, comparison_grid, hub_grids, trace_grid
+from runtime.presentation.grids.study import sensitivity_grids, sensitivity_notes, sweep_grids, sweep_notes
 from runtime.presentation.terminal.console import open_console, open_page, print_grid, print_paragraph
 from runtime.results.analysis.summary import analyse
 from runtime.results.result import Result
+from runtime.studies.records import Sensitivity, Sweep
 
 
 def print_result(result: Result, trace: bool = False) -> None:
@@ -33,3 +38,18 @@ def print_analysis(result: Result) -> None:
     print_paragraph(console, dominance(analyses))
     for grid in potential_grids(result, analyses):
         print_grid(console, grid)
+
+
+def print_sweep(sweep: Sweep, figures: Sequence[str] | None = None) -> None:
+    _print_study(sweep, sweep_grids(sweep, figures), sweep_notes(sweep))
+
+
+def print_sensitivity(study: Sensitivity) -> None:
+    _print_study(study, sensitivity_grids(study), sensitivity_notes(study))
+
+
+def _print_study(study: Sweep | Sensitivity, grids: Sequence[Grid], notes: Sequence[str]) -> None:
+    console = open_page(study.name, [], [SYNTHETIC] * study.synthetic)
+    for grid in grids:
+        print_grid(console, grid)
+    print_paragraph(console, notes, "yellow")
