@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from itertools import cycle
 from typing import Any
 
-from runtime.presentation.report.page import Figure
+from runtime.presentation.report.page import Figure, Layer
 
 Trace = dict[str, Any]
 
@@ -65,6 +65,11 @@ def rule(x: float) -> dict[str, Any]:
 
 def hover(texts: Iterable[str]) -> Trace:
     return {"hovertext": list(texts), "hoverinfo": "text"}
+
+
+def series(layer: Layer, x: Iterable[Any], y: Iterable[Any], details: Iterable[str], **look: Any) -> Trace:
+    """Gives the points that one entry of the key stands for, each with the text that pointing at it shows."""
+    return {"layer": layer, "x": list(x), "y": list(y), **hover(details), **look}
 
 
 def figure(traces: Iterable[Trace], xaxis: dict[str, Any], yaxis: dict[str, Any], **settings: Any) -> Figure:

@@ -11,7 +11,7 @@ import numpy as np
 from dsl import Scenario
 from dsl.findings import counted
 from runtime.presentation.grids.plan import place_labels
-from runtime.presentation.report.charts.sites import potential_text
+from runtime.presentation.report.charts.run import potential_text
 from runtime.presentation.report.charts.style import INK, Trace, hover, label, lines
 from runtime.presentation.report.maps.projection import Position, Positions
 from runtime.presentation.report.page import Layer

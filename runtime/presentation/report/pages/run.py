@@ -5,14 +5,13 @@ from collections.abc import Mapping
 from runtime.presentation.grids.analysis import analysis_grid, dominance, potential_grids
 from runtime.presentation.grids.notes import caveats, regrets, scope, shortfall
 from runtime.presentation.grids.plan import change_grids, comparison_grid, hub_grids, place_labels
-from runtime.presentation.report.charts.bounds import bounds_over_time
-from runtime.presentation.report.charts.breakdowns import (
-    cost_terms,
-    lead_time_parts,
+from runtime.presentation.report.charts.run import (
+    bounds_over_time,
+    breakdowns,
     lead_time_spread,
+    site_potential,
     trade_off,
 )
-from runtime.presentation.report.charts.sites import site_potential
 from runtime.presentation.report.charts.style import mode_colours
 from runtime.presentation.report.maps.network import network_map
 from runtime.presentation.report.maps.projection import lay_flat
@@ -35,12 +34,12 @@ _GAP_HELP = (
 
 def run_page(result: Result, simulation: Simulation | None = None) -> Page:
     scenario, analyses, colours = result.scenario, analyse(result), mode_colours(result.modes)
-    hubs, breakdowns = hub_grids(result), [*cost_terms(result), *lead_time_parts(result)]
+    hubs, bars = hub_grids(result), breakdowns(result)
     sections = [
         Section("The answer", _answer(result, analyses, colours, simulation)),
         Section("Maps", _maps(result, analyses, colours)),
         Section("Hubs", [Gallery(hubs)] if hubs else []),
-        Section("Cost and lead time", [Gallery(breakdowns)] if breakdowns else []),
+        Section("Cost and lead time", [Gallery(bars)] if bars else []),
         Section("Analysis", _analysis(result, analyses, colours)),
         Section("Simulation", simulation_blocks(simulation, result, colours) if simulation else []),
         Section("Proof", _proof(result, colours)),
@@ -59,10 +58,8 @@ def _answer(
     cards = [card(name, plan, colours[name], result.scenario.currency) for name, plan in result.modes.items()]
     warnings = [text for name, plan in result.modes.items() if (text := shortfall(name, plan))]
     warnings += simulation_verdicts(simulation) if simulation else []
-    tables: list[Block] = [
-        comparison_grid(result),
-        Stack([*trade_off(result, colours), *change_grids(result)]),
-    ]
+    against = Stack([*trade_off(result, colours), *change_grids(result)])
+    tables: list[Block] = [comparison_grid(result), against]
     return [
         Prose([*answer(result, analyses), *dominance(analyses), *regrets(result)], "lead"),
         *(Prose([text], "warning") for text in warnings),
