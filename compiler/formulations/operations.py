@@ -96,7 +96,7 @@ def add_operations(
         (rulebook.vehicles, vehicles),
         *((load.columns, load.kg) for load in (*loads, empty)),
     ]
-    model.add_cost(sum(columns.cost @ amounts for columns, amounts in blocks))
+    model.add_cost(network.baseline_cost + sum(columns.cost @ amounts for columns, amounts in blocks))
     queues = rulebook.waiting.matrix
     terms = [(columns.matrix, amounts) for columns, amounts in blocks]
     terms += [(queues.maximum(0), waiting[0]), (queues.minimum(0), waiting[1])]

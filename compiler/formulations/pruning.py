@@ -26,7 +26,8 @@ class PseudoPairs:
 def prune(network: Network, rulebook: Rulebook, access_ceiling: Floats) -> tuple[Routes, PseudoPairs]:
     """Keeps the routes whose access cost a kg is under their trunk leg's ceiling, from station to site.
 
-    A pseudo-pair belongs to no pair, so it could not meet `same_pairs_as`: pass infinite ceilings then.
+    That cost is net of what the fallback would have cost. A pseudo-pair belongs to no pair, so it could not
+    meet `same_pairs_as`: pass infinite ceilings then.
     """
     prices, sites = rulebook.cost.for_routes, np.flatnonzero(network.may_open)
     under_ceiling = prices._replace(
@@ -47,7 +48,7 @@ def prune(network: Network, rulebook: Rulebook, access_ceiling: Floats) -> tuple
             network.collection.km[network.origin[pairs], first, None], distribution.shape
         )
         access = access_cost(collection, prices.collection[situation])
-        access += access_cost(distribution, prices.distribution[situation])
+        access += access_cost(distribution, prices.distribution[situation]) - prices.credit[pairs, None]
         # The margin makes sure that rounding leaves no route in neither list.
         ceiling = access_ceiling[station, lasts]
         left_out = np.isfinite(access) & (access >= ceiling - 1e-9 * np.abs(ceiling) - 1e-12)

@@ -70,7 +70,7 @@ class Dual:
         pair_price = multipliers.vector[self.layout.pairs]
         best_level = np.where(pair_price < 0, self.least_share, self.network.level_cap.max())
         ceiling = margin - pair_price / np.maximum(network.demand * best_level, 1e-300)
-        rounding = 1e-9 * (np.abs(ceiling) + self.reward(multipliers.vector).max())
+        rounding = 1e-9 * (np.abs(ceiling) + self.reward(multipliers.vector).max() + network.fallback_rate)
         return routes_under(network, self.route_prices(multipliers), ceiling + rounding)
 
     def most_a_plan_needs(self) -> float:
@@ -98,7 +98,10 @@ class Dual:
         moving = (loaded + empty) * minutes / (60 * network.situations.hours)
         fleet = network.max_hubs * network.queue.value(network.level_cap).max() + moving.max() + 1
         building = rulebook.hubs.cost.sum() + rulebook.aprons.cost @ network.most_aprons
-        return 1.01 * float(running + fleet * rulebook.vehicles.cost.sum() + building) + 1
+        return (
+            1.01 * float(network.baseline_cost + running + fleet * rulebook.vehicles.cost.sum() + building)
+            + 1
+        )
 
 
 def _longest(legs: Legs) -> float:

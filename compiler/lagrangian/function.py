@@ -85,13 +85,14 @@ class LagrangianFunction:
         return floor
 
     def evaluate(self, vector: Floats) -> Evaluation:
-        """Gives `Σ_open site values − λ·b − Σ μ`, plus the vehicles' part."""
+        """Gives `Σ_open site values − λ·b − Σ μ`, plus the vehicles' part and the fallback's baseline."""
         network, layout = self.network, self.dual.layout
         offers = self._offers(vector)
         link_income = np.bincount(self._link_site, vector[self._links], network.size).astype(float)
         sites = self.sites.choose(vector[layout.rules], offers.station_worth, link_income)
         value = (
-            sites.site_values[sites.is_open].sum()
+            network.baseline_cost
+            + sites.site_values[sites.is_open].sum()
             - vector[layout.rules] @ self.dual.rulebook.bound
             - vector[layout.pairs].sum()
             + self.vehicles.value(vector)

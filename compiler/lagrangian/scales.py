@@ -32,6 +32,10 @@ class Scales:
         if self._share_can_bind and network.owed_kg.any():
             days = situations.by_forecast(self._typical * situations.day_share)
             vector[dual.rulebook.rows["market_share"]] = days * (network.owed_kg > 0)
+        if network.scenario.fallback is not None:
+            # Most routes may beat the fallback. At these μ only each pair's best pay, so few are listed.
+            gain = np.maximum(-cheapest_by_pair(network, dual.prices(vector).for_routes), 0)
+            vector[dual.layout.pairs] = 0.9 * network.level_cap.max() * network.demand * gain
         self.start = Multipliers(vector, np.zeros(0, dtype=np.intp))
 
     def kg_price(self, vector: Floats) -> Floats:
@@ -80,7 +84,8 @@ class Scales:
         """Guesses what the last kg costs in each situation: its route, and the longer queues it brings."""
         dual, network = self._dual, self._dual.network
         situations, prices = network.situations, dual.prices(vector)
-        cheapest = cheapest_by_pair(network, prices.for_routes).reshape(situations.kg.shape)
+        routes = prices.for_routes
+        cheapest = (cheapest_by_pair(network, routes) + routes.credit).reshape(situations.kg.shape)
         level = 0.5 * network.level_cap.max()
         a_hub = prices.most(State.WAITING) * level * network.queue.slope(np.array(level))
         a_hub += dual.rulebook.hubs.cost.mean() * situations.probability * situations.day_share

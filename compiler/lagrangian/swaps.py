@@ -3,8 +3,10 @@
 import numpy as np
 
 from compiler.lagrangian.dual import Dual
+from compiler.network import Network
 from compiler.network.routes import routes_under
 from compiler.rules.quantities import of_route_kg
+from compiler.rules.rulebook import Prices
 from dsl.scenario import Flags, Floats
 
 
@@ -27,7 +29,9 @@ def best_swaps(
     touching = any_leg._replace(
         leg=lambda to: np.where(hubs[to.first] | hubs[to.last], any_leg.leg(to), np.inf)
     )
-    routes = routes_under(network, touching, income)
+    routes = routes_under(
+        network, touching, np.minimum(income, _price_if_a_hub_closes(network, hubs, prices, income))
+    )
     level = float(levels[hubs[network.site_of]].mean()) if hubs.any() else 0.0
     earning = (
         level * network.demand[routes.pair] * (income[routes.pair] - prices.of(of_route_kg(network, routes)))
@@ -66,3 +70,17 @@ def best_swaps(
             changed[drops[row]], changed[added] = False, True
             found.append(changed[:size])
     return found
+
+
+def _price_if_a_hub_closes(network: Network, hubs: Flags, prices: Prices, income: Floats) -> Floats:
+    """Gives the most that each pair's best route may come to. No dearer route can matter to a swap."""
+    routes = routes_under(network.with_hubs(hubs), prices.for_routes, income)
+    price = prices.of(of_route_kg(network, routes))
+    best, dearest = np.zeros(len(network.demand), dtype=np.intp), np.full(len(network.demand), -np.inf)
+    order = np.argsort(-price, kind="stable")
+    best[routes.pair[order]] = order
+    for hub in (routes.first[best[routes.pair]], routes.last[best[routes.pair]]):
+        without, kept = np.full(len(network.demand), np.inf), (routes.first != hub) & (routes.last != hub)
+        np.minimum.at(without, routes.pair[kept], price[kept])
+        dearest = np.maximum(dearest, without)
+    return dearest + 1e-9 * (1 + np.abs(dearest))

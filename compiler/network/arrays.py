@@ -12,10 +12,13 @@ import numpy as np
 from compiler.network.levels import highest_level
 from compiler.network.situations import Situations, situations_of
 from compiler.network.size_limits import check_network_size
+from dsl.fallback import fallback_rates
 from dsl.geometry import Legs, legs
 from dsl.measures import Activity
 from dsl.queueing import Term
 from dsl.scenario import Flags, Floats, Indices, Mode, Places, Scenario
+
+_USUAL_SHARE = 0.3  # where the share is whatever pays
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +36,8 @@ class Network:
     loaded_allowed: Flags  # site to site
     origin: Indices  # by pair
     destination: Indices
+    fallback_rate: Floats  # what a kg costs that is not carried; 0 without a fallback
+    baseline_cost: float  # of the expected day, if nothing is carried
     counted: frozenset[Activity]  # those that a cost or a limit is set on
     direct_is_best: bool  # whether an empty vehicle never gains by stopping on its way
 
@@ -97,8 +102,8 @@ class Network:
     @cached_property
     def usual_kg(self) -> Floats:
         """A guess at what a plan carries in each situation. It only sets scales."""
-        share = np.maximum(self.scenario.market_share, self.situations.period_share)
-        return np.maximum(share * self.situations.offered_kg, 1e-9)
+        share = max(self.scenario.market_share, _USUAL_SHARE if self.scenario.fallback else 0.0)
+        return np.maximum(np.maximum(share, self.situations.period_share) * self.situations.offered_kg, 1e-9)
 
     @property
     def has_aprons(self) -> bool:
@@ -202,6 +207,7 @@ def build_network(scenario: Scenario, mode: Mode, least_kg: Floats | None = None
         apron_allowed = counts <= scenario.sites.max_aprons[:, None]
         must_open, may_open = scenario.sites.forced_open, scenario.sites.max_aprons >= counts[0]
 
+    fallback_rate = sum(fallback_rates(scenario).values(), np.zeros(len(demand)))
     no_hub_limit = mode.door_to_door or mode.hubs.max is None
     return Network(
         scenario=scenario,
@@ -215,6 +221,8 @@ def build_network(scenario: Scenario, mode: Mode, least_kg: Floats | None = None
         loaded_allowed=in_range & (~same_site | (mode.hubs.same_hub_routes and not mode.door_to_door)),
         origin=np.tile(demand.origin, len(situations)),
         destination=np.tile(demand.destination, len(situations)),
+        fallback_rate=np.tile(fallback_rate, len(situations)),
+        baseline_cost=float((scenario.expected_kg * fallback_rate).sum()),
         counted=_counted_activities(mode),
         direct_is_best=direct_is_best,
         must_open=must_open,

@@ -41,11 +41,12 @@ class Routes(Flows):
 
 
 class RoutePrices(NamedTuple):
-    """A kg on a route costs its two access legs at these rates, plus the price of its trunk leg."""
+    """A kg on a route costs its two access legs at these rates and its trunk leg, less its pair's credit."""
 
     collection: Floats  # a km, by situation
     distribution: Floats
     leg: Callable[[Flows], Floats]  # it takes arrays that broadcast against each other
+    credit: Floats  # by pair
 
 
 def flows_from(network: Network, sender: Indices, last: Indices) -> Flows:
@@ -69,7 +70,7 @@ def routes_of_keys(network: Network, keys: Indices) -> Routes:
 def all_routes(network: Network) -> Routes:
     """Lists every allowed route over the sites that may open. Check `count_routes` first."""
     free = np.zeros(len(network.situations))
-    prices = RoutePrices(free, free, lambda flows: np.zeros(1))
+    prices = RoutePrices(free, free, lambda flows: np.zeros(1), np.zeros(len(network.demand)))
     return routes_under(network, prices, np.full(len(network.demand), np.inf))
 
 
@@ -79,6 +80,7 @@ def routes_under(network: Network, prices: RoutePrices, ceiling: Floats) -> Rout
     The cheapest way on from each first hub is found once for each destination, so only first hubs that can
     meet the ceiling are expanded.
     """
+    ceiling = ceiling + prices.credit
     if network.mode.door_to_door:
         routes = _direct_routes(network)
         return _in_time(network, routes.take(prices.leg(routes) < ceiling[routes.pair]))
@@ -103,7 +105,7 @@ def cheapest_by_pair(network: Network, prices: RoutePrices) -> Floats:
     else:
         for pairs, start, _, _, onward in _stages(network, prices):
             cheapest[pairs] = (start + onward).min(axis=1, initial=np.inf)
-    return cheapest
+    return cheapest - prices.credit
 
 
 def _direct_routes(network: Network) -> Routes:

@@ -17,7 +17,7 @@ class Situations:
     forecast: Indices  # the forecast's number
     probability: Floats
     hours: Floats
-    kg: Floats  # by pair: what the mode is offered
+    kg: Floats  # by pair: what the mode is offered, which is nothing where it is grounded
     period_share: Floats  # the least share to carry in the period itself
 
     def __len__(self) -> int:
@@ -46,6 +46,6 @@ def situations_of(scenario: Scenario, mode: Mode) -> Situations:
         forecast=np.array([numbers[name] for name in forecasts]),
         probability=np.array([situation.probability for situation in situations]),
         hours=np.array([situation.hours for situation in situations]),
-        kg=np.array([situation.kg for situation in situations]),
+        kg=np.array([one.kg * (not scenario.is_grounded(mode, one)) for one in situations]),
         period_share=np.array([situation.market_share for situation in situations]),
     )

@@ -20,8 +20,11 @@ BALANCE, FLEET, DUTY = "balance", "fleet", "duty"
 
 
 def cost(network: Network) -> Terms:
-    """Each cost term is a rate, which may differ by site, times a measure."""
-    terms: dict[Quantity, Floats | float] = {}
+    """Each cost term is a rate, which may differ by site, times a measure.
+
+    The cost starts from `Network.baseline_cost`, where everything goes by the fallback.
+    """
+    terms: dict[Quantity, Floats | float] = {State.FALLBACK_SAVED: -1.0}
     for term in network.mode.costs.values():
         for activity, weight in _measure(network, term.per).items():
             rate = network.scenario.sites.columns[term.column][network.site_of] if term.column else term.rate

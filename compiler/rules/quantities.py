@@ -20,6 +20,7 @@ class State(StrEnum):
 
     WAITING = auto()  # vehicles, `L(ρ)`
     ARRIVAL = auto()  # trips that end here
+    FALLBACK_SAVED = auto()  # what the fallback would have cost for the kg carried
 
 
 Quantity = Activity | State
@@ -58,7 +59,8 @@ def of_access_kg(flows: Flows, collection_km: Floats, distribution_km: Floats) -
 def of_route_kg(network: Network, routes: Routes) -> list[Effect]:
     collection_km = network.collection.km[network.origin[routes.pair], routes.first]
     distribution_km = network.distribution.km[routes.last, network.destination[routes.pair]]
-    return of_trunk_kg(network, routes) + of_access_kg(routes, collection_km, distribution_km)
+    saved = Effect(State.FALLBACK_SAVED, routes.sender, network.fallback_rate[routes.pair])
+    return [*of_trunk_kg(network, routes), *of_access_kg(routes, collection_km, distribution_km), saved]
 
 
 def of_empty_trip(network: Network, flows: Flows) -> list[Effect]:

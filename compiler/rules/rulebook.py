@@ -61,6 +61,7 @@ class Prices:
             self.least(Activity.COLLECTION_KG_KM),
             self.least(Activity.DISTRIBUTION_KG_KM),
             lambda flows: self.of(quantities.of_trunk_kg(self.network, flows)),
+            -self.network.by_pair(self.least(State.FALLBACK_SAVED)) * self.network.fallback_rate,
         )
 
 

@@ -9,6 +9,7 @@ from dsl.scenario import SolveOptions
 
 TUNING = Tuning()
 
+_NOTHING = Step("nothing", "start from the plan that leaves everything to the fallback")
 _PRICES = Step("prices", "find the Lagrangian bound, and plan on the hubs that it favours")
 _REACH = Step("reach", "if there is no plan yet, look for any hubs that cover the share")
 _BRANCH = Step("branch", "divide the choices into nodes, each with a Lagrangian bound")
@@ -26,9 +27,14 @@ def auto_schedule(network: Network, options: SolveOptions) -> Schedule:
     has_choices = not network.mode.door_to_door or network.least_kg is None
     is_priced = has_choices and routes >= (choice.price_from if many_pairs else choice.price_few_pairs_from)
     may_cover = routes <= choice.coverage_up_to * len(network.situations) and not network.is_decided
+    opening = {
+        _NOTHING: network.scenario.fallback is not None,
+        _PRICES: is_priced,
+        _REACH: is_priced and may_cover,
+    }
     return Schedule(
         method="auto",
-        opening=() if not is_priced else (_PRICES, _REACH) if may_cover else (_PRICES,),
+        opening=tuple(step for step, applies in opening.items() if applies),
         each_round=(_BRANCH, *_MILPS) if is_priced else _MILPS,
         breakpoints=(0.0, float(network.level_cap.max(initial=0.0))),
         refinement=BandRefinement(),

@@ -105,6 +105,11 @@ class Scenario:
         """What is offered in the expected day, by pair of `demand`."""
         return np.sum([situation.probability * situation.kg for situation in self.situations], axis=0)
 
+    def is_grounded(self, mode: Mode, situation: Situation) -> bool:
+        """A mode stands still without its vehicle, and when the mode whose pairs it carries does."""
+        leader = self.modes.get(mode.same_pairs_as or "")
+        return mode.vehicle.name in situation.grounded or bool(leader and self.is_grounded(leader, situation))
+
     def _day(self, demand: Demand) -> list[Situation]:
         if not self.periods:
             return [Situation(self.operating_hours, demand.kg_per_day)]

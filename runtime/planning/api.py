@@ -11,6 +11,7 @@ from runtime.execution.cores import usable_cores
 from runtime.execution.pool import Pool
 from runtime.execution.processes import Processes
 from runtime.planning.attempt import Attempt
+from runtime.results.gap import GapScale
 from runtime.results.result import Iteration, ModeResult, Result
 from runtime.solving.job import Job
 
@@ -64,7 +65,8 @@ def solve(
         for follower in waiting:
             if scenario.modes[follower].same_pairs_as == name:
                 begin(follower)
-        on_step(name, Iteration(result.status, result.cost, result.lower_bound, result.seconds))
+        scale = result.lower_bound and GapScale.of(result.metrics).at(result.lower_bound)
+        on_step(name, Iteration(result.status, result.cost, result.lower_bound, result.seconds, 0, scale))
 
     with pool:
         for name in waiting:

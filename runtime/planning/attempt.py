@@ -8,7 +8,8 @@ from typing import Any
 
 from runtime.execution.errors import CutShort
 from runtime.execution.pool import Pool
-from runtime.results.result import Iteration, ModeResult, relative_gap
+from runtime.results.gap import GapScale, relative_gap
+from runtime.results.result import Iteration, ModeResult
 from runtime.solving.job import Job
 
 # How long a worker gets to stop by itself after its time limit, start-up included: the longer of the two.
@@ -58,7 +59,11 @@ class Attempt:
         draft, bound = self._draft, self._bound
         if bound is None or draft.status == "infeasible":
             return draft
-        gap = None if draft.cost is None else relative_gap(draft.cost, bound)
+        gap = (
+            None
+            if draft.cost is None
+            else relative_gap(draft.cost, bound, GapScale.of(draft.metrics).at(bound))
+        )
         proven = gap is not None and gap <= self._job.scenario.solve.gap
         return replace(draft, lower_bound=bound, gap=gap, status="optimal" if proven else draft.status)
 

@@ -13,6 +13,7 @@ from annotated_types import Ge
 from dsl import Scenario
 from dsl.measures import MEASURES
 from runtime.results.codec import About, Figure
+from runtime.results.gap import relative_gap
 
 Status = Literal["optimal", "feasible", "infeasible", "no_plan"]
 Stop = Literal["gap", "time_limit", "interrupted", "stalled", "finished"]
@@ -20,7 +21,7 @@ Stop = Literal["gap", "time_limit", "interrupted", "stalled", "finished"]
 METRICS = {
     "served_kg_per_day": "kg carried a day",
     "market_share": "kg carried, as a share of the selected demand",
-    "cost_per_kg": "cost over kg carried",
+    "cost_per_kg": "the network's cost over the kg that it carries",
     "lead_time_min": "mean lead time in minutes, by kg",
     "collection_min": "the part of the lead time from the origin to the first hub",
     "waiting_min": "the part of the lead time spent waiting for a batch to fill",
@@ -33,6 +34,13 @@ METRICS = {
     "empty_share": "empty trips, as a share of all trips",
     "loaded_trips_per_day": "loaded trips a day",
     "empty_trips_per_day": "empty trips a day",
+    "parcel_lead_time_min": "a parcel's mean lead time in minutes, where batches fill at the rate offered",
+    "capital": "the price of the vehicles, hubs and aprons that are bought",
+    "network_cost": "with a fallback: the mode's own cost a day",
+    "fallback_cost": "with a fallback: the cost a day of the kg that go by it",
+    "baseline_cost": "with a fallback: the cost a day if everything goes by it",
+    "saving": "with a fallback: the baseline less the total cost",
+    "payback_years": "with a fallback: capital over a year's saving before capital charges; null if never",
 }
 PHASES = ("enumerate", "cvxpy", "hand_over", "solve", "audit")
 
@@ -82,12 +90,15 @@ class Iteration:
     lower_bound: Annotated[float | None, About("null before the first bound")]
     seconds: Annotated[float, About("since the mode's run began")]
     breakpoints_added: Annotated[int, About("breakpoints and tangents that the step added")] = 0
+    gap_scale: Annotated[float | None, About("what the gap is a share of; null where that is the bound")] = (
+        None
+    )
 
     @property
     def gap(self) -> float | None:
         if self.cost is None or self.lower_bound is None:
             return None
-        return relative_gap(self.cost, min(self.lower_bound, self.cost))
+        return relative_gap(self.cost, min(self.lower_bound, self.cost), self.gap_scale)
 
 
 @dataclass(frozen=True)
@@ -105,6 +116,23 @@ class Regret:
 
 
 @dataclass(frozen=True)
+class SituationResult:
+    """What a plan does in one period of one forecast. All that is said to be a day's is that period's."""
+
+    period: Annotated[str | None, About("null where the spec has no periods")]
+    forecast: Annotated[str | None, About("null where the spec has no forecasts")]
+    probability: Annotated[float, About("that of its forecast")]
+    hours: Annotated[float, About("its length")]
+    cost: Annotated[float, About("its own cost, and its hours' part of that of the fleet, hubs and aprons")]
+    vehicles_on_duty: Annotated[int, About("at most the fleet")]
+    hubs: Annotated[tuple[Hub, ...], About("the hubs, with their levels in this situation")]
+    routes: Annotated[tuple[Route, ...], About("the route of each pair that is carried")]
+    repositioning: Annotated[tuple[EmptyTrips, ...], About("empty trips")]
+    metrics: Annotated[Mapping[str, Figure], _METRICS]
+    measures: Annotated[Mapping[str, float], _MEASURES]
+
+
+@dataclass(frozen=True)
 class ModeResult:
     """One mode's answer. Without a plan, it has no cost or fleet, and the plan's parts are empty."""
 
@@ -112,9 +140,9 @@ class ModeResult:
     stop: Annotated[Stop, About("why the search ended")]
     method: Annotated[str, About("the method that solved")]
     seconds: Annotated[float, About("the time taken, building included")]
-    cost: Annotated[float | None, About("the plan's cost a day; null without a plan")] = None
+    cost: Annotated[float | None, About("the cost a day, a fallback's included; null without a plan")] = None
     lower_bound: Annotated[float | None, About("no plan costs less; null where nothing is proven")] = None
-    gap: Annotated[float | None, About("(cost - bound) / bound; at a bound of 0, null or 0")] = None
+    gap: Annotated[float | None, About("(cost - bound) / bound; a fallback changes the divisor")] = None
     costs: Annotated[Mapping[str, float], About("the cost a day of each term")] = field(default_factory=dict)
     fleet: Annotated[int | None, About("vehicles; null without a plan")] = None
     hubs: Annotated[tuple[Hub, ...], About("open hubs; door to door, the points with a positive level")] = ()
@@ -128,6 +156,10 @@ class ModeResult:
     diagnosis: Annotated[str | None, About("why there is no plan, and what would work")] = None
     fixed_network: Annotated[bool, About("hubs and aprons were given; bound and gap hold for them")] = False
     regret: Annotated[Regret | None, About("what a kept network costs against a fresh one")] = None
+    situations: Annotated[
+        tuple[SituationResult, ...],
+        About("each period of each forecast, of which the rest is the expected day"),
+    ] = ()
 
     @property
     def has_plan(self) -> bool:
@@ -143,10 +175,3 @@ class Result:
     @property
     def interrupted(self) -> bool:
         return any(mode.stop == "interrupted" for mode in self.modes.values())
-
-
-def relative_gap(cost: float, bound: float) -> float | None:
-    """The gap is `(cost − bound) / bound`. At a bound of 0 there is none, unless the cost is 0 too."""
-    if bound > 0:
-        return (cost - bound) / bound
-    return None if cost else 0.0

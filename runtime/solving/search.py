@@ -18,7 +18,8 @@ from compiler.rules.rulebook import Rulebook
 from compiler.schedules.schedule import Schedule
 from compiler.tuning import Tuning
 from dsl.scenario import SolveOptions
-from runtime.results.result import PHASES, Iteration, ModeResult, Status, Stop, relative_gap
+from runtime.results.gap import GapScale
+from runtime.results.result import PHASES, Iteration, ModeResult, Status, Stop
 from runtime.solving.backends.task import Answer, Task
 from runtime.solving.checking.audit import broken_rules
 from runtime.solving.checking.figures import with_plan
@@ -82,14 +83,18 @@ class Search:
 
     @property
     def cutoff(self) -> float:
-        """A bound of this much proves the gap. The hair on top keeps rounding from undoing the proof."""
-        return self.cost if self.best is None else self.cost / (1 + self.gap) * (1 + 1e-8)
+        """A bound of this much proves the gap."""
+        return math.inf if self.best is None else self._cutoff_for(self.best)
 
     @property
     def is_proven(self) -> bool:
         if self.schedule.gap is None:
             return False
-        return math.isinf(self.bound) or (self.best is not None and self.cost <= self.bound * (1 + self.gap))
+        return math.isinf(self.bound) or self.cost - self.bound <= self.gap * self.stake(self.bound)
+
+    def stake(self, bound: float) -> float:
+        """Gives the money that a gap is a share of, at about this bound."""
+        return abs(self._gap_scale(self.best).at(bound))
 
     @property
     def seconds(self) -> float:
@@ -133,7 +138,9 @@ class Search:
             form = model.matrix_form() if isinstance(model, Model) else model
         options = self.options
         seconds = min(task.seconds, self.seconds_left, options.refinement.step_time_limit or math.inf)
-        task = replace(task, seconds=seconds, seed=options.seed, options=options.solver_options)
+        # A solver's gap is a share of the whole cost, and ours may be a share of less.
+        gap = task.gap * self.stake(self.cost) / self.cost if 0 < self.cost < math.inf else task.gap
+        task = replace(task, gap=gap, seconds=seconds, seed=options.seed, options=options.solver_options)
         with self.phase("solve"):
             answer: Answer = import_module(f"runtime.solving.backends.{options.solver}").solve(form, task)
         self.phase_seconds["solve"] -= answer.hand_over_seconds
@@ -160,7 +167,8 @@ class Search:
             )
         if passed is None:
             return math.inf
-        if passed.cost < self.cost:
+        # A cheaper plan may need a higher bound. The nodes that are already closed could not give it.
+        if passed.cost < self.cost and self._cutoff_for(passed) <= self.cutoff:
             self.best = passed
             self._tell()
         return passed.cost
@@ -173,9 +181,9 @@ class Search:
 
     def iteration(self) -> Iteration:
         proves = self.schedule.gap is not None and math.isfinite(bound := min(self.bound, self.cost))
-        return Iteration(
-            self.step, None if self.best is None else self.cost, bound if proves else None, self.seconds
-        )
+        scale = self.stake(bound) if proves and self.network.scenario.fallback else None
+        cost = None if self.best is None else self.cost
+        return Iteration(self.step, cost, bound if proves else None, self.seconds, gap_scale=scale)
 
     def result(self, stop: Stop) -> ModeResult:
         # Cutting a bound back to the cost is for rounding alone. More than that is a fault, and must be seen.
@@ -186,14 +194,14 @@ class Search:
             status = "infeasible" if self.is_proven else "no_plan"
         else:
             status = "optimal" if self.is_proven else "feasible"
-        bound = self.iteration().lower_bound
+        now = self.iteration()
         result = ModeResult(
             status=status,
             stop=stop,
             method=self.schedule.method,
             seconds=self.seconds,
-            lower_bound=bound,
-            gap=None if self.best is None or bound is None else relative_gap(self.cost, bound),
+            lower_bound=now.lower_bound,
+            gap=now.gap,
             iterations=tuple(self.iterations),
             rounds=self.rounds,
             phase_seconds=dict(self.phase_seconds),
@@ -212,10 +220,23 @@ class Search:
             self.iterations.append(replace(now, breakpoints_added=self.breakpoints_added))
             self.breakpoints_added = 0
 
+    def _gap_scale(self, plan: Ledger | None) -> GapScale:
+        if self.network.scenario.fallback is None:
+            return GapScale()
+        return GapScale(self.network.baseline_cost, plan.network_cost if plan else 0.0)
+
+    def _cutoff_for(self, plan: Ledger) -> float:
+        """The hair off the gap keeps rounding from undoing the proof."""
+        return self._gap_scale(plan).least_bound(plan.cost, self.gap * (1 - 1e-5))
+
     def _tell(self) -> None:
         # A bound creeps up with every region, so only each thousandth of it is recorded.
         last = self.iterations[-1] if self.iterations else None
-        if last is None or last.cost != self.iteration().cost or self.bound > 1.001 * (last.lower_bound or 0):
+        if (
+            last is None
+            or last.cost != self.iteration().cost
+            or self.bound - (last.lower_bound or 0) > 0.001 * self.stake(self.bound)
+        ):
             self.record()
         if self._listener:
             self._listener(self)

@@ -14,7 +14,7 @@ import numpy as np
 from dsl.arrays import Floats
 from dsl.scenario import Mode, Scenario
 from runtime.results.analysis.lead_times import TWO_HOURS
-from runtime.results.result import Hub, ModeResult, Route
+from runtime.results.result import Hub, ModeResult, Route, SituationResult
 
 _ROUNDING = 1e-6  # a route held to a cap of two hours is within them
 _HALVINGS = 60
@@ -73,7 +73,7 @@ class ParcelTimes:
         return ParcelLeadTimes(self.mean, waiting, p10, median, p90, in_time)
 
 
-def parcel_times(scenario: Scenario, mode: Mode, plan: ModeResult) -> ParcelTimes:
+def parcel_times(scenario: Scenario, mode: Mode, plan: ModeResult | SituationResult) -> ParcelTimes:
     """Takes a plan, or one of its situations. A plan's situations count by their probability."""
     rows = [
         (getattr(part, "probability", 1.0) * kg, travel, wait)

@@ -82,7 +82,9 @@ class Ascent:
                 if on_the_way and value < self._hopeless:
                     on_the_way(value)
             left = (
-                min(target - value, settings.horizon * abs(value)) if target < np.inf else 0.05 * abs(value)
+                min(target - value, settings.horizon * self.search.stake(value))
+                if target < np.inf
+                else 0.05 * self.search.stake(value)
             )
             promise = volume.value - min(before.evaluation.value - volume.stride / 2, value)
             if volume.step < settings.shortest_step or (promise <= patience * left and not is_held_back):
@@ -105,8 +107,10 @@ class Ascent:
         reach = self.settings.margin * kg_price
         floor, ceiling = start.function.floor(), np.full(len(centre), np.inf)
         ceiling[rows] = centre[rows] + dual.share_row_maxima(reach)
-        lowest = np.minimum(centre[pairs], 0) - network.by_pair(reach) * network.demand * dual.least_share
-        floor[pairs] = np.maximum(floor[pairs], lowest)
+        level = np.where(centre[pairs] > 0, network.level_cap.max(), dual.least_share)
+        floor[pairs] = np.maximum(
+            floor[pairs], centre[pairs] - self._margins(centre) * network.demand * level
+        )
         with self.search.phase("solve"):
             moved = volume.run(
                 start.function,
@@ -114,18 +118,24 @@ class Ascent:
                 start.multipliers,
                 start.evaluation,
                 target=target,
-                at_stake=float(kg_price @ network.usual_kg),
+                stake=max(self.search.stake(start.evaluation.value), float(kg_price @ network.usual_kg) / 2),
                 scales=self.scales.steps(start.function, kg_price),
                 box=(floor, ceiling),
             )
         return moved, bool((moved.vector[rows] > 0.1 * centre[rows] + 0.9 * ceiling[rows]).any())
+
+    def _margins(self, vector: Floats) -> Floats:
+        """Gives how far each pair's price of a kg may move in a pass, and so which routes are listed."""
+        network = self.dual.network
+        own_price = vector[self.dual.layout.pairs] / np.maximum(network.demand, 1e-300)
+        return self.settings.margin * np.maximum(network.by_pair(self.scales.kg_price(vector)), own_price)
 
     def _priced(self, network: Network, multipliers: Multipliers, trips: EmptyTrips | None) -> _Priced:
         dual, multipliers = self.dual, multipliers.copy()
         with self.search.phase("enumerate"):
             losses = enforce_balance(dual, network, multipliers.vector)
             legs = best_empty_legs(network, losses, self.settings.empty_legs)
-            margin = self.settings.margin * network.by_pair(self.scales.kg_price(multipliers.vector))
+            margin = self._margins(multipliers.vector)
             function = LagrangianFunction(dual, network, dual.paying_routes(network, multipliers, margin))
             multipliers = multipliers.over(function.keys)
             trips = EmptyTrips(dual, network, legs, trips)

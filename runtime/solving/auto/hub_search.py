@@ -32,7 +32,7 @@ class HubSearch:
         if rated is None:
             return
         is_large = len(rated.function.routes) >= settings.rough_routes or hubs.sum() >= settings.rough_hubs
-        if search.best is None and is_large:
+        if is_large and (search.best is None or not search.best.kg.any()):
             settle(search, *self._draft(hubs, rated))
         while not search.should_stop and not search.is_proven and (better := self._swap(hubs, rated)):
             hubs, rated = better
@@ -70,8 +70,9 @@ class HubSearch:
             swaps = best_swaps(
                 self.ascent.dual, hubs, rated.multipliers.vector, levels, settings.swaps, settings.swap_loss
             )
+        to_beat = rated.bound - settings.least_gain * self.search.stake(rated.bound)
         for swapped in swaps:
-            if better := self._rate(swapped, rated.multipliers, rated.bound * (1 - settings.least_gain)):
+            if better := self._rate(swapped, rated.multipliers, to_beat):
                 return swapped, better
         return None
 

@@ -13,6 +13,18 @@ from runtime.solving.backends.task import Task
 from runtime.solving.search import Search
 
 
+def build_nothing(search: Search) -> None:
+    """Offers the plan that carries nothing, and opens only the hubs that it must."""
+    network, none = search.network, np.zeros(0, dtype=np.intp)
+    is_open, levels, on_duty = (
+        network.must_open,
+        np.zeros(network.stations),
+        np.zeros(len(network.situations), np.intp),
+    )
+    aprons = network.most_aprons * is_open
+    search.offer(Plan(is_open, aprons, levels, none, none, none, none, none, np.zeros(0), on_duty, fleet=0))
+
+
 def plan_from(search: Search, network: Network, draft: Draft, *, thorough: bool = False) -> float:
     """Moves routes and levels together, makes the routes whole, and settles the levels. Gives the cost."""
     settings = search.tuning.planning
@@ -59,7 +71,9 @@ def settle(search: Search, network: Network, draft: Draft) -> float:
             previous, cost = cost, min(cost, offered)
             # Secants and tangent are only accurate near the levels that they were drawn around.
             moved = np.abs(draft.levels - before) / np.maximum(1 - before, 0.01)
-            if moved.max(initial=0.0) < min(search.gap * 5, 0.05) or cost > previous * (1 - search.gap / 20):
+            if moved.max(initial=0.0) < min(
+                search.gap * 5, 0.05
+            ) or previous - cost < search.gap / 20 * search.stake(cost):
                 break
         if math.isfinite(offered):
             break

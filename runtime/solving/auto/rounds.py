@@ -73,7 +73,11 @@ def _inner_gap(search: Search, node: Node) -> float:
     """While the plan is far from the bound, a good solution to refine at is worth more than a close proof."""
     if node.exhaustive:
         return 0.0
-    open_gap = search.cost / node.bound - 1 if search.best is not None and node.bound > 0 else 0.0
+    open_gap = (
+        (search.cost - node.bound) / search.stake(node.bound)
+        if search.best is not None and node.bound > 0
+        else 0.0
+    )
     return min(max(search.gap / 3, open_gap / 4), search.tuning.relaxed.widest_gap)
 
 

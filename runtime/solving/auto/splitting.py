@@ -17,7 +17,7 @@ def split_on_vehicles(tree: Tree, node: Node, solved: DualSolution) -> bool:
     cost = solved.function.dual.rulebook.vehicles.cost
     # With one situation, those on duty are the fleet.
     gain = fraction * (cost if len(cost) > 2 else [cost.sum(), 0.0])
-    if not gain.max() > max(search.gap, search.tuning.branching.least_fleet_gain) * node.bound:
+    if not gain.max() > max(search.gap, search.tuning.branching.least_fleet_gain) * search.stake(node.bound):
         return False
     here = np.arange(len(gain)) == gain.argmax()
     halves = (
@@ -91,7 +91,8 @@ def split_on_a_level(tree: Tree, node: Node, solved: DualSolution) -> bool:
     gain = solved.mean.mixed_kg() * inside.any(axis=1) * solved.kg_price[network.situation_of]
     when_decided, before = tree.search.tuning.branching.mixing
     enough = max(
-        tree.search.cutoff - node.bound, (when_decided if network.is_decided else before) * node.bound
+        tree.search.cutoff - node.bound,
+        (when_decided if network.is_decided else before) * tree.search.stake(node.bound),
     )
     if not gain.sum() > enough:
         return False

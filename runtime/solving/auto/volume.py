@@ -75,11 +75,11 @@ class Volume:
         evaluation: Evaluation,
         *,
         target: float,
-        at_stake: float,
+        stake: float,
         scales: Floats,
         box: tuple[Floats, Floats],
     ) -> Multipliers:
-        """Makes one pass, which keeps the multipliers within the box. `at_stake` is about a plan's cost."""
+        """Makes one pass, which keeps the multipliers within the box. Its aims are shares of `stake`."""
         settings, centre, (floor, ceiling), failures = self.settings, start.vector, box, 0
         self.value = evaluation.value
         self.mean.restart(function, evaluation)
@@ -94,7 +94,7 @@ class Volume:
             if length <= 1e-18:
                 self.stride = 0.0
                 break
-            least, most = (share * max(abs(self.value), at_stake / 2) for share in settings.aim)
+            least, most = (share * stake for share in settings.aim)
             self.stride = self.step * min(max(target - self.value, least), most + max(-self.value, 0))
             trial = (centre + self.stride / length * move).clip(floor, ceiling)
             function.vehicles.substitute(trial)

@@ -76,7 +76,11 @@ def _operations(ledger: Ledger) -> Iterator[Check]:
 
 def _promises(ledger: Ledger, least_kg: Floats | None) -> Iterator[Check]:
     setting, scenario, mode = ledger.setting, ledger.setting.scenario, ledger.setting.mode
-    offered, carried = setting.offered_kg.sum(axis=1), ledger.flows[Activity.KG].sum(axis=1)
+    offered, carried = (
+        setting.demand.sum(axis=1) * ~setting.is_grounded,
+        ledger.flows[Activity.KG].sum(axis=1),
+    )
+    yield "grounded", ~setting.is_grounded[np.append(ledger.situation, ledger.empty_situation)]
     yield (
         "market share",
         [_at_most(scenario.market_share * day @ offered, day @ carried) for day in setting.days],

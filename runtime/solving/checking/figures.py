@@ -1,6 +1,8 @@
 """An audited plan as the fields of a result, and a result's plan read back."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -8,23 +10,79 @@ from compiler.network import Network
 from dsl.geometry import straight_km
 from dsl.measures import Activity
 from dsl.scenario import Flags, Floats, Indices, Scenario
-from runtime.results.result import EmptyTrips, Hub, ModeResult, Route
+from runtime.results.analysis.parcel_times import parcel_times
+from runtime.results.result import EmptyTrips, Hub, ModeResult, Route, SituationResult
 from runtime.solving.checking.ledger import Ledger
+
+Part = TypeVar("Part", ModeResult, SituationResult)
 
 
 def with_plan(result: ModeResult, ledger: Ledger) -> ModeResult:
-    expected_day = ledger.setting.probability
-    return replace(
+    scenario, expected_day = ledger.setting.scenario, ledger.setting.probability
+    alone = np.eye(len(scenario.situations)) if scenario.periods or scenario.forecasts else ()
+    planned = replace(
         result,
         cost=ledger.cost,
-        costs=ledger.costs(expected_day),
+        costs=_costs(ledger, expected_day),
         fleet=ledger.plan.fleet,
-        hubs=_hubs(ledger, expected_day),
-        routes=_routes(ledger, expected_day),
-        repositioning=_repositioning(ledger, expected_day),
-        metrics=_metrics(ledger, expected_day),
-        measures=ledger.measures(expected_day),
+        situations=tuple(_situation(ledger, weights) for weights in alone),
+        **_operation(ledger, expected_day),
     )
+    planned = _with_parcel_lead_time(planned, ledger)
+    return replace(planned, metrics={**planned.metrics, **_investment(ledger, planned)})
+
+
+def _situation(ledger: Ledger, weights: Floats) -> SituationResult:
+    number = int(weights.argmax())
+    given, cost = ledger.setting.scenario.situations[number], sum(_costs(ledger, weights).values(), 0.0)
+    names, on_duty = (given.period, given.forecast), int(ledger.plan.on_duty[number])
+    found = SituationResult(
+        *names, given.probability, given.hours, cost, on_duty, **_operation(ledger, weights)
+    )
+    return _with_parcel_lead_time(found, ledger)
+
+
+def _operation(ledger: Ledger, weights: Floats) -> dict[str, Any]:
+    """Gives the fields that the expected day and a single situation both have."""
+    return {
+        "hubs": _hubs(ledger, weights),
+        "routes": _routes(ledger, weights),
+        "repositioning": _repositioning(ledger, weights),
+        "metrics": _metrics(ledger, weights) | _against_fallback(ledger, weights),
+        "measures": ledger.measures(weights),
+    }
+
+
+def _with_parcel_lead_time(part: Part, ledger: Ledger) -> Part:
+    minutes = parcel_times(ledger.setting.scenario, ledger.setting.mode, part).mean
+    return replace(part, metrics={**part.metrics, "parcel_lead_time_min": minutes})
+
+
+def _costs(ledger: Ledger, weights: Floats) -> dict[str, float]:
+    by_fallback = ledger.fallback_costs(weights)
+    return ledger.costs(weights) | {f"fallback.{label}": cost for label, cost in by_fallback.items()}
+
+
+def _against_fallback(ledger: Ledger, weights: Floats) -> dict[str, float]:
+    setting = ledger.setting
+    if setting.scenario.fallback is None:
+        return {}
+    network, fallback = (sum(costs(weights).values(), 0.0) for costs in (ledger.costs, ledger.fallback_costs))
+    baseline = sum(float((weights @ setting.demand * rate).sum()) for rate in setting.fallback_rates.values())
+    saving = baseline - network - fallback
+    return {"network_cost": network, "fallback_cost": fallback, "baseline_cost": baseline, "saving": saving}
+
+
+def _investment(ledger: Ledger, planned: ModeResult) -> dict[str, float | None]:
+    setting, capital, charges = ledger.setting, 0.0, 0.0
+    for label, term in setting.mode.costs.items():
+        if term.life is not None:
+            capital += ledger.priced(term.per, term.prices(setting.scenario.sites), setting.probability)
+            charges += planned.costs[label]
+    if (saving := planned.metrics.get("saving")) is None:
+        return {"capital": capital}
+    a_year = 365 * (saving + charges)
+    return {"capital": capital, "payback_years": capital / a_year if a_year > 0 else None}
 
 
 def _levels(ledger: Ledger, weights: Floats) -> Floats:
@@ -100,13 +158,7 @@ def _metrics(ledger: Ledger, weights: Floats) -> dict[str, float | None]:
 
     return {
         "served_kg_per_day": carried,
-        "market_share": ratio(
-            carried,
-            sum(
-                weight * one.kg.sum()
-                for weight, one in zip(weights, setting.scenario.situations, strict=True)
-            ),
-        ),
+        "market_share": ratio(carried, weights @ setting.demand.sum(axis=1)),
         "cost_per_kg": ratio(sum(ledger.costs(weights).values()), carried),
         "lead_time_min": by_kg(ledger.lead_time),
         "collection_min": by_kg(ledger.collection.minutes),
@@ -130,7 +182,11 @@ def saved_hubs(network: Network, saved: ModeResult) -> tuple[Flags, Indices]:
 
 
 def carried_by_pair(scenario: Scenario, saved: ModeResult) -> Floats:
+    """Gives the kg of each pair in each situation, in the order of a `Network`."""
     ids, demand = scenario.points.ids, scenario.demand
-    carried = {(route.origin, route.destination): route.kg_per_day for route in saved.routes}
-    pairs = zip(demand.origin, demand.destination, strict=True)
-    return np.array([carried.get((ids[origin], ids[destination]), 0.0) for origin, destination in pairs])
+    pairs = [(ids[origin], ids[end]) for origin, end in zip(demand.origin, demand.destination, strict=True)]
+    parts: Sequence[ModeResult | SituationResult] = saved.situations or [saved]
+    carried = [
+        {(route.origin, route.destination): route.kg_per_day for route in part.routes} for part in parts
+    ]
+    return np.array([kg.get(pair, 0.0) for kg in carried for pair in pairs])

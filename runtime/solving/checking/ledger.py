@@ -6,9 +6,10 @@ from functools import cached_property
 import numpy as np
 
 from compiler.network.plan import Plan
+from dsl.fallback import fallback_rates
 from dsl.geometry import Legs, legs
 from dsl.measures import Activity
-from dsl.scenario import CostTerm, Floats, Indices, Mode, Places, Scenario
+from dsl.scenario import Flags, Floats, Indices, Mode, Places, Scenario
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,9 +32,17 @@ class Setting:
         return np.array([situation.probability for situation in self.scenario.situations])
 
     @cached_property
-    def offered_kg(self) -> Floats:
+    def demand(self) -> Floats:
         """It has a row for each situation and a column for each pair."""
         return np.array([situation.kg for situation in self.scenario.situations])
+
+    @cached_property
+    def is_grounded(self) -> Flags:
+        return np.array([self.scenario.is_grounded(self.mode, one) for one in self.scenario.situations])
+
+    @cached_property
+    def fallback_rates(self) -> dict[str, Floats]:
+        return fallback_rates(self.scenario)
 
     @cached_property
     def days(self) -> list[Floats]:
@@ -69,8 +78,11 @@ class Ledger:
     def __init__(self, setting: Setting, plan: Plan) -> None:
         scenario, mode, size = setting.scenario, setting.mode, len(setting.sites)
         self.setting, self.plan, self.levels = setting, plan, plan.levels.reshape(-1, size)
-        self.situation, pair = np.divmod(plan.pair, len(scenario.demand))
-        self.origin, self.destination = scenario.demand.origin[pair], scenario.demand.destination[pair]
+        self.situation, self.pair = np.divmod(plan.pair, len(scenario.demand))
+        self.origin, self.destination = (
+            scenario.demand.origin[self.pair],
+            scenario.demand.destination[self.pair],
+        )
         self.collection = Legs(*(table[self.origin, plan.first] for table in setting.collection))
         self.trunk = Legs(*(table[plan.first, plan.last] for table in setting.trunk))
         self.distribution = Legs(*(table[plan.last, self.destination] for table in setting.distribution))
@@ -78,7 +90,7 @@ class Ledger:
         self.empty_to = plan.empty_to % size
         self.empty = Legs(*(table[self.empty_from, self.empty_to] for table in setting.trunk))
 
-        self.offered_kg = setting.offered_kg[self.situation, pair]
+        self.offered_kg = setting.demand[self.situation, self.pair]
         self.kg = self.levels[self.situation, plan.first] * self.offered_kg
         travels = plan.first != plan.last
         self.loaded_trips = travels * self.kg / mode.pooling
@@ -136,23 +148,36 @@ class Ledger:
             name: float(measure.of(activities)) for name, measure in self.setting.mode.all_measures.items()
         }
 
+    def priced(self, per: str, rate: Floats | float, weights: Floats) -> float:
+        """Gives a measure times a rate, which is one number or one for each site."""
+        measure = self.setting.mode.all_measures[per]
+        if np.ndim(rate) == 0:
+            return float(rate * measure.of(self.activities(weights)))
+        return 0.0 if self.setting.mode.door_to_door else float(rate @ measure.of(self.by_hub(weights)))
+
     def costs(self, weights: Floats) -> dict[str, float]:
-        measures = self.measures(weights)
+        """Gives the mode's own cost terms."""
+        columns = self.setting.scenario.sites.columns
         return {
-            name: self._cost_of(term, measures, weights) for name, term in self.setting.mode.costs.items()
+            name: self.priced(term.per, columns.get(term.column or "", term.rate), weights)
+            for name, term in self.setting.mode.costs.items()
+        }
+
+    def fallback_costs(self, weights: Floats) -> dict[str, float]:
+        left = weights @ self.setting.demand
+        np.subtract.at(left, self.pair, weights[self.situation] * self.kg)
+        return {
+            name: float((np.maximum(left, 0) * rate).sum())
+            for name, rate in self.setting.fallback_rates.items()
         }
 
     @cached_property
-    def cost(self) -> float:
+    def network_cost(self) -> float:
         return sum(self.costs(self.setting.probability).values(), 0.0)
 
-    def _cost_of(self, term: CostTerm, measures: dict[str, float], weights: Floats) -> float:
-        scenario, mode = self.setting.scenario, self.setting.mode
-        if term.column is None or mode.door_to_door:
-            return term.rate * measures[term.per]
-        return float(
-            scenario.sites.columns[term.column] @ mode.all_measures[term.per].of(self.by_hub(weights))
-        )
+    @cached_property
+    def cost(self) -> float:
+        return self.network_cost + sum(self.fallback_costs(self.setting.probability).values())
 
     def _days(self, weights: Floats) -> float:
         return round(float(weights @ self.setting.hours) / self.setting.scenario.operating_hours, 12)

@@ -52,9 +52,11 @@ def solve_global(search: Search) -> None:
     routes = baseline.routes
     # This solve has the whole gap, but for what a repair may cost.
     baseline.inner_gap = max(search.gap - 2e-5, 0.0)
-    solution = baseline.solve(
-        lambda: variants.exact_model(search.network, routes), nonlinear=add_queueing_terms
-    )
-    search.raise_bound(solution.answer.bound)
-    baseline.keep(solution)
+    # With a fallback, what the gap is a share of is known only once there is a plan.
+    for _ in range(1 if search.network.scenario.fallback is None else 3):
+        solution = baseline.solve(
+            lambda: variants.exact_model(search.network, routes), nonlinear=add_queueing_terms
+        )
+        search.raise_bound(solution.answer.bound)
+        baseline.keep(solution)
     baseline.end()

@@ -51,7 +51,9 @@ def test_real_results_follow_the_schema(town, awkward):
     Draft202012Validator.check_schema(result_schema())
     for result in (town, awkward, changed(town, fixed_network=True, regret=REGRET)):
         Draft202012Validator(result_schema()).validate(RESULT_FILE.to_dict(result))
-    assert town.modes[DRONES].metrics.keys() == METRICS.keys()
+    assert town.modes[DRONES].metrics.keys() == {
+        key for key, text in METRICS.items() if "fallback:" not in text
+    }
 
 
 @pytest.mark.parametrize(
