@@ -12,7 +12,7 @@ import numpy as np
 
 from compiler.formulations.hubs import Hubs, add_hubs
 from compiler.formulations.labels import label, route_labels, station_labels
-from compiler.formulations.model import Expression, Model, picking, summing
+from compiler.formulations.model import Expression, Model, grouping, picking, summing
 from compiler.formulations.operations import ElasticSlack, Load, Operations, add_operations, add_promises
 from compiler.network import Network
 from compiler.network.levels import level_grid, secant
@@ -57,13 +57,9 @@ def conservative_model(
     choice = model.variable("chosen", len(free), upper=1, integer=freedom.whole_routes, labels=labels)
     held = np.where(freedom.routes, 0.0, draft.chosen)
     chosen = summing(free, len(routes)) @ choice + held
-    shared = np.flatnonzero(np.bincount(routes.pair, minlength=len(network.demand)) > 1)
-    shared = np.intersect1d(shared, routes.pair[free])
-    model.require(
-        "one_route",
-        summing(routes.pair, len(network.demand))[shared] @ chosen <= 1,
-        label(network, pair=shared),
-    )
+    shared = np.intersect1d(np.flatnonzero(np.bincount(routes.pair) > 1), routes.pair[free])
+    by_pair = summing(routes.pair, len(network.demand))
+    model.require("one_route", by_pair[shared] @ chosen <= 1, label(network, pair=shared))
 
     reach = freedom.radius * np.maximum(1 - draft.levels, 0.05)
     low, high = np.maximum(draft.levels - reach, 0), np.minimum(draft.levels + reach, network.level_cap)
@@ -74,7 +70,9 @@ def conservative_model(
     model.require("level_rise", hubs.level <= high, station_labels(network))
     shift = hubs.level - draft.levels
     if freedom.whole_routes:
-        products = _add_products(model, hubs, routes.take(free), choice, low, high)
+        sender = routes.sender[free]
+        level = picking(sender, stations) @ hubs.level
+        products = model.product("share", choice, level, low[sender], high[sender], labels)
         share = picking(routes.sender, stations, held) @ hubs.level + summing(free, len(routes)) @ products
     else:
         share = cp.multiply(draft.levels[routes.sender], chosen)
@@ -109,32 +107,12 @@ def _serve_given_pairs(
 ) -> None:
     """Fractional routes could evade what `same_pairs_as` implies: a route, at a hub with enough level."""
     network = hubs.network
-    pairs, row = np.unique(routes.pair, return_inverse=True)
-    model.require("some_route", summing(row, len(pairs)) @ chosen >= 1, label(network, pair=pairs))
+    pairs, by_pair = grouping(routes.pair)
+    model.require("some_route", by_pair @ chosen >= 1, label(network, pair=pairs))
     stations, least_share = network.stations, least_kg[routes.pair] / network.demand[routes.pair]
-    links, link = np.unique(routes.pair * stations + routes.sender, return_inverse=True)
-    least_level = summing(link, len(links), least_share * (1 - 1e-9)) @ chosen
+    links, least_level = grouping(routes.pair * stations + routes.sender, least_share * (1 - 1e-9))
     level = picking(links % stations, stations) @ (hubs.level + slack("level", stations, 1))
-    model.require("level_for_pair", least_level <= level)
-
-
-def _add_products(
-    model: Model, hubs: Hubs, routes: Routes, chosen: cp.Variable, low: Floats, high: Floats
-) -> cp.Variable:
-    """McCormick's rows make `α = ρ y` exact for a binary `y`, and are tight on a narrow range of levels."""
-    labels = route_labels(hubs.network, routes)
-    share = model.variable("share", len(routes), labels=labels)
-    if len(routes):
-        level, low, high = (
-            picking(routes.sender, len(low)) @ hubs.level,
-            low[routes.sender],
-            high[routes.sender],
-        )
-        model.require("share_at_least", share >= cp.multiply(low, chosen), labels)
-        model.require("share_at_most", share <= cp.multiply(high, chosen), labels)
-        model.require("rest_at_least", level - share >= cp.multiply(low, 1 - chosen), labels)
-        model.require("rest_at_most", level - share <= cp.multiply(high, 1 - chosen), labels)
-    return share
+    model.require("level_for_pair", least_level @ chosen <= level)
 
 
 def _add_secants(

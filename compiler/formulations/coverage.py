@@ -6,9 +6,9 @@ import cvxpy as cp
 import numpy as np
 
 from compiler.formulations.hubs import add_open_sites
-from compiler.formulations.model import Model, picking, summing
+from compiler.formulations.model import Model, grouping, picking, summing
 from compiler.network import Network
-from compiler.network.routes import all_routes
+from compiler.network.routes import all_routes, route_keys
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,22 +27,17 @@ def coverage_model(network: Network, least_share: float = 0.0) -> CoverageModel:
     """
     model, size, pairs = Model("coverage"), network.size, len(network.scenario.demand)
     is_open, routes = add_open_sites(model, network), all_routes(network)
-    links, lasts = np.divmod(
-        np.unique((routes.pair % pairs * size + routes.first) * size + routes.last), size
-    )
-    keys, link = np.unique(links, return_inverse=True)
+    links, lasts = np.divmod(np.unique(route_keys(network, routes) % (pairs * size**2)), size)
+    keys, by_link = grouping(links)
     pair, first = np.divmod(keys, size)
     sent = model.variable("sent", len(keys), upper=1)
     model.require("first_hub_open", sent <= picking(first, size) @ is_open)
-    model.require("last_hub_open", sent <= (summing(link, len(keys)) @ picking(lasts, size)) @ is_open)
+    model.require("last_hub_open", sent <= (by_link @ picking(lasts, size)) @ is_open)
 
-    reachable = np.unique(pair)
-    served = summing(pair, pairs)[reachable] @ sent
+    served = grouping(pair)[1] @ sent
     last_pair, last = np.divmod(np.unique(links // size * size + lasts), size)
     model.require("one_route", served <= 1)
-    model.require(
-        "any_last_hub_open", served <= (summing(last_pair, pairs) @ picking(last, size))[reachable] @ is_open
-    )
+    model.require("any_last_hub_open", served <= (grouping(last_pair)[1] @ picking(last, size)) @ is_open)
 
     situations, share = network.situations, model.variable("share", 1, least_share, 1)
     daily = summing(situations.forecast, situations.forecast.max() + 1) @ situations.kg

@@ -92,6 +92,20 @@ class Model:
         if constraint.size:
             self._rows.append(_Block(name, constraint, labels))
 
+    def product(
+        self, name: str, binary: Expression, factor: Expression, low: Any, high: Any, labels: Labels
+    ) -> cp.Variable:
+        """Adds `binary × factor`, for a factor between `low` and `high`. McCormick's rows make it exact."""
+        product = self.variable(name, binary.size, labels=labels)
+        if np.any(low):
+            self.require(f"{name}_at_least", product >= cp.multiply(low, binary), labels)
+        if binary.size:
+            rest = factor - product
+            self.require(f"{name}_at_most", product <= cp.multiply(high, binary), labels)
+            self.require(f"{name}_rest_at_least", rest >= cp.multiply(low, 1 - binary), labels)
+            self.require(f"{name}_rest_at_most", rest <= cp.multiply(high, 1 - binary), labels)
+        return product
+
     def add_cost(self, cost: Expression) -> None:
         self._objective.append(cost)
 
@@ -144,6 +158,12 @@ def summing(groups: Indices, count: int, weights: Any = 1.0) -> sp.csr_array:
     """Gives the matrix that adds a vector's weighted entries into `count` groups."""
     values = np.broadcast_to(np.asarray(weights, dtype=float), len(groups))
     return sp.csr_array((values, (groups, np.arange(len(groups)))), shape=(count, len(groups)))
+
+
+def grouping(keys: Indices, weights: Any = 1.0) -> tuple[Indices, sp.csr_array]:
+    """Gives the distinct keys, and the matrix that adds up a vector's weighted entries for each."""
+    distinct, group = np.unique(keys, return_inverse=True)
+    return distinct, summing(group, len(distinct), weights)
 
 
 def picking(entries: Indices, count: int, weights: Any = 1.0) -> sp.csr_array:

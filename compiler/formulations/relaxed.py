@@ -12,7 +12,7 @@ import numpy as np
 from compiler.formulations.discretisation import Bands, Breakpoints, Discretisation
 from compiler.formulations.hubs import Hubs, add_hubs
 from compiler.formulations.labels import label, leg_labels, route_labels, station_labels
-from compiler.formulations.model import Expression, Model, Values, picking, summing
+from compiler.formulations.model import Expression, Model, Values, grouping, picking, summing
 from compiler.formulations.operations import Load, Operations, add_operations, add_promises
 from compiler.formulations.pruning import PseudoPairs
 from compiler.network import Network
@@ -132,9 +132,9 @@ def _link_to_first_hubs(
     model: Model, network: Network, routes: Routes, share: cp.Variable, bands: Bands, band_level: cp.Variable
 ) -> None:
     """`Σ_j α[s,i,j] = Σ_k a[s,i,k]`, `a[s,i,k] ≤ π[i,k]`, and one route a pair: `Σ a[s,i,k] / hi[k] ≤ 1`."""
-    keys, link_of_route = np.unique(routes.pair * network.stations + routes.sender, return_inverse=True)
+    keys, sent = grouping(routes.pair * network.stations + routes.sender)
     pair, station = np.divmod(keys, network.stations)
-    sent, site = summing(link_of_route, len(keys)), network.site_of[station]
+    site = network.site_of[station]
     band_counts = np.bincount(bands.station, minlength=network.stations)
     first_band = np.cumsum(band_counts) - band_counts
     high = np.maximum(bands.high, 1e-9)
@@ -162,11 +162,9 @@ def _link_to_first_hubs(
 
     pairs = len(network.demand)
     shared = np.flatnonzero(np.bincount(pair, minlength=pairs) > 1)
-    plain_use = (summing(pair[plain], pairs, 1 / high[first_band[station[plain]]]) @ sent[plain])[
-        shared
-    ] @ share
-    split_use = summing(pair[link], pairs, 1 / high[band])[shared] @ band_share
-    model.require("one_route", plain_use + split_use <= 1, label(network, pair=shared))
+    plain_use = summing(pair[plain], pairs, 1 / high[first_band[station[plain]]])[shared] @ sent[plain]
+    split_use = summing(pair[link], pairs, 1 / high[band])[shared]
+    model.require("one_route", plain_use @ share + split_use @ band_share <= 1, label(network, pair=shared))
 
 
 def _link_to_last_hubs(model: Model, hubs: Hubs, routes: Routes, chosen: Expression) -> None:
@@ -201,12 +199,12 @@ def _add_route_binaries(
     chosen = model.variable("chosen", len(exact), upper=1, integer=True, labels=labels)
     exact_share = picking(which, len(routes)) @ share
     model.require("share_if_chosen", exact_share <= cp.multiply(cap[exact.sender], chosen), labels)
-    pairs, row = np.unique(exact.pair, return_inverse=True)
-    model.require("one_chosen", summing(row, len(pairs)) @ chosen <= 1, label(network, pair=pairs))
+    pairs, by_pair = grouping(exact.pair)
+    model.require("one_chosen", by_pair @ chosen <= 1, label(network, pair=pairs))
 
-    keys, link = np.unique(exact.pair * stations + exact.sender, return_inverse=True)
+    keys, by_link = grouping(exact.pair * stations + exact.sender)
     pair, station = np.divmod(keys, stations)
-    by_link, site = summing(link, len(keys)), network.site_of[station]
+    site = network.site_of[station]
     not_chosen = picking(site, size) @ hubs.is_open - by_link @ chosen
     model.require(
         "whole_level_if_chosen",

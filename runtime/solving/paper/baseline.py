@@ -129,4 +129,4 @@ class Baseline:
         saved = self.search.start
         if saved is None or not saved.has_plan or built.network.is_decided:
             return []
-        return [(built.operations.hubs.is_open, saved_hubs(built.network, saved)[0].astype(float))]
+        return [(built.hubs.is_open, saved_hubs(built.network, saved)[0].astype(float))]

@@ -34,7 +34,7 @@ def add_cones(built: PublishedModel, form: MatrixForm, scip: Any, variables: lis
 def _levels_and_queues(
     built: PublishedModel, form: MatrixForm, variables: list[Any]
 ) -> Iterator[tuple[Any, Any]]:
-    levels = variables[form.columns(built.operations.hubs.level)]
+    levels = variables[form.columns(built.hubs.level)]
     waiting = variables[form.columns(built.waiting)]
     stations = np.flatnonzero(built.network.may_open[built.network.site_of])
     return ((levels[station], waiting[station]) for station in stations)

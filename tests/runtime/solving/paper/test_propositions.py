@@ -7,7 +7,7 @@ import pytest
 
 from compiler.formulations.discretisation import Breakpoints
 from compiler.formulations.published import variants
-from compiler.formulations.published.lines import secants, tangents
+from compiler.formulations.published.formulation import secants, tangents
 from compiler.network.routes import all_routes
 from compiler.schedules.refinement import MidpointRefinement
 from runtime.solving.backends.task import Task
