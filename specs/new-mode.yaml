@@ -10,6 +10,8 @@ vehicles:
 
 modes:
   Heavy lift:
+    label: Heavy-lift aircraft
+    description: Large aircraft fly between rented hubs, and cargo bikes ride the first and last mile.
     network: hub_and_spoke
     vehicle: heavy_lift
     pooling: 30 kg

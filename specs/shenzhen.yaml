@@ -36,8 +36,10 @@ vehicles:
     speed: 24 km/h  # ours
     detour: 1.3  # ours: road km for each straight km
 
-modes:
-  H&S-D&C:  # hub and spoke, with drones between hubs and couriers for the first and last mile
+modes:  # the paper's names: H&S is hub and spoke, D2D door to door, D drones and C couriers
+  H&S-D&C:
+    label: Drones
+    description: Drones fly between hubs, and couriers ride the first and last mile.
     network: hub_and_spoke
     vehicle: drone
     hubs:
@@ -50,7 +52,9 @@ modes:
       fleet: {per: vehicle, rate: 71.67}  # paper: a drone's price over five years
       flights: {per: vehicle_km, rate: 0.51}  # paper, read as per km of flight, as its tables imply
       first_and_last_mile: {per: access_kg_km, rate: 1.25}  # paper
-  H&S-C:  # hub and spoke, with couriers alone
+  H&S-C:
+    label: Courier hubs
+    description: Couriers ride between hubs, and other couriers the first and last mile.
     network: hub_and_spoke
     vehicle: courier
     hubs: {max: 10}  # paper
@@ -60,7 +64,9 @@ modes:
       wages: {per: vehicle, rate: 230}  # ours
       rides: {per: vehicle_km, rate: 0.25}  # ours
       first_and_last_mile: {per: access_kg_km, rate: 1.25}  # paper
-  D2D-C:  # door to door, by courier
+  D2D-C:
+    label: Door to door
+    description: Couriers ride each batch from its origin to its destination, without hubs.
     network: door_to_door
     vehicle: courier
     queue: M/M/1  # paper
