@@ -33,7 +33,7 @@ def exit_codes() -> Iterator[None]:
         from runtime.execution.errors import WorkerLost
 
         if isinstance(error, WorkerLost):
-            tell(" ".join([str(error), *getattr(error, "__notes__", ())]))
+            tell(str(error))
             sys.exit(FAULT)
         if not isinstance(error, InputError):
             raise  # a fault of ours: its traceback is what a bug report needs

@@ -24,7 +24,7 @@ def run(
 ) -> None:
     """Plan each mode of a spec, and compare them."""
     from dsl import load_scenario
-    from runtime.planning.api import modes_to_solve, solve
+    from runtime.planning.api import modes_to_solve, raise_if_crashed, solve_despite_crashes
     from runtime.presentation.deliver import deliver_result
     from runtime.presentation.terminal.progress import live_progress
 
@@ -33,8 +33,9 @@ def run(
     warn(scenario.warnings)
     output.prepare()
     with live_progress(names) as progress:
-        result = solve(scenario, names, jobs=solving.jobs, progress=progress)
+        result = solve_despite_crashes(scenario, names, jobs=solving.jobs, progress=progress)
     deliver_result(result, output.out, output.as_json, trace)
+    raise_if_crashed(result)
     finish(result.interrupted, result.modes.values())
 
 

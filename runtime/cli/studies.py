@@ -105,6 +105,7 @@ def evaluate(spec: Spec, network: Network, solving: Solving, output: Output) -> 
 
     Keeps its hubs and aprons, plans routes, levels and fleet anew, and shows the regret against a fresh plan.
     """
+    from runtime.planning.api import raise_if_crashed
     from runtime.presentation.deliver import deliver_result
     from runtime.presentation.terminal.progress import live_progress
     from runtime.results.storage import load_result
@@ -121,6 +122,8 @@ def evaluate(spec: Spec, network: Network, solving: Solving, output: Output) -> 
     deliver_result(evaluation.kept, output.out, output.as_json)
     if output.out is not None:
         evaluation.save_fresh(output.out)
+    for result in filter(None, (evaluation.kept, evaluation.fresh)):
+        raise_if_crashed(result)
     finish(evaluation.interrupted, evaluation.kept.modes.values())
 
 

@@ -69,6 +69,8 @@ def _answer(call: bytes, arguments: tuple[Any, ...]) -> Any:
         return pickle.loads(call)(*arguments)
     except (InputError, WorkerLost) as error:
         return error
+    except MemoryError:
+        return WorkerLost("A worker ran out of memory: lower --jobs.")
     except Exception as error:  # noqa: BLE001 - it goes back as text, since not every error pickles
         fault = RuntimeError(f"{type(error).__name__}: {error}")
         fault.add_note(f"In the worker:\n{traceback.format_exc()}")

@@ -4,10 +4,12 @@ import platform
 from collections.abc import Callable, Collection, Iterable, Mapping
 from functools import partial
 from importlib import metadata
+from typing import Any
 
 from dsl import InputError, Scenario
 from dsl.findings import choose_from
 from runtime.execution.cores import usable_cores
+from runtime.execution.errors import WorkerLost
 from runtime.execution.pool import Pool
 from runtime.execution.processes import Processes
 from runtime.planning.attempt import Attempt
@@ -20,6 +22,12 @@ Plans = Mapping[str, ModeResult]
 
 _LEAST_AT_ONCE = 4  # so many modes share the cores and do not queue, so that a run ends within one time limit
 _INTERRUPT_SECONDS = 1.5  # after Ctrl-C, for a worker to stop by itself
+
+
+class Crashed(WorkerLost):
+    """A worker died. `result` has the other modes' plans, and the best that the worker had sent."""
+
+    result: Result
 
 
 def solve(
@@ -37,6 +45,8 @@ def solve(
     `jobs` caps how many modes run at once. `progress` hears of each better cost or bound. The other
     arguments hold earlier results by mode: `start` suggests hubs, `network` fixes hubs and aprons, and
     `solved` modes are taken as they are. Ctrl-C does not raise: the best plans so far come back.
+
+    If a worker dies, the other modes still finish. The RuntimeError that follows has them in its `result`.
     """
     names = modes_to_solve(scenario, modes)
     done = {name: result for name, result in (solved or {}).items() if name in names}
@@ -73,7 +83,24 @@ def solve(
             if scenario.modes[name].same_pairs_as not in waiting:
                 begin(name)
         pool.wait()
-    return Result(scenario, {name: done[name] for name in names}, versions())
+    result = Result(scenario, {name: done[name] for name in names}, versions())
+    raise_if_crashed(result)
+    return result
+
+
+def solve_despite_crashes(*arguments: Any, **options: Any) -> Result:
+    """Solves for a caller that first saves what there is, and then calls `raise_if_crashed`."""
+    try:
+        return solve(*arguments, **options)
+    except Crashed as error:
+        return error.result
+
+
+def raise_if_crashed(result: Result) -> None:
+    if causes := [str(mode.diagnosis) for mode in result.modes.values() if mode.stop == "crashed"]:
+        error = Crashed(" ".join(causes))
+        error.result = result
+        raise error
 
 
 def modes_to_solve(scenario: Scenario, names: Iterable[str] | None) -> list[str]:

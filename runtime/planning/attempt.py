@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from runtime.execution.errors import CutShort
+from runtime.execution.errors import CutShort, WorkerLost
 from runtime.execution.pool import Pool
 from runtime.results.gap import GapScale, relative_gap
 from runtime.results.result import Iteration, ModeResult
@@ -29,6 +29,7 @@ class Attempt:
         self._job, self._on_step, self._on_result = job, on_step, on_result
         self._draft = job.without_plan("time_limit")
         self._bound: float | None = None
+        self._seconds = 0.0
 
     def submit(self, pool: Pool, *, drafts: bool) -> None:
         scenario = self._job.scenario
@@ -42,7 +43,7 @@ class Attempt:
 
     def _hear(self, news: Iteration | ModeResult) -> None:
         if isinstance(news, Iteration):
-            self._bound = news.lower_bound
+            self._bound, self._seconds = news.lower_bound, news.seconds
             self._on_step(news)
         else:
             self._draft = news
@@ -50,8 +51,12 @@ class Attempt:
     def _finish(self, answer: ModeResult | Exception) -> None:
         if isinstance(answer, CutShort):
             answer = replace(self._best_so_far(), stop=answer.reason, seconds=answer.seconds)
+        ended = f'This ended the solve of "{self._job.mode}".'
+        if isinstance(answer, WorkerLost):
+            why = f"{self._draft.diagnosis or ''} {answer} {ended}".lstrip()
+            answer = replace(self._best_so_far(), stop="crashed", seconds=self._seconds, diagnosis=why)
         if isinstance(answer, Exception):
-            answer.add_note(f'This ended the solve of "{self._job.mode}".')
+            answer.add_note(ended)
             raise answer
         self._on_result(answer)
 

@@ -16,7 +16,7 @@ from runtime.results.codec import About, Figure
 from runtime.results.gap import relative_gap
 
 Status = Literal["optimal", "feasible", "infeasible", "no_plan"]
-Stop = Literal["gap", "time_limit", "interrupted", "stalled", "finished"]
+Stop = Literal["gap", "time_limit", "interrupted", "stalled", "finished", "crashed"]
 
 METRICS = {
     "served_kg_per_day": "kg carried a day",

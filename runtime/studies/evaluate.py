@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from dsl import InputError
-from runtime.planning.api import leaders_first, solve
+from runtime.planning.api import leaders_first, solve_despite_crashes
 from runtime.results.result import Iteration, ModeResult, Regret, Result
 from runtime.results.storage import RESULT_FILE, save_result
 from runtime.studies.saved_network import KeptNetwork, rule_broken
@@ -32,7 +32,9 @@ def evaluate(
     network: KeptNetwork, jobs: int | None = None, progress: Callable[[str, Iteration], None] | None = None
 ) -> Evaluation:
     scenario = network.scenario
-    solved = solve(scenario, network.modes, jobs=jobs, progress=progress, network=network.plans)
+    solved = solve_despite_crashes(
+        scenario, network.modes, jobs=jobs, progress=progress, network=network.plans
+    )
     kept = {name: replace(plan, fixed_network=True) for name, plan in solved.modes.items()}
     if solved.interrupted:
         return Evaluation(replace(solved, modes=kept), None)
@@ -43,7 +45,7 @@ def evaluate(
         for name, plan in solved.modes.items()
         if network.plans.keys().isdisjoint(leaders_first(scenario, name))
     }
-    fresh = solve(scenario, network.modes, jobs=jobs, progress=progress, solved=free)
+    fresh = solve_despite_crashes(scenario, network.modes, jobs=jobs, progress=progress, solved=free)
     for name, plan in kept.items():
         if name in free:
             loss = no_regret(plan)

@@ -11,6 +11,7 @@ _STOPS = {
     "time_limit": "reached its time limit",
     "interrupted": "was interrupted",
     "stalled": "could make no more progress",
+    "crashed": "lost its worker",
 }
 
 

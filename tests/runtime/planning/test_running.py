@@ -1,9 +1,11 @@
 """Runs repeat, and keep their best plan when they are cut short."""
 
 import json
+import pickle
 import signal
 import subprocess
 import sys
+import time
 from dataclasses import replace
 
 import pytest
@@ -153,3 +155,45 @@ def test_a_lost_worker_ends_the_command_with_its_cause_and_no_traceback(monkeypa
     with pytest.raises(SystemExit, match="1"):
         main()
     assert 'A worker exited with code 7. This ended the solve of "H&S-C".' in capsys.readouterr().err
+
+
+@pytest.fixture
+def couriers_die(monkeypatch):
+    """Workers that solve here. That of the couriers dies after it has sent a plan. Gives the routes."""
+    found = {}
+
+    def run(_, call, seconds, on_news):
+        solving = pickle.loads(call)
+        job = solving.args[0]
+        plan = solving(lambda news: None, time.time())
+        found[job.mode] = plan.routes
+        if job.mode != COURIERS:
+            return plan
+        on_news(replace(plan, status="feasible", stop="time_limit"))
+        return WorkerLost("A worker exited with code 7.")
+
+    monkeypatch.setattr(Processes, "run", run)
+    return found
+
+
+def test_a_lost_worker_costs_no_plan(couriers_die):
+    scenario = load_scenario(TOWN, ["solve.time_limit=100", "solve.gap=0.5"])
+    with pytest.raises(RuntimeError, match="code 7") as raised:
+        solve(scenario, [COURIERS, "D2D-C"], jobs=1)
+    modes = pickle.loads(pickle.dumps(raised.value)).result.modes  # as it leaves a study's worker
+    assert (modes[COURIERS].status, modes[COURIERS].stop) == ("feasible", "crashed")
+    assert modes["D2D-C"].status == "optimal"
+    assert {name: result.routes for name, result in modes.items()} == couriers_die
+
+
+def test_commands_save_the_plans_that_a_lost_worker_leaves(couriers_die, monkeypatch, tmp_path):
+    options = [TOWN, "--mode", COURIERS, "--mode", "D2D-C", "--time-limit", 100, "--gap", 0.5, "--jobs", 1]
+    for command, *network in (["run"], ["evaluate", "--network", tmp_path / "run"]):
+        arguments = ["plan", command, *options, *network, "--out", tmp_path / command]
+        monkeypatch.setattr(sys, "argv", list(map(str, arguments)))
+        with pytest.raises(SystemExit, match="1"):
+            main()
+    for folder in ("run", "evaluate", "evaluate/fresh"):
+        modes = load_result(tmp_path / folder).modes
+        assert modes[COURIERS].stop == "crashed"
+        assert modes[COURIERS].has_plan and modes["D2D-C"].has_plan
