@@ -93,7 +93,14 @@ def test_the_file_is_strict_json_whatever_the_solver_gave(town, tmp_path):
     mode = json.loads(text, parse_constant=pytest.fail)["modes"][DRONES]
     assert (mode["fleet"], mode["gap"]) == (7, None)
     assert mode["iterations"] == [
-        {"step": "x", "cost": None, "lower_bound": None, "seconds": 1, "breakpoints_added": 0}
+        {
+            "step": "x",
+            "cost": None,
+            "lower_bound": None,
+            "seconds": 1,
+            "breakpoints_added": 0,
+            "gap_scale": None,
+        }
     ]
 
 
