@@ -17,7 +17,7 @@ from runtime.studies.records import (
     Sweep,
     SweepPoint,
 )
-from runtime.text import MISSING, amount, change, gap, number, percent
+from runtime.text import MISSING, amount, change, gap, money, number, percent
 
 _SIDE_BY_SIDE = ("cost", "cost_per_kg", "lead_time_min", "gap")
 _ALONE = ("cost", "cost_per_kg", "lead_time_min", "hubs", "gap")
@@ -69,37 +69,39 @@ def sensitivity_grids(study: Sensitivity) -> list[Grid]:
     steps = sorted({item.step for item in study.changes})
     grids = []
     for name, base in study.base.items():
-        by_key: dict[str, list[Change]] = defaultdict(list)
-        for item in study.changes:
-            if name in item.modes:
-                by_key[item.key].append(item)
         rows = []
-        for key, items in by_key.items():
+        for key, items in changes_by_key(study, name).items():
             responses = [item.modes[name] for item in items]
-            label = key.removeprefix(f"modes.{name}.").removeprefix("costs.")  # to fit 80 columns
-            rows.append(Row(label, [_value(item.value) for item in items], "key", starts_group=True))
-            rows.append(Row("cost per kg", [_cost_change(response) for response in responses], "part"))
-            rows.append(
-                Row("lead time", [change(response.lead_time_change) for response in responses], "part")
-            )
+            label = key.removeprefix("costs.")  # to fit 80 columns
+            rows += [
+                Row(label, [_value(item.value) for item in items], "key", starts_group=True),
+                Row("cost per kg", [_cost_change(one) for one in responses], "part"),
+                Row("lead time", [change(one.lead_time_change) for one in responses], "part"),
+            ]
             if any(one.fewest_hubs is not None or one.fewest_hubs_proven for one in (base, *responses)):
                 rows.append(Row("fewest hubs", [_fewest_hubs(response) for response in responses], "part"))
         title = f"{name}: {_base_text(base, study.currency)}"
-        grids.append(Grid(title, "", [f"{step * 100:+g}%" for step in steps], rows, _legend(rows)))
+        grids.append(Grid(title, "", [step_text(step) for step in steps], rows, _legend(rows)))
     return grids
 
 
 def sensitivity_notes(study: Sensitivity) -> list[str]:
-    return _notes(
-        [
-            *((f"{name} at the base", response.outcome) for name, response in study.base.items()),
-            *(
-                (f"{name} at {item.key} {item.step * 100:+g}%", response.outcome)
-                for item in study.changes
-                for name, response in item.modes.items()
-            ),
-        ]
-    )
+    cases = [("the base", study.base)]
+    cases += [(f"{item.key} {step_text(item.step)}", item.modes) for item in study.changes]
+    return _notes((f"{name} at {case}", one.outcome) for case, modes in cases for name, one in modes.items())
+
+
+def changes_by_key(study: Sensitivity, mode: str) -> dict[str, list[Change]]:
+    """Groups the changes that bear on the mode. Its own keys are named without it."""
+    by_key = defaultdict(list)
+    for item in study.changes:
+        if mode in item.modes:
+            by_key[item.key.removeprefix(f"modes.{mode}.")].append(item)
+    return by_key
+
+
+def step_text(step: float) -> str:
+    return f"{step * 100:+g}%"
 
 
 def heading(name: str, currency: str | None) -> str:
@@ -149,7 +151,7 @@ def _base_text(base: Response, currency: str | None) -> str:
     row = base.outcome
     parts: list[str] = [row.status]
     if row.has_plan:
-        cost = " ".join(filter(None, (amount(row.metrics.get("cost_per_kg")), currency, "per kg")))
+        cost = f"{money(row.metrics.get('cost_per_kg'), currency)} per kg"
         parts = [cost, f"{number(row.metrics.get('lead_time_min'), 1)} min", f"gap {gap(row.gap)}"]
     if base.fewest_hubs is not None:
         parts.append(f"fewest hubs {_fewest_hubs(base)}")

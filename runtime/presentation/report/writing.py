@@ -49,8 +49,7 @@ def _saved_file(source: Path) -> Path:
 
 
 def _page(saved: Path) -> Page:
-    from runtime.presentation.report.pages.sensitivity import sensitivity_page
-    from runtime.presentation.report.pages.sweep import sweep_page
+    from runtime.presentation.report.pages.studies import sensitivity_page, sweep_page
 
     if saved.name == SWEEP_FILE.name:
         sweep = load_sweep(saved)

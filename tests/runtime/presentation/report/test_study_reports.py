@@ -10,9 +10,9 @@ from plotly.graph_objects import Figure
 from runtime import save_result
 from runtime.presentation.grids.notes import SYNTHETIC
 from runtime.presentation.report import write_report
-from runtime.presentation.report.charts.sweep import against_key
+from runtime.presentation.report.charts.studies import against_key
 from runtime.presentation.report.page import render
-from runtime.presentation.report.pages.sweep import sweep_page
+from runtime.presentation.report.pages.studies import sweep_page
 from runtime.results.result import METRICS
 from runtime.simulation.records import load_simulation
 from runtime.studies.records import Outcome, Sweep, SweepPoint, load_sensitivity, load_sweep
