@@ -6,9 +6,8 @@ from functools import partial
 from pathlib import Path
 
 from dsl import InputError
-from runtime.files import prepare_folder
+from runtime.files import prepare_folder, write_csv
 from runtime.presentation.exports import geojson, tables
-from runtime.presentation.exports.studies import write_sensitivity_csv, write_sweep_csv
 from runtime.presentation.messages import tell, warn
 from runtime.presentation.report.writing import REPORT_FILE, write_report, write_run_report
 from runtime.presentation.terminal.answers import print_result, print_sensitivity, print_sweep, print_trace
@@ -48,8 +47,11 @@ def deliver(
 
 
 def deliver_result(result: Result, out: Path | None, as_json: bool, trace: bool = False) -> None:
-    extras = {
-        **{name: partial(tables.write_table, table, result) for name, table in tables.SPREADSHEETS.items()},
+    extras: Extras = {
+        "comparison.csv": lambda path: write_csv(path, *tables.comparison_table(result)),
+        "hubs.csv": lambda path: write_csv(path, *tables.hub_table(result)),
+        "routes.csv": lambda path: write_csv(path, *tables.route_table(result)),
+        "flows.csv": lambda path: write_csv(path, *tables.flow_table(result)),
         "network.geojson": partial(geojson.write_network, result),
         REPORT_FILE: partial(write_run_report, result),
     }
@@ -75,15 +77,12 @@ def deliver_sweep(
     sweep: Sweep, figures: Sequence[str], shown: Sequence[str] | None, out: Path | None, as_json: bool
 ) -> None:
     """All `figures` go in the CSV file, and the `shown` ones, or else the usual few, on the terminal."""
-    extras: Extras = {"sweep.csv": partial(write_sweep_csv, sweep, figures), **_report_of(SWEEP_FILE.name)}
+    extras = _study_extras(SWEEP_FILE.name, partial(tables.sweep_table, sweep, figures))
     deliver(sweep, SWEEP_FILE, partial(print_sweep, figures=shown), extras, out, as_json)
 
 
 def deliver_sensitivity(study: Sensitivity, out: Path | None, as_json: bool) -> None:
-    extras: Extras = {
-        "sensitivity.csv": partial(write_sensitivity_csv, study),
-        **_report_of(SENSITIVITY_FILE.name),
-    }
+    extras = _study_extras(SENSITIVITY_FILE.name, partial(tables.sensitivity_table, study))
     deliver(study, SENSITIVITY_FILE, print_sensitivity, extras, out, as_json)
 
 
@@ -97,8 +96,11 @@ def check_simulation_folder(result: Result, out: Path) -> None:
         )
 
 
-def _report_of(saved_name: str) -> Extras:
-    return {REPORT_FILE: lambda path: write_report(path.with_name(saved_name), path)}
+def _study_extras(saved_name: str, table: Callable[[], tables.Table]) -> Extras:
+    return {
+        f"{Path(saved_name).stem}.csv": lambda path: write_csv(path, *table(), for_scripts=True),
+        REPORT_FILE: lambda path: write_report(path.with_name(saved_name), path),
+    }
 
 
 def _write_extras(extras: Extras, saved: Path) -> None:

@@ -1,14 +1,14 @@
-"""A result as flat tables, which the CSV files and the GeoJSON share."""
+"""A result or a study as flat tables, which the CSV files and the GeoJSON share."""
 
-from collections.abc import Callable, Iterable, Sequence
-from pathlib import Path
+from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 from dsl.scenario import Places, Scenario
-from runtime.files import write_csv
 from runtime.presentation.grids.plan import cost_labels
 from runtime.results.analysis.flows import hub_volumes, trunk_flows
 from runtime.results.result import METRICS, ModeResult, Result
+from runtime.studies.grid import value_text
+from runtime.studies.records import Change, Response, Sensitivity, Sweep
 
 
 class Table(NamedTuple):
@@ -39,7 +39,7 @@ def hub_table(result: Result) -> Table:
             figures = hub.service_level, hub.aprons, volumes[hub.id].sent, volumes[hub.id].received
             rows.append((mode, kind, hub.id, names[hub.id], *position[hub.id], *figures))
     headings = ("service_level", "aprons", "sent_kg_per_day", "received_kg_per_day")
-    return _table(result, ("mode", "kind", "id", "name", *axes, *headings), rows)
+    return _table(result.scenario, ("mode", "kind", "id", "name", *axes, *headings), rows)
 
 
 def route_table(result: Result) -> Table:
@@ -53,7 +53,7 @@ def route_table(result: Result) -> Table:
             rows.append((mode, *ids, route.kg_per_day, route.lead_time_min, *names))
     stops = ("origin", "from", "to", "destination")
     header = ("mode", *stops, "kg_per_day", "lead_time_min", *(f"{stop}_name" for stop in stops))
-    return _table(result, header, rows)
+    return _table(result.scenario, header, rows)
 
 
 def flow_table(result: Result) -> Table:
@@ -61,11 +61,10 @@ def flow_table(result: Result) -> Table:
     for mode, plan in result.modes.items():
         hubs, pooling = _names(hub_places(result.scenario, mode)), result.scenario.modes[mode].pooling
         for (start, end), flow in trunk_flows(plan).items():
-            rows.append(
-                (mode, start, end, flow.kg, flow.kg / pooling, flow.empty_trips, hubs[start], hubs[end])
-            )
+            figures = flow.kg, flow.kg / pooling, flow.empty_trips
+            rows.append((mode, start, end, *figures, hubs[start], hubs[end]))
     headings = ("kg_per_day", "loaded_trips_per_day", "empty_trips_per_day")
-    return _table(result, ("mode", "from", "to", *headings, "from_name", "to_name"), rows)
+    return _table(result.scenario, ("mode", "from", "to", *headings, "from_name", "to_name"), rows)
 
 
 def comparison_table(result: Result) -> Table:
@@ -86,24 +85,54 @@ def comparison_table(result: Result) -> Table:
         }
 
     rows = [row(mode, plan) for mode, plan in result.modes.items()]
-    return _table(result, list(rows[0]), [list(cells.values()) for cells in rows])
+    return _table(scenario, list(rows[0]), [list(cells.values()) for cells in rows])
 
 
-SPREADSHEETS = {
-    "comparison.csv": comparison_table,
-    "hubs.csv": hub_table,
-    "routes.csv": route_table,
-    "flows.csv": flow_table,
-}
+def sweep_table(sweep: Sweep, figures: Sequence[str]) -> Table:
+    # `market_share` is a key and a metric: the varied key keeps the name, since a header must not repeat.
+    names = [f"metrics.{name}" if name in sweep.keys else name for name in figures]
+    header = [*sweep.keys, "mode", "status", *names, "stop", "note", "folder"]
+    rows = (
+        [
+            *(value_text(value) for value in point.values.values()),
+            *(mode, row.status, *(row.figure(name) for name in figures)),
+            *(row.stop, row.note, point.folder),
+        ]
+        for point in sweep.points
+        for mode, row in point.modes.items()
+    )
+    return _table(sweep, header, rows)
 
 
-def write_table(table: Callable[[Result], Table], result: Result, path: Path) -> None:
-    write_csv(path, *table(result))
+def sensitivity_table(study: Sensitivity) -> Table:
+    header = (
+        "key,step,value,mode,status,cost,lower_bound,gap,cost_per_kg,cost_per_kg_change,within_gap,"
+        "lead_time_min,lead_time_change,fewest_hubs,fewest_hubs_proven,fewest_hubs_change,note"
+    )
+
+    def cells(response: Response) -> list[object]:
+        row = response.outcome
+        return [
+            *(row.status, row.cost, row.lower_bound, row.gap),
+            *(row.metrics.get("cost_per_kg"), response.cost_per_kg_change, response.within_gap),
+            *(row.metrics.get("lead_time_min"), response.lead_time_change),
+            *(response.fewest_hubs, response.fewest_hubs_proven, response.fewest_hubs_change),
+            row.note,
+        ]
+
+    rows = (
+        [change.key, change.step, change.value, name, *cells(response)]
+        for change in (Change("base", 0.0, None, study.base), *study.changes)
+        for name, response in change.modes.items()
+    )
+    return _table(study, header.split(","), rows)
 
 
-def _table(result: Result, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> Table:
+def _table(
+    source: Scenario | Sweep | Sensitivity, header: Sequence[str], rows: Iterable[Sequence[Any]]
+) -> Table:
     """Every row says whether its data is synthetic, since rows get copied without their file."""
-    return Table((*header, "synthetic"), [(*row, result.scenario.synthetic) for row in rows])
+    return Table((*header, "synthetic"), [(*row, source.synthetic) for row in rows])
 
 
 def _names(places: Places) -> dict[str, str | None]:
