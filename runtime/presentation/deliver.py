@@ -12,8 +12,7 @@ from runtime.presentation.messages import tell, warn
 from runtime.presentation.report.writing import REPORT_FILE, write_report, write_run_report
 from runtime.presentation.terminal.answers import print_result, print_sensitivity, print_sweep, print_trace
 from runtime.presentation.terminal.simulation import print_simulation
-from runtime.results.codec import Record, RecordFile
-from runtime.results.json_text import json_text
+from runtime.results.codec import Record, RecordFile, json_text
 from runtime.results.result import Result
 from runtime.results.storage import RESULT_FILE, load_result, save_result
 from runtime.simulation.records import SIMULATION_FILE, Simulation, fingerprint

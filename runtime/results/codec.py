@@ -17,7 +17,6 @@ from typing import TYPE_CHECKING, Any, Final, Generic, NewType, TypeVar
 
 from dsl import InputError
 from runtime.files import write_atomically
-from runtime.results.json_text import json_text, plain
 
 if TYPE_CHECKING:
     from pydantic import TypeAdapter
@@ -160,3 +159,32 @@ def _adapter(kind: Any) -> TypeAdapter[Any]:
 
 def _whole_number(text: str) -> float:
     return int(text) if len(text) <= _MOST_DIGITS else math.inf
+
+
+def plain(value: Any) -> Any:
+    """Gives the value in JSON's own types. A number that is not finite becomes None."""
+    if value is None or isinstance(value, str | int):
+        return value
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
+    if isinstance(value, Mapping):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    return plain(value.tolist())  # NumPy's scalars and arrays
+
+
+def json_text(document: Any, *, ascii_only: bool = False) -> str:
+    """Indents mappings, and gives each row of a table one line. `ascii_only` is safe in any terminal."""
+    encode = json.JSONEncoder(ensure_ascii=ascii_only, allow_nan=False).encode
+
+    def lay_out(value: Any, indent: str) -> str:
+        inner = indent + "  "
+        if isinstance(value, dict) and value:
+            lines = (f"{inner}{encode(key)}: {lay_out(item, inner)}" for key, item in value.items())
+            return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
+        if isinstance(value, list) and value and isinstance(value[0], dict | list):
+            return "[\n" + ",\n".join(inner + encode(row) for row in value) + f"\n{indent}]"
+        return encode(value)
+
+    return lay_out(document, "") + "\n"

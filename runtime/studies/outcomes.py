@@ -6,7 +6,7 @@ from dsl import InputError, Scenario
 from runtime.results.analysis.connectivity import connectivity
 from runtime.results.analysis.lead_times import lead_times
 from runtime.results.analysis.potential import class_summaries, site_potentials
-from runtime.results.json_text import plain
+from runtime.results.codec import plain
 from runtime.results.result import ModeResult
 from runtime.studies.records import NAMED_MEASURE, Outcome
 

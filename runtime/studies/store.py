@@ -11,8 +11,7 @@ from pathlib import Path
 from dsl import InputError
 from dsl.stored import scenario_to_dict
 from runtime.files import prepare_folder, write_atomically
-from runtime.results.codec import decode, encode
-from runtime.results.json_text import json_text
+from runtime.results.codec import decode, encode, json_text
 from runtime.results.result import ModeResult, Result
 from runtime.results.storage import RESULT_FILE, load_result, save_result
 from runtime.studies.jobs import HubCount

@@ -5,8 +5,7 @@ from pathlib import Path
 
 from runtime.files import write_atomically
 from runtime.presentation.exports.tables import flow_table, hub_places, hub_table, positions
-from runtime.results.codec import Json
-from runtime.results.json_text import json_text, plain
+from runtime.results.codec import Json, json_text, plain
 from runtime.results.result import Result
 
 

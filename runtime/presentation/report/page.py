@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from runtime.presentation.grids.grid import Grid
-from runtime.results.json_text import plain
+from runtime.results.codec import plain
 
 
 @dataclass(frozen=True)
