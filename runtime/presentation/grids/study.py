@@ -92,11 +92,12 @@ def sensitivity_notes(study: Sensitivity) -> list[str]:
 
 
 def changes_by_key(study: Sensitivity, mode: str) -> dict[str, list[Change]]:
-    """Groups the changes that bear on the mode. Its own keys are named without it."""
-    by_key = defaultdict(list)
+    """Groups the changes that bear on the mode. Its own keys drop its name, where that is clear."""
+    keys, by_key = {item.key for item in study.changes}, defaultdict(list)
     for item in study.changes:
         if mode in item.modes:
-            by_key[item.key.removeprefix(f"modes.{mode}.")].append(item)
+            short = item.key.removeprefix(f"modes.{mode}.")
+            by_key[item.key if short in keys else short].append(item)
     return by_key
 
 

@@ -10,12 +10,21 @@ from plotly.graph_objects import Figure
 from runtime import save_result
 from runtime.presentation.grids.notes import SYNTHETIC
 from runtime.presentation.report import write_report
-from runtime.presentation.report.charts.studies import against_key
+from runtime.presentation.report.charts.studies import against_key, swings
 from runtime.presentation.report.page import render
 from runtime.presentation.report.pages.studies import sweep_page
 from runtime.results.result import METRICS
 from runtime.simulation.records import load_simulation
-from runtime.studies.records import Outcome, Sweep, SweepPoint, load_sensitivity, load_sweep
+from runtime.studies.records import (
+    Change,
+    Outcome,
+    Response,
+    Sensitivity,
+    Sweep,
+    SweepPoint,
+    load_sensitivity,
+    load_sweep,
+)
 from tests.runtime.presentation.samples import AIR, GROUNDED, ROAD, ReadPage, flowing
 
 
@@ -75,6 +84,17 @@ def test_a_tornado_puts_the_widest_swing_first_and_names_a_step_without_a_plan(s
     assert bars["x"][0] == share.modes[AIR].cost_per_kg_change < 0
     assert bars["text"] == ["", "infeasible at -90%"]
     assert "Its cost moves most with market_share" in page.text
+
+
+def test_a_modes_own_key_does_not_hide_the_shared_key_of_the_same_name():
+    effects = {"pooling": 0.3, "modes.m.pooling": 0.2, "modes.m.hubs.max": 0.1}
+    changes = tuple(
+        Change(key, 0.25, None, {"m": Response(Outcome("optimal"), cost_per_kg_change=effect)})
+        for key, effect in effects.items()
+    )
+    by_key = swings(Sensitivity("s", None, True, {}, changes), "m", lambda one: one.cost_per_kg_change)
+    found = {key: steps[0.25].cost_per_kg_change for key, steps in by_key.items()}
+    assert found == {"pooling": 0.3, "modes.m.pooling": 0.2, "hubs.max": 0.1}
 
 
 def test_a_saved_simulation_is_shown(study_pages):
