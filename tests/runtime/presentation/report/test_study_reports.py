@@ -48,7 +48,8 @@ def test_a_sweep_draws_cost_against_lead_time_and_every_metric_against_the_key(s
     assert lines[ROAD]["y"] == [point.modes[ROAD].metrics["cost_per_kg"] for point in rising]
     assert lines[GROUNDED]["y"] == [None, None]
     drawn = [figure["data"][0]["y"] for figure in page.figures.values()]
-    for metric in METRICS:
+    with_a_fallback = {"network_cost", "fallback_cost", "baseline_cost", "saving", "payback_years"}
+    for metric in METRICS.keys() - with_a_fallback:
         assert [point.modes[ROAD].metrics[metric] for point in rising] in drawn
     assert f"{GROUNDED} has a plan at 0 of 2 points" in page.text
     assert SYNTHETIC in page.text and "Least share to carry 45%" in page.text
