@@ -42,19 +42,13 @@ class Hubs:
 
 def add_open_sites(model: Model, network: Network) -> cp.Variable:
     """Adds `x`, with `Σ x ≤ hubs.max`."""
-    must_open, labels = network.must_open, site_labels(network)
-    # The solver branches on hubs first. Any fixed order among the rest measured slower.
+    must_open, may_open, labels = network.must_open, network.may_open, site_labels(network)
     is_open = model.variable(
-        "open",
-        network.size,
-        must_open & network.may_open,
-        network.may_open,
-        integer=True,
-        priority=1,
-        labels=labels,
+        "open", network.size, must_open & may_open, may_open, integer=True, labels=labels
     )
+    model.branch_first.append(is_open)  # any fixed order among the rest measured slower
     model.require("hub_count", cp.sum(is_open) <= network.max_hubs)
-    if (must_open & ~network.may_open).any():
+    if (must_open & ~may_open).any():
         model.require("forced_open", is_open >= must_open, labels)
     return is_open
 

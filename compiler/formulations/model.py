@@ -1,4 +1,4 @@
-"""A CVXPY problem under construction, with what a solver needs beside it: names, priorities, a start."""
+"""A CVXPY problem under construction, with the names and the branching order that a solver needs."""
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
@@ -27,7 +27,7 @@ class MatrixForm:
     lower: Floats
     upper: Floats
     integer: Flags
-    priority: Indices
+    branch_first: Flags
     first_column: dict[int, int]  # by CVXPY variable id
     row_blocks: tuple[int, ...]  # CVXPY constraint ids, in row order
 
@@ -59,12 +59,12 @@ class _Block:
     name: str
     item: Any
     labels: Labels | None
-    priority: int = 0
 
 
 @dataclass(eq=False)
 class Model:
     name: str
+    branch_first: list[cp.Variable] = field(default_factory=list)
     _variables: list[_Block] = field(default_factory=list)
     _rows: list[_Block] = field(default_factory=list)
     _objective: list[Expression] = field(default_factory=list)
@@ -77,7 +77,6 @@ class Model:
         upper: Any = np.inf,
         *,
         integer: bool | Flags = False,
-        priority: int = 0,
         labels: Labels | None = None,
     ) -> cp.Variable:
         if not size:
@@ -85,7 +84,7 @@ class Model:
         bounds = [np.broadcast_to(np.asarray(bound, dtype=float), size).copy() for bound in (lower, upper)]
         whole = bool(np.all(integer)) or (bool(np.any(integer)) and (np.flatnonzero(integer),))
         variable = cp.Variable(size, name=name, integer=whole, bounds=bounds)
-        self._variables.append(_Block(name, variable, labels, priority))
+        self._variables.append(_Block(name, variable, labels))
         return variable
 
     def require(self, name: str, constraint: cp.Constraint, labels: Labels | None = None) -> None:
@@ -130,12 +129,12 @@ class Model:
             lower=data["lower_bounds"],
             upper=data["upper_bounds"],
             integer=integer,
-            priority=np.zeros(size, dtype=np.intp),
+            branch_first=np.zeros(size, dtype=bool),
             first_column=stuffed.var_id_to_col,
             row_blocks=tuple(constraint.id for constraint in stuffed.constraints),
         )
-        for block in self._variables:
-            form.priority[form.columns(block.item)] = block.priority
+        for variable in self.branch_first:
+            form.branch_first[form.columns(variable)] = True
         return form
 
     def names(self, form: MatrixForm) -> tuple[list[str], list[str]]:

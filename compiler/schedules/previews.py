@@ -36,10 +36,10 @@ def preview(network: Network, schedule: Schedule) -> tuple[list[Model], list[str
 def _published_models(network: Network, schedule: Schedule) -> list[Model]:
     first_step = (*schedule.opening, *schedule.each_round)[0].name
     if first_step == "median" and not network.is_decided:
-        return [median_model(network).model]
+        return [median_model(network)[0]]
     routes, breakpoints = all_routes(network), breakpoints_at(network, schedule.breakpoints)
     if first_step == "coverage" and not network.is_decided:
-        return [coverage_model(network, routes).model]
+        return [coverage_model(network, routes)[0]]
     if first_step == "first_stage":
         return [variants.first_stage_model(network, routes).model]
     if first_step == "conic":

@@ -18,7 +18,7 @@ from compiler.rules.declared import FLEET
 from compiler.rules.rulebook import Rulebook
 from dsl.scenario import Floats, Indices
 
-Start = list[tuple[cp.Variable, Floats]]
+Start = list[tuple[cp.Variable, np.ndarray]]
 
 
 @dataclass(frozen=True, eq=False)

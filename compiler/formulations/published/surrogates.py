@@ -1,7 +1,5 @@
 """The matheuristic's easy models, which only suggest sites."""
 
-from dataclasses import dataclass
-
 import cvxpy as cp
 import numpy as np
 
@@ -11,32 +9,23 @@ from compiler.formulations.published.formulation import add_route_choice
 from compiler.network import Network
 from compiler.network.routes import Routes
 from dsl.geometry import legs
-from dsl.scenario import Flags
 
-
-@dataclass(frozen=True, eq=False)
-class Surrogate:
-    model: Model
-    is_open: cp.Variable
-
-    def require_new_sites(self, unseen: Flags, count: int) -> None:
-        """The paper's row counts any change of sites, and so can be met by dropping some."""
-        self.model.require("new_sites", unseen.astype(float) @ self.is_open >= count)
+Surrogate = tuple[Model, cp.Variable]  # with its `x`
 
 
 def coverage_model(network: Network, routes: Routes) -> Surrogate:
     """[M_M] finds the hubs that give a route to the most demand."""
-    surrogate = _choice_of_sites("coverage", network)
-    chosen = add_route_choice(surrogate.model, network, routes, surrogate.is_open)
-    surrogate.model.add_cost(-network.demand[routes.pair] @ chosen)
-    return surrogate
+    model = Model("coverage")
+    is_open = add_open_sites(model, network)
+    model.add_cost(-network.demand[routes.pair] @ add_route_choice(model, network, routes, is_open))
+    return model, is_open
 
 
 def median_model(network: Network) -> Surrogate:
     """[M_P] finds the hubs with the least access time, by kg. It ignores the access range."""
     assert network.mode.access is not None, "door to door has no sites to choose"
-    surrogate = _choice_of_sites("median", network)
-    model, pairs = surrogate.model, network.pairs_to_serve
+    model, pairs = Model("median"), network.pairs_to_serve
+    is_open = add_open_sites(model, network)
     vehicle, points = network.mode.access.vehicle, network.scenario.points
     for name, ends, minutes in (
         ("collection", network.origin, legs(vehicle, points, network.sites).minutes),
@@ -51,11 +40,6 @@ def median_model(network: Network) -> Surrogate:
         # With whole hubs each point goes to its nearest, so these need not be binary.
         assigned = model.variable(name, len(point), upper=1)
         model.require(f"{name}_assigned", summing(point, len(kg)) @ assigned == 1)
-        model.require(f"{name}_hub_open", assigned <= picking(site, network.size) @ surrogate.is_open)
+        model.require(f"{name}_hub_open", assigned <= picking(site, network.size) @ is_open)
         model.add_cost((kg[:, None] * minutes).ravel() @ assigned)
-    return surrogate
-
-
-def _choice_of_sites(name: str, network: Network) -> Surrogate:
-    model = Model(name)
-    return Surrogate(model, add_open_sites(model, network))
+    return model, is_open

@@ -25,14 +25,8 @@ def solve(form: MatrixForm, task: Task) -> Answer:
         options["mip_max_improving_sols"] = 1
     if math.isfinite(task.cutoff):
         # As a row, since HiGHS reports no dual bound that we could trust under its own objective limit.
-        priced = np.flatnonzero(form.cost)
-        highs.addRow(
-            -highspy.kHighsInf,
-            task.cutoff - form.offset,
-            len(priced),
-            priced.astype(np.int32),
-            form.cost[priced],
-        )
+        priced = np.flatnonzero(form.cost).astype(np.int32)
+        highs.addRow(-highspy.kHighsInf, task.cutoff - form.offset, len(priced), priced, form.cost[priced])
     if task.start is not None:
         known = np.flatnonzero(~np.isnan(task.start))
         highs.setSolution(len(known), known.astype(np.int32), task.start[known])

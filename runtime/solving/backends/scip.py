@@ -2,9 +2,10 @@
 
 import math
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -22,6 +23,8 @@ def solve(form: MatrixForm, task: Task) -> Answer:
     model, variables = load(form)
     if task.nonlinear:
         task.nonlinear(model, variables)
+    if task.tuned:
+        _tune(model, compress(variables, form.branch_first))
     _configure(model, task)
     if task.start is not None:
         _warm_start(model, variables, task.start)
@@ -45,10 +48,8 @@ def solve(form: MatrixForm, task: Task) -> Answer:
     vector, objective = None, math.inf
     if model.getNSols() and not empty:
         best = model.getBestSol()
-        vector, objective = (
-            np.array([model.getSolVal(best, variable) for variable in variables]),
-            model.getSolObjVal(best),
-        )
+        vector = np.array([model.getSolVal(best, variable) for variable in variables])
+        objective = model.getSolObjVal(best)
     model.freeProb()
     solved = empty or status in ("optimal", "gaplimit")
     ending: Any = "interrupted" if interrupted else "solved" if solved else "limit"
@@ -56,7 +57,7 @@ def solve(form: MatrixForm, task: Task) -> Answer:
 
 
 def load(form: MatrixForm, names: tuple[Sequence[str], Sequence[str]] | None = None) -> tuple[Any, list[Any]]:
-    """A SCIP model and its variables. Rows without coefficients are kept: `0 ≥ 5` must stay infeasible."""
+    """Gives a SCIP model and its variables. Empty rows are kept, since `0 ≥ 5` must stay infeasible."""
     model = pyscipopt.Model()
     model.hideOutput()
     column_names, row_names = names or ([""] * len(form.cost), [""] * len(form.rhs))
@@ -67,8 +68,6 @@ def load(form: MatrixForm, names: tuple[Sequence[str], Sequence[str]] | None = N
             column_names, kinds, form.lower.tolist(), form.upper.tolist(), form.cost.tolist(), strict=True
         )
     ]
-    for column in np.flatnonzero(form.priority):
-        model.chgVarBranchPriority(variables[column], int(form.priority[column]))
     model.addObjoffset(form.offset)
 
     terms = [Term(variable) for variable in variables]
@@ -106,12 +105,16 @@ def _interrupt(model: Any) -> None:
             model.interruptSolve()
 
 
+def _tune(model: Any, first: Iterable[Any]) -> None:
+    model.setSeparating(SCIP_PARAMSETTING.OFF)
+    model.setPresolve(SCIP_PARAMSETTING.FAST)
+    model.setHeuristics(SCIP_PARAMSETTING.FAST)
+    model.setParams({"presolving/maxrestarts": 0, "conflict/enable": False, "misc/usesymmetry": 0})
+    for variable in first:
+        model.chgVarBranchPriority(variable, 1)
+
+
 def _configure(model: Any, task: Task) -> None:
-    if task.tuned:
-        model.setSeparating(SCIP_PARAMSETTING.OFF)
-        model.setPresolve(SCIP_PARAMSETTING.FAST)
-        model.setHeuristics(SCIP_PARAMSETTING.FAST)
-        model.setParams({"presolving/maxrestarts": 0, "conflict/enable": False, "misc/usesymmetry": 0})
     model.setParams(
         {"misc/catchctrlc": False, "limits/gap": task.gap, "randomization/randomseedshift": task.seed % 2**31}
     )

@@ -19,7 +19,7 @@ class Task:
     cutoff: float = math.inf  # only solutions under this are wanted
     first_solution: bool = False  # stop at the first one
     start: Floats | None = None  # NaN where the solver is to complete it
-    tuned: bool = True  # our settings for the tight models, in place of the solver's defaults
+    tuned: bool = True  # our settings and branching order, in place of the solver's defaults
     seed: int = 0
     options: Mapping[str, Any] = field(default_factory=dict)
     # Adds rows that are not linear to a SCIP model, given the model and its variables by column.

@@ -11,8 +11,8 @@ from compiler.schedules.refinement import MidpointRefinement
 from runtime.solving.paper.baseline import Baseline
 from runtime.solving.search import Search
 
-# As in the paper's experiments, where one solve gets half of the time limit. It leaves time for a bound.
-PLAN_TIME_SHARE = 0.5
+# As in the paper's experiments, where a plan gets half of the time limit. It leaves time for a bound.
+_TIME_SHARE = 0.5
 _MOST_HALVINGS = 3
 
 
@@ -33,7 +33,7 @@ class _Side:
 
 class Alternation:
     def __init__(self, search: Search) -> None:
-        breakpoints = breakpoints_at(search.network, search.schedule.breakpoints)
+        breakpoints = search.part(Baseline).breakpoints
         self.conservative, self.relaxed = _Side(breakpoints), _Side(breakpoints)
         self.searched: Plan | None = None  # the last result of a neighbourhood search
         self.halvings = 0
@@ -44,13 +44,11 @@ class Alternation:
 def solve_conservative(search: Search, network: Network | None = None) -> None:
     """`network` may narrow the sites."""
     baseline, side = search.part(Baseline), search.part(Alternation).conservative
-    if not side.is_new(network or search.network, baseline.inner_gap):
+    network = network or search.network
+    if not side.is_new(network, baseline.inner_gap):
         return
-    routes = baseline.routes if network is None else baseline.routes_of(network)
-    solution = baseline.solve(
-        lambda: conservative_model(network or search.network, routes, side.breakpoints),
-        time_share=PLAN_TIME_SHARE,
-    )
+    routes = baseline.routes if network is search.network else baseline.routes_of(network)
+    solution = baseline.solve(conservative_model, network, routes, side.breakpoints, time_share=_TIME_SHARE)
     side.solution, side.is_infeasible = solution.plan, solution.answer.bound == math.inf
     baseline.keep(solution)
 
@@ -65,9 +63,7 @@ def search_neighbourhood(search: Search) -> None:
     routes = baseline.routes_of(network)
     levels = even_levels(network, search.options.refinement.neighbourhood_step)
     fine = breakpoints_at(network, levels).adding(dict(enumerate(plan.levels[:, None])))
-    solution = baseline.solve(
-        lambda: conservative_model(network, routes, fine), start=plan, time_share=PLAN_TIME_SHARE
-    )
+    solution = baseline.solve(conservative_model, network, routes, fine, start=plan, time_share=_TIME_SHARE)
     state.conservative.solution = state.searched = solution.plan or plan
     baseline.keep(solution)
 
@@ -76,8 +72,7 @@ def solve_relaxed(search: Search) -> None:
     baseline, side = search.part(Baseline), search.part(Alternation).relaxed
     if not side.is_new(search.network, baseline.inner_gap):
         return
-    routes = baseline.routes
-    solution = baseline.solve(lambda: relaxed_model(search.network, routes, side.breakpoints))
+    solution = baseline.solve(relaxed_model, search.network, baseline.routes, side.breakpoints)
     side.solution = solution.plan
     search.raise_bound(solution.answer.bound)
 

@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from compiler.formulations.discretisation import breakpoints_at
 from compiler.formulations.model import MatrixForm, Model, Values
 from compiler.formulations.published.formulation import PublishedModel, Start
 from compiler.formulations.published.variants import repair_model
@@ -18,8 +19,8 @@ from runtime.solving.backends.task import Answer, Task
 from runtime.solving.checking.figures import saved_hubs
 from runtime.solving.search import Search, Stopped
 
-# Given a model, its matrix form, and SCIP's model and variables, adds the rows that are not linear.
-NonlinearRows = Callable[[PublishedModel, MatrixForm, Any, list[Any]], None]
+# Given a model, SCIP's copy of it, and a station's level and queue there, adds the rows that tie those two.
+NonlinearRows = Callable[[PublishedModel, Any, Any, Any], None]
 
 # The first only drops the error of nearly whole binaries. The second outweighs the solver's tolerance.
 _REPAIR_MARGINS = (0.0, 3e-6)
@@ -37,6 +38,8 @@ class Baseline:
     def __init__(self, search: Search) -> None:
         self.search = search
         self.inner_gap = min(search.gap, 0.1) / 3  # two solves this far off leave a third for the breakpoints
+        self.breakpoints = breakpoints_at(search.network, search.schedule.breakpoints)  # the first ones
+        self.first_stage: Plan | None = None
         self.incumbent: Plan | None = None  # the best solution of a conservative model
         self.was_cut_short = False
         self._incumbent_objective = math.inf
@@ -51,35 +54,31 @@ class Baseline:
 
     def solve(
         self,
-        build: Callable[[], PublishedModel],
-        *,
+        build: Callable[..., PublishedModel],
+        *arguments: Any,
         start: Plan | None = None,
         time_share: float = 1.0,
         nonlinear: NonlinearRows | None = None,
     ) -> Solution:
+        """Builds a model from the arguments, and solves it from `start` or else from the incumbent."""
         self.check_clock()
         with self.search.phase("cvxpy"):
-            built = build()
-        form, start = self.matrix_form(built.model), start or self.incumbent
+            built = build(*arguments)
+            form = built.model.matrix_form()
+        start = start or self.incumbent
         known = self._suggested_hubs(built) if start is None else built.start(start)
         task = Task(
             start=form.vector(known) if known else None,
-            nonlinear=partial(nonlinear, built, form) if nonlinear else None,
+            nonlinear=partial(_add_at_stations, nonlinear, built, form) if nonlinear else None,
         )
         answer, values = self.run(form, task, time_share)
         return Solution(answer, None if values is None else built.read(values))
 
-    def matrix_form(self, model: Model) -> MatrixForm:
-        """Leaves out our branching priorities, which are no part of the solver's defaults."""
-        with self.search.phase("cvxpy"):
-            form = model.matrix_form()
-        return replace(form, priority=np.zeros_like(form.priority))
-
-    def run(self, form: MatrixForm, task: Task, time_share: float) -> tuple[Answer, Values | None]:
+    def run(self, model: Model | MatrixForm, task: Task, time_share: float) -> tuple[Answer, Values | None]:
         """`time_share` is how much of the remaining time this solve may take."""
         self.check_clock()
         task = replace(task, gap=self.inner_gap, seconds=time_share * self._seconds_left, tuned=False)
-        answer, values = self.search.solve(form, task)
+        answer, values = self.search.solve(model, task)
         self.was_cut_short |= answer.ending == "limit"
         return answer, values
 
@@ -129,4 +128,12 @@ class Baseline:
         saved = self.search.start
         if saved is None or not saved.has_plan or built.network.is_decided:
             return []
-        return [(built.hubs.is_open, saved_hubs(built.network, saved)[0].astype(float))]
+        return [(built.hubs.is_open, saved_hubs(built.network, saved)[0])]
+
+
+def _add_at_stations(
+    add: NonlinearRows, built: PublishedModel, form: MatrixForm, scip: Any, variables: list[Any]
+) -> None:
+    levels, queues = (variables[form.columns(block)] for block in (built.hubs.level, built.waiting))
+    for station in np.flatnonzero(built.network.may_open[built.network.site_of]):
+        add(built, scip, levels[station], queues[station])

@@ -49,13 +49,15 @@ def _add_sites(search: Search, build: Callable[[], Surrogate]) -> None:
     if room <= 0:
         return
     with search.phase("cvxpy"):
-        surrogate = build()
+        model, is_open = build()
         if search.rounds > 1:
-            surrogate.require_new_sites(unseen, min(search.options.refinement.new_sites, room))
-    _, values = baseline.run(baseline.matrix_form(surrogate.model), Task(), _SURROGATE_TIME_SHARE)
+            # The paper's row counts any change of sites, and so can be met by dropping some.
+            wanted = min(search.options.refinement.new_sites, room)
+            model.require("new_sites", unseen.astype(float) @ is_open >= wanted)
+    _, values = baseline.run(model, Task(), _SURROGATE_TIME_SHARE)
     if values is None:
         return
-    new = unseen & (values[surrogate.is_open] > 0.5)
+    new = unseen & (values[is_open] > 0.5)
     wider = network.within(network.must_open, promising.network.may_open | new)
     if count_routes(wider) <= MAX_ROUTES:
         promising.network = wider
