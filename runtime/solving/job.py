@@ -1,4 +1,4 @@
-"""What it takes to solve one mode. It pickles, and importing it loads no solver."""
+"""What passes to and from a solve, beside its result. It pickles, and importing it loads no solver."""
 
 from dataclasses import dataclass
 
@@ -17,3 +17,9 @@ class Job:
     def without_plan(self, stop: Stop, seconds: float = 0.0, diagnosis: str | None = None) -> ModeResult:
         method, fixed = self.scenario.solve.method, self.network is not None
         return ModeResult("no_plan", stop, method, seconds, diagnosis=diagnosis, fixed_network=fixed)
+
+
+@dataclass(frozen=True)
+class FewestHubs:
+    count: int | None  # with which a plan was found; None if none was, with any number
+    proven: bool  # that fewer will not do, or that no number will

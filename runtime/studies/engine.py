@@ -14,8 +14,9 @@ from runtime.execution.pool import Pool
 from runtime.execution.processes import Processes
 from runtime.planning.api import leaders_first, modes_to_solve
 from runtime.results.result import ModeResult, Result
+from runtime.solving.job import FewestHubs
 from runtime.studies.fingerprint import following, hub_count_fingerprint, mode_fingerprint
-from runtime.studies.jobs import HubCount, Solved, count_hubs, solve_mode
+from runtime.studies.jobs import Solved, fewest_hubs, solve_mode
 from runtime.studies.outcomes import failed, outcome
 from runtime.studies.records import Outcome
 from runtime.studies.store import Store
@@ -26,7 +27,7 @@ Warn = Callable[[Iterable[str]], None]
 _GRACE_SECONDS = 30  # after Ctrl-C, for a solve to hand over its best plan
 _CLUSTER_QUEUE = 1000  # solves handed to a scheduler at once: each carries its own copy of the data
 _NOT_RUN = Outcome("not_run", note="The study was interrupted before this solve.")
-_FINGERPRINTS = {solve_mode: mode_fingerprint, count_hubs: hub_count_fingerprint}
+_FINGERPRINTS = {solve_mode: mode_fingerprint, fewest_hubs: hub_count_fingerprint}
 
 
 @dataclass(frozen=True)
@@ -46,7 +47,7 @@ class Answers:
 
     case: Case
     modes: dict[str, ModeResult | Outcome] = field(default_factory=dict)
-    fewest_hubs: dict[str, HubCount | Outcome] = field(default_factory=dict)
+    fewest_hubs: dict[str, FewestHubs | Outcome] = field(default_factory=dict)
     fingerprints: dict[tuple[Callable[..., Any], str], str] = field(default_factory=dict)  # by job and mode
     saved: bool = False
 
@@ -116,7 +117,7 @@ class _Study:
         for name in sorted(scenario.modes, key=lambda name: len(leaders_first(scenario, name))):
             if name not in answers.modes and (answer := self._ask(index, solve_mode, name, name in wanted)):
                 answers.modes[name] = answer
-            if name in counted and (answer := self._ask(index, count_hubs, name, wanted=True)):
+            if name in counted and (answer := self._ask(index, fewest_hubs, name, wanted=True)):
                 answers.fewest_hubs[name] = answer
         if wanted <= answers.modes.keys() and len(counted) == len(answers.fewest_hubs):
             self.ended.add(index)
@@ -153,8 +154,8 @@ class _Study:
             self.waiting.setdefault(key, {})[index] = None
         return self.fresh.get(key)
 
-    def _record(self, key: str, answer: Solved | HubCount | Exception) -> None:
-        unfinished_count = self.pool.interrupted and isinstance(answer, HubCount) and not answer.proven
+    def _record(self, key: str, answer: Solved | FewestHubs | Exception) -> None:
+        unfinished_count = self.pool.interrupted and isinstance(answer, FewestHubs) and not answer.proven
         if isinstance(answer, CutShort) or unfinished_count:
             return
         if isinstance(answer, Solved):
@@ -177,9 +178,9 @@ class _Study:
             return
         final = {name: keys[solve_mode, name] for name, plan in plans.items() if plan.stop != "interrupted"}
         counts = {
-            keys[count_hubs, name]: count
+            keys[fewest_hubs, name]: count
             for name, count in answers.fewest_hubs.items()
-            if isinstance(count, HubCount)
+            if isinstance(count, FewestHubs)
         }
         self.store.save(case.folder, Result(case.scenario, plans, self.versions), final, counts)
         self.unsaved.difference_update(keys.values())

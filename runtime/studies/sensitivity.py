@@ -6,9 +6,9 @@ from pathlib import Path
 
 from dsl import InputError, Scenario, load_scenario
 from runtime.planning.api import chosen_modes, leaders_first
+from runtime.solving.job import FewestHubs
 from runtime.studies.engine import Answers, Case
 from runtime.studies.fingerprint import mode_fingerprint
-from runtime.studies.jobs import HubCount
 from runtime.studies.outcomes import failed
 from runtime.studies.perturbations import DEFAULT_STEPS, Perturbation, perturbations
 from runtime.studies.records import Change, Outcome, Response, Sensitivity
@@ -85,7 +85,7 @@ def _inputs(scenario: Scenario, name: str) -> list[str]:
 
 def _response(answers: Answers, name: str) -> Response:
     row, fewest = answers.row(name), answers.fewest_hubs.get(name)
-    if isinstance(fewest, HubCount):
+    if isinstance(fewest, FewestHubs):
         return Response(row, fewest.count, fewest.proven)
     if fewest is not None and row.note is None:
         return Response(replace(row, note=f"The fewest hubs are unknown. {fewest.note}"))

@@ -14,7 +14,7 @@ from runtime.files import prepare_folder, write_atomically
 from runtime.results.codec import decode, encode, json_text
 from runtime.results.result import ModeResult, Result
 from runtime.results.storage import RESULT_FILE, load_result, save_result
-from runtime.studies.jobs import HubCount
+from runtime.solving.job import FewestHubs
 
 _INDEX = "fingerprints.json"
 _LONGEST_NAME = 60
@@ -35,14 +35,14 @@ class _Index:
     result: str  # that file's digest
     scenario: str  # a digest too: labels change no plan, but the saved result must carry the new ones
     modes: Mapping[str, str]  # the fingerprint of each mode that needs no second solve
-    fewest_hubs: Mapping[str, HubCount]  # by fingerprint
+    fewest_hubs: Mapping[str, FewestHubs]  # by fingerprint
 
 
 class Store:
     def __init__(self, folder: Path) -> None:
         prepare_folder(folder)
         self.folder = folder
-        self.answers: dict[str, ModeResult | HubCount] = {}  # by fingerprint
+        self.answers: dict[str, ModeResult | FewestHubs] = {}  # by fingerprint
         self.versions: dict[str, str] = {}
         self._held: dict[Path, _Index] = {}
         for file in sorted(folder.glob(f"*/{_INDEX}")):
@@ -60,7 +60,7 @@ class Store:
         self._held[point] = index
 
     def save(
-        self, name: str, result: Result, keys: Mapping[str, str], counts: Mapping[str, HubCount]
+        self, name: str, result: Result, keys: Mapping[str, str], counts: Mapping[str, FewestHubs]
     ) -> None:
         """`keys` has the fingerprints of the modes that need no second solve. Unchanged files are left be."""
         point, scenario = self.folder / name, _digest(json.dumps(scenario_to_dict(result.scenario)).encode())

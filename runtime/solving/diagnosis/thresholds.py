@@ -12,14 +12,9 @@ from compiler.network.reach import count_routes, largest_share
 from compiler.schedules.auto import TUNING
 from runtime.solving.backends.task import Task
 from runtime.solving.diagnosis.probe import Probe
+from runtime.solving.job import FewestHubs
 
 SHARE_STEPS = 1000  # shares are found to a tenth of a percent
-
-
-@dataclass(frozen=True)
-class FewestHubs:
-    count: int | None  # with which a plan was found; None if none was, with any number
-    proven: bool  # that fewer will not do, or that no number will
 
 
 @dataclass(frozen=True)

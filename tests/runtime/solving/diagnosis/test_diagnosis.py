@@ -7,7 +7,7 @@ import pytest
 
 from dsl import load_scenario
 from runtime import solve
-from runtime.studies.fewest_hubs import fewest_hubs
+from runtime.studies.jobs import fewest_hubs
 from tests.helpers import TOWN
 from tests.oracle.exact import optimum
 from tests.oracle.tiny import MODE, with_mode
