@@ -1,6 +1,8 @@
 """From a study's answers to its rows."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 from dsl import InputError, Scenario
 from runtime.results.analysis.connectivity import connectivity
@@ -26,6 +28,14 @@ def outcome(scenario: Scenario, name: str, answer: ModeResult) -> Outcome:
     # In JSON's own types, so that a row is the same whether it was solved now or read back.
     figures = plain([answer.cost, answer.lower_bound, answer.gap, answer.fleet, metrics, answer.costs])
     return replace(Outcome(answer.status, answer.stop, *figures), note=answer.diagnosis)
+
+
+def or_refusal(load: Callable[..., Scenario], *arguments: Any) -> Scenario | InputError:
+    """Gives the error in place of raising it, since a point that is refused is only a row of its study."""
+    try:
+        return load(*arguments)
+    except InputError as error:
+        return error
 
 
 def failed(error: Exception) -> Outcome:

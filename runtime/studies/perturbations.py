@@ -13,6 +13,7 @@ from dsl.findings import nearest
 from dsl.spec import resolved_spec
 from dsl.stored import scenario_from_dict, scenario_to_dict
 from dsl.units import FRACTION, read_quantity
+from runtime.studies.outcomes import or_refusal
 
 DEFAULT_STEPS = (-0.5, -0.25, 0.25, 0.5)
 DEFAULT_KEYS = (
@@ -138,10 +139,7 @@ def _perturb_resolved(base: Scenario, key: str, paths: Sequence[KeyPath], step: 
             holder[path[-1]] = _scaled(".".join(path), value, step)
             values.add(holder[path[-1]])
     shown = values.pop() if len(values) == 1 else None
-    try:
-        return Perturbation(key, step, shown, scenario_from_dict(stored))
-    except InputError as error:
-        return Perturbation(key, step, shown, error)
+    return Perturbation(key, step, shown, or_refusal(scenario_from_dict, stored))
 
 
 def _rows_for(stored: Mapping[str, Any], path: KeyPath) -> list[dict[str, Any]]:
@@ -164,7 +162,4 @@ def _perturb_written(
     spec: Path, settings: Sequence[str], key: str, value: float, step: float
 ) -> Perturbation:
     moved = _scaled(key, value, step)
-    try:
-        return Perturbation(key, step, moved, load_scenario(spec, [*settings, f"{key}={moved}"]))
-    except InputError as error:
-        return Perturbation(key, step, moved, error)
+    return Perturbation(key, step, moved, or_refusal(load_scenario, spec, [*settings, f"{key}={moved}"]))

@@ -9,7 +9,7 @@ from runtime.planning.api import chosen_modes
 from runtime.results.result import METRICS
 from runtime.studies.engine import Answers, Case
 from runtime.studies.grid import Choice, grid_points
-from runtime.studies.outcomes import ANALYSIS_METRICS, failed
+from runtime.studies.outcomes import ANALYSIS_METRICS, failed, or_refusal
 from runtime.studies.records import COST_TERM, NAMED_MEASURE, Outcome, Sweep, SweepPoint
 from runtime.studies.store import folder_name
 
@@ -61,7 +61,7 @@ def design_sweep(
 ) -> SweepDesign:
     """Reads every point's spec before anything is solved. Only a sweep without one good point is refused."""
     grid = grid_points(vary)
-    loaded = [_load(spec, [*settings, *(choice.setting for choice in choices)]) for choices in grid]
+    loaded = [or_refusal(load_scenario, spec, [*settings, *(one.setting for one in point)]) for point in grid]
     scenarios = [scenario for scenario in loaded if isinstance(scenario, Scenario)]
     if not scenarios:
         errors = (error for error in loaded if isinstance(error, InputError))
@@ -77,10 +77,3 @@ def design_sweep(
         for choices, scenario in zip(grid, loaded, strict=True)
     ]
     return SweepDesign(names, points)
-
-
-def _load(spec: Path, settings: Sequence[str]) -> Scenario | InputError:
-    try:
-        return load_scenario(spec, settings)
-    except InputError as error:
-        return error
