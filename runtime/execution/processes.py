@@ -30,6 +30,13 @@ _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM
 _IDLE_SECONDS = 3.0
 
 
+def usable_cores() -> int:
+    """Gives the least of the machine's cores, this process's affinity and its container's quota."""
+    from loky import cpu_count
+
+    return cpu_count()
+
+
 class Processes:
     """Starts a process for each call that finds none idle. Any thread may use it."""
 

@@ -8,10 +8,9 @@ from typing import Any
 
 from dsl import InputError, Scenario
 from dsl.findings import choose_from
-from runtime.execution.cores import usable_cores
 from runtime.execution.errors import WorkerLost
 from runtime.execution.pool import Pool
-from runtime.execution.processes import Processes
+from runtime.execution.processes import Processes, usable_cores
 from runtime.planning.attempt import Attempt
 from runtime.results.gap import GapScale
 from runtime.results.result import Iteration, ModeResult, Result

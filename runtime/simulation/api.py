@@ -5,9 +5,8 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from dsl import InputError
-from runtime.execution.cores import usable_cores
 from runtime.execution.pool import Pool
-from runtime.execution.processes import Processes
+from runtime.execution.processes import Processes, usable_cores
 from runtime.results.result import ModeResult, Result
 from runtime.simulation.from_plan import CannotSimulate, build_operation
 from runtime.simulation.network import ClosedNetwork

@@ -8,10 +8,9 @@ from typing import Any
 
 from dsl import Scenario
 from runtime.execution.cluster import Cluster
-from runtime.execution.cores import usable_cores
 from runtime.execution.errors import CutShort
 from runtime.execution.pool import Pool
-from runtime.execution.processes import Processes
+from runtime.execution.processes import Processes, usable_cores
 from runtime.planning.api import leaders_first, modes_to_solve
 from runtime.results.result import ModeResult, Result
 from runtime.solving.job import FewestHubs

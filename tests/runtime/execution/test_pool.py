@@ -12,10 +12,9 @@ import psutil
 import pytest
 
 from dsl import InputError, load_scenario
-from runtime.execution.cores import usable_cores
 from runtime.execution.errors import CutShort, WorkerLost
 from runtime.execution.pool import Pool
-from runtime.execution.processes import Processes
+from runtime.execution.processes import Processes, usable_cores
 from tests.helpers import ROOT
 from tests.runtime.execution import calls
 from tests.runtime.execution.calls import ask, wait_until
