@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from enum import StrEnum, auto
 from typing import Annotated, Any
 
-from dsl.formula.sums import weights_in
+from dsl.formula.tree import weights_in
 from dsl.keys.kinds import block, text
 
 

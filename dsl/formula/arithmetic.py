@@ -34,14 +34,9 @@ FUNCTIONS: dict[str, Callable[[Any], Any]] = {"exp": exp, "log": log, "sqrt": la
 class _Number:
     """The operators that follow from +, * and powers."""
 
-    def __add__(self, other: Any) -> Any:
-        raise NotImplementedError
-
-    def __mul__(self, other: Any) -> Any:
-        raise NotImplementedError
-
-    def __pow__(self, exponent: float) -> Any:
-        raise NotImplementedError
+    __add__: Callable[..., Any]
+    __mul__: Callable[..., Any]
+    __pow__: Callable[..., Any]
 
     def __radd__(self, other: float) -> Any:
         return self + other

@@ -6,13 +6,13 @@ import ast
 import math
 import operator
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from functools import lru_cache
 from typing import Any, NamedTuple
 
 from dsl.errors import InputError
 from dsl.findings import nearest, shown
-from dsl.limits import FORMULA_DEPTH, FORMULA_LENGTH
+from dsl.limits import FORMULA_DEPTH, FORMULA_LENGTH, LARGEST_NUMBER
 
 Functions = Mapping[str, Callable[[Any], Any]]
 
@@ -36,6 +36,7 @@ class Grammar(NamedTuple):
 _IN_RHO = Grammar(
     ("rho",), "Use rho, numbers, + - * / ^, brackets, exp, log and sqrt, as in rho / (1 - rho)."
 )
+_OF_SUMS = "Add up built-in measures, each times a number, as in 0.03 * vehicle_km + 0.002 * access_kg_km."
 
 
 class Node(NamedTuple):
@@ -66,6 +67,20 @@ def evaluate(tree: Node | float, rho: Any, functions: Functions) -> Any:
         return rho
     operands = [evaluate(operand, rho, functions) for operand in tree.operands]
     return _OPERATORS[tree.kind](*operands) if tree.kind in _OPERATORS else functions[tree.kind](*operands)
+
+
+def weights_in(text: str, names: Collection[str]) -> dict[str, float]:
+    """Reads a weighted sum, such as `0.03 * vehicle_km + kg / 500`, into its positive weights."""
+    weights: dict[str, float] = {}
+    for name, weight in _terms(parse(text, Grammar(tuple(names), _OF_SUMS)), 1.0):
+        weights[name] = weights.get(name, 0.0) + weight
+    for name, weight in weights.items():
+        if not 0 <= weight <= LARGEST_NUMBER:
+            raise InputError(
+                f"gives {name} a weight of {shown(weight)}. Make each weight at least 0, "
+                f"and at most {LARGEST_NUMBER:g}."
+            )
+    return {name: weight for name, weight in weights.items() if weight}
 
 
 def _checked(token: re.Match[str], grammar: Grammar) -> str:
@@ -115,3 +130,20 @@ def _apply(kind: str, *operands: Node | float) -> Node | float:
             f"takes {kind} of {' and '.join(map(shown, operands))}, which has no value. Change it."
         )
     return value
+
+
+def _terms(tree: Node | float, factor: float) -> Iterator[tuple[str, float]]:
+    match tree:
+        case float():
+            raise InputError(f"has the number {shown(tree)} without a measure. {_OF_SUMS}")
+        case Node(name, ()):
+            yield name, factor
+        case Node("+" | "-" as sign, (left, right)):
+            yield from _terms(left, factor)
+            yield from _terms(right, factor if sign == "+" else -factor)
+        case Node("*", (float(weight), part) | (part, float(weight))):
+            yield from _terms(part, factor * weight)
+        case Node("/", (part, float(divisor))):
+            yield from _terms(part, factor / divisor)
+        case _:
+            raise InputError(f"is not a weighted sum. {_OF_SUMS}")
