@@ -2,20 +2,21 @@
 
 import math
 import re
+from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any
 
 from jsonschema import Draft202012Validator, ValidationError
 
 from dsl.errors import InputError
-from dsl.findings import choose_from, shown
+from dsl.findings import choose_from, nearest, shown
 from dsl.measures import MEASURES
 from dsl.scenario.terms import UNIT_OF_MEASURE
 from dsl.schema import Schema, is_table, rule_for
-from dsl.spec.document import KeyPath, Spec
-from dsl.spec.misplaced import refuse_stray_blocks, refuse_unknown_key
+from dsl.spec.document import SPLIT_NUMBER, KeyPath, Spec
 from dsl.units import FRACTION, QUANTITY_PATTERN, read_quantity
 
+_ANY_NAME = "NAME"
 _CONVERTIBLE_UNITS = ("km", "kg", "h", "min")
 _KINDS = {
     "string": "text",
@@ -31,7 +32,7 @@ def validate(spec: Spec) -> None:
     """Afterwards `spec.values` holds only what the schema allows, with numbers in the default units."""
     rows: dict[KeyPath, list[Any]] = {}
     spec.values = _converted(spec.values, spec.outline, (), spec, rows)
-    refuse_stray_blocks(spec)
+    _refuse_stray_blocks(spec)
     # Unknown keys go first: a misspelt key also explains why the right one is missing.
     errors = Draft202012Validator(spec.outline).iter_errors(spec.values)
     for error in sorted(errors, key=lambda error: error.validator != "additionalProperties"):
@@ -116,7 +117,7 @@ def _refuse(error: ValidationError, spec: Spec) -> None:
         return
     if error.validator == "additionalProperties":
         for key in (key for key in value if key not in rule["properties"]):
-            refuse_unknown_key(spec, path, key)
+            _refuse_unknown_key(spec, path, key)
     elif error.validator == "required":
         spec.require(path, *(key for key in rule["required"] if key not in value))
     elif error.validator == "minProperties":
@@ -142,3 +143,85 @@ def _remedy(error: ValidationError, rule: Schema) -> str:
         return ". Make it more than 0." if value <= 0 < limit < 0.1 else f". Make it at least {bound}."
     percent = f' Did you mean "{value:g}%"?' if unit == FRACTION and 1 < value <= 100 else ""
     return f". Make it {'at most' if error.validator == 'maximum' else 'less than'} {bound}.{percent}"
+
+
+def _refuse_unknown_key(spec: Spec, path: KeyPath, key: str) -> None:
+    """Tells a misspelt key from one that is indented under the wrong block."""
+    rule = spec.rule(*path)
+    near = nearest(key, rule["properties"])
+    home = _home(key, path, spec.outline)
+    if home is None and near is None:
+        home = _home_of_entry(spec, (*path, key))
+    if home is not None:
+        remedy = _move_to(home)
+        own_names = (path[n] if name == _ANY_NAME and n < len(path) else name for n, name in enumerate(home))
+        _excuse_absence(spec, (*own_names, key))
+    elif ":" in key or "：" in key:
+        remedy = "Put a plain colon and a space between a key and its value."
+    elif key[:1].isdigit():
+        remedy = SPLIT_NUMBER
+    else:
+        remedy = choose_from(key, rule["properties"])
+        _excuse_absence(spec, (*path, near or key))
+    spec.broken.add((*path, key))
+    spec.findings.errors.append(
+        f"{spec.place(*path, line_of=(*path, key))} has no key {shown(key)}. {remedy}"
+    )
+
+
+def _refuse_stray_blocks(spec: Spec) -> None:
+    """Where names are free, a block that slipped in would pass for a mode with all its keys wrong."""
+    for path, value, rule in _named_entries(spec.values, spec.outline, ()):
+        fits = isinstance(value, dict) and value.keys() & set(rule["required"])
+        home = None if fits else _home(str(path[-1]), path[:-1], spec.outline)
+        if home is not None:
+            spec.refuse(path, f"has none of the keys {', '.join(rule['required'])}. {_move_to(home)}")
+
+
+def _excuse_absence(spec: Spec, path: KeyPath) -> None:
+    value = spec.get(*path[:-1])
+    if value is None or (isinstance(value, dict) and path[-1] not in value):
+        spec.broken.add(path)
+
+
+def _move_to(home: tuple[str, ...]) -> str:
+    return f"It belongs {'under ' + '.'.join(home) if home else 'at the top level'}: check the indentation."
+
+
+def _home(key: str, path: KeyPath, outline: Schema) -> tuple[str, ...] | None:
+    """The block closest to `path` that has this key."""
+
+    def steps(home: tuple[str, ...]) -> int:
+        same = [name in (other, _ANY_NAME) for name, other in zip(home, path, strict=False)]
+        return len(home) + len(path) - 2 * [*same, False].index(False)
+
+    return min(
+        (home for home, rule in _blocks(outline, ()) if key in rule["properties"]), key=steps, default=None
+    )
+
+
+def _home_of_entry(spec: Spec, path: KeyPath) -> tuple[str, ...] | None:
+    """Where a block with a name of its own belongs, such as a vehicle, going by the keys within it."""
+    node = spec.node(*path)
+    keys = node.value.keys() if node and isinstance(node.value, dict) else set()
+    named = ((home, rule) for home, rule in _blocks(spec.outline, ()) if home[-1:] == (_ANY_NAME,))
+    return next((home[:-1] for home, rule in named if keys >= set(rule["required"])), None)
+
+
+def _blocks(rule: Schema, path: tuple[str, ...]) -> Iterator[tuple[tuple[str, ...], Schema]]:
+    if "properties" in rule:
+        yield path, rule
+        for key, inner in rule["properties"].items():
+            yield from _blocks(inner, (*path, key))
+    elif rule.get("additionalProperties"):
+        yield from _blocks(rule["additionalProperties"], (*path, _ANY_NAME))
+
+
+def _named_entries(values: Any, rule: Schema, path: KeyPath) -> Iterator[tuple[KeyPath, Any, Schema]]:
+    if isinstance(values, dict) and not is_table(rule):
+        for key, value in values.items():
+            inner = rule_for(rule, key)
+            if "properties" not in rule and inner.get("required"):
+                yield (*path, key), value, inner
+            if inner:
+                yield from _named_entries(value, inner, (*path, key))
