@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import numpy as np
 
 from compiler.network import build_network
-from tests.oracle.exact import optimum
+from tests.oracle.optima import optimum
 from tests.oracle.tiny import MODE
 from tests.oracle.trials import known
 
@@ -23,7 +23,7 @@ def optimum_within(network):
         routes = [
             SimpleNamespace(origin=points[o], destination=points[d], kg_per_day=kg) for o, d, kg in owed if kg
         ]
-        leader = SimpleNamespace(routes=routes)
+        leader = SimpleNamespace(routes=routes, situations=())
     levels = network.level_range and dict(
         zip(network.sites.ids, np.transpose(network.level_range).tolist(), strict=True)
     )
@@ -34,7 +34,7 @@ def optimum_within(network):
         leader=leader,
         opened=ids[network.must_open].tolist(),
         closed=closed,
-        levels=levels,
+        levels=[levels] if levels else (),
         fleet=[ends[-1] for ends in network.vehicle_bounds],
     )
 
@@ -61,8 +61,10 @@ def nodes_with_a_plan(seed, following):
 
 def _around(whole, best, dice):
     """The best plan's hubs, with random ranges of levels near its own, and a random range of the fleet."""
-    levels = np.array([best.levels.get(site, 0.0) for site in whole.sites.ids])
-    leaf = whole if whole.mode.door_to_door else whole.with_hubs(np.isin(whole.sites.ids, list(best.levels)))
+    levels = np.array([best.levels[0].get(site, 0.0) for site in whole.sites.ids])
+    leaf = (
+        whole if whole.mode.door_to_door else whole.with_hubs(np.isin(whole.sites.ids, list(best.levels[0])))
+    )
     ends = np.clip(
         np.sort(levels + dice.normal([[-0.1], [0.1]], 0.08, (2, whole.size)), axis=0), 0, whole.level_cap
     )

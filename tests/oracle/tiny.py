@@ -41,8 +41,8 @@ MEASURES = (
     "kg", "trunk_kg_km", "collection_kg_km", "distribution_kg_km", "access_kg_km",
 )  # fmt: skip
 # A rate at which each measure matters, and a limit that often binds.
-_RATE = dict(zip(MEASURES, (70, 120, 9, 3, 0.5, 0.5, 0.5, 0.6, 0.05, 1, 1, 1), strict=True))
-_LIMIT = dict(zip(MEASURES, (9, 3, 16, 120, 600, 200, 900, 500, 3000, 700, 700, 1400), strict=True))
+USUAL_RATE = dict(zip(MEASURES, (70, 120, 9, 3, 0.5, 0.5, 0.5, 0.6, 0.05, 1, 1, 1), strict=True))
+USUAL_LIMIT = dict(zip(MEASURES, (9, 3, 16, 120, 600, 200, 900, 500, 3000, 700, 700, 1400), strict=True))
 
 
 def tiny(seed, *, sites=(3, 4), pairs=(3, 5)):
@@ -68,15 +68,17 @@ def tiny(seed, *, sites=(3, 4), pairs=(3, 5)):
 
 
 def with_follower(scenario, seed):
-    """Adds a mode named "follower", which carries the same pairs."""
+    """Adds a mode named "follower", which carries the same pairs with vehicles of its own."""
     mode = _mode(random.Random(f"follower {seed}"), "follower", scenario.points, scenario.sites)
-    return replace(scenario, modes={**scenario.modes, "follower": replace(mode, same_pairs_as=MODE)})
+    access = mode.access and replace(mode.access, vehicle=replace(mode.access.vehicle, name="bike"))
+    mode = replace(mode, same_pairs_as=MODE, vehicle=replace(mode.vehicle, name="van"), access=access)
+    return replace(scenario, modes={**scenario.modes, "follower": mode})
 
 
 def with_other_demand(scenario, seed):
     dice = random.Random(f"demand {seed}")
-    kg = np.array([kg * dice.uniform(0.5, 1.5) for kg in scenario.demand.kg_per_day])
-    return replace(scenario, demand=replace(scenario.demand, kg_per_day=kg))
+    factors = np.array([dice.uniform(0.5, 1.5) for _ in scenario.demand.origin])
+    return replace(scenario, demand=scenario.demand.scaled(factors))
 
 
 def with_mode(scenario, name=MODE, **changes):
@@ -103,7 +105,7 @@ def _places(dice, count):
         forced_open=np.array([dice.random() < 0.1 for _ in sites]),
         max_aprons=np.array([dice.choice([3, 5, 9]) if dice.random() < 0.2 else math.inf for _ in sites]),
         columns={
-            per: np.array([_RATE[per] * dice.choice([0, 0.5, 1, 2.5]) for _ in sites])
+            per: np.array([USUAL_RATE[per] * dice.choice([0, 0.5, 1, 2.5]) for _ in sites])
             for per in MEASURES[1:3]
         },
     )
@@ -154,7 +156,7 @@ def _mode(dice, name, points, sites):
     costs = {
         per: CostTerm(per, column=per)
         if per in sites.columns and dice.random() < 0.5
-        else CostTerm(per, 0.0 if dice.random() < 0.1 else _RATE[per] * dice.uniform(0.2, 2))
+        else CostTerm(per, 0.0 if dice.random() < 0.1 else USUAL_RATE[per] * dice.uniform(0.2, 2))
         for per in priced
     }
     limited = dice.sample(measures, dice.choice([0, 0, 0, 1, 2]))
@@ -168,6 +170,6 @@ def _mode(dice, name, points, sites):
         hubs=hubs,
         queue=queue,
         repositioning=dice.random() < 0.8,
-        limits={per: Limit(per, round(_LIMIT[per] * dice.uniform(0.3, 1.5), 1)) for per in limited},
+        limits={per: Limit(per, round(USUAL_LIMIT[per] * dice.uniform(0.3, 1.5), 1)) for per in limited},
         max_lead_time=dice.uniform(40, 130) if dice.random() < 0.2 else None,
     )

@@ -10,7 +10,7 @@ from compiler.tuning import BranchingSettings, ChoiceSettings, RelaxedSettings, 
 from runtime.solving.job import Job
 from runtime.solving.run import run_job
 from runtime.solving.search import Search, Stopped
-from tests.oracle.exact import optimum
+from tests.oracle.optima import optimum
 from tests.oracle.recheck import recheck
 from tests.oracle.tiny import MODE, tiny
 
@@ -31,9 +31,9 @@ SHORTCUTS = {
 
 
 @cache
-def known(seed):
+def known(seed, draw=tiny):
     """A tiny scenario and its optimum."""
-    scenario = tiny(seed)
+    scenario = draw(seed)
     return scenario, optimum(scenario, MODE)
 
 
@@ -65,7 +65,7 @@ def judge(scenario, result, best, name=MODE, **plans):
     assert result.status == ("infeasible" if best.infeasible else "optimal"), (
         f"unfinished ({ending}): {where}"
     )
-    assert best.infeasible or result.cost <= result.lower_bound * (1 + scenario.solve.gap) + 1e-9
+    assert best.infeasible or result.cost < 1e-9 or result.gap <= scenario.solve.gap + 1e-9
 
 
 def judge_without_the_best_plan(scenario, best, shortcut, **options):

@@ -16,7 +16,7 @@ from runtime import solve
 from runtime.simulation.api import simulate
 from runtime.simulation.records import Settings
 from tests.helpers import TOWN
-from tests.oracle.exact import optimum
+from tests.oracle.optima import optimum
 from tests.oracle.trials import solved
 
 DRONES = "H&S-D&C"

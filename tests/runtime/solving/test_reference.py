@@ -1,4 +1,4 @@
-"""The public cases with known optima."""
+"""Cases with known optima: the town's, which come with the tests, and the public p-hub cases."""
 
 import csv
 
@@ -6,26 +6,29 @@ import pytest
 
 from dsl import load_scenario
 from runtime import solve
-from tests.helpers import SHARED, needs_shared
-from tests.oracle.exact import optimum
+from tests.helpers import ROOT, SHARED
+from tests.oracle.optima import optimum
 from tests.oracle.recheck import recheck
 
-pytestmark = needs_shared
-CASES = SHARED / "cases"
 
-
-def rows(*prefixes):
-    lines = (CASES / "reference.csv").read_text(encoding="utf-8").splitlines() if SHARED.is_dir() else []
+def rows(table, prefix=""):
+    lines = table.read_text(encoding="utf-8").splitlines() if table.exists() else []
     return [
-        pytest.param(row, id=row["case"]) for row in csv.DictReader(lines) if row["case"].startswith(prefixes)
+        pytest.param(row | {"spec": table.parent / row["spec"]}, id=row["case"])
+        for row in csv.DictReader(lines)
+        if row["case"].startswith(prefix)
     ]
 
 
+TOWN_ROWS = rows(ROOT / "tests" / "data" / "known_answers.csv")
+PUBLIC_ROWS = rows(SHARED / "cases" / "reference.csv", "ap10-")
+
+
 def scenario_of(row):
-    return load_scenario(CASES / row["spec"], [*filter(None, row["set"].split("|")), "solve.gap=0.001"])
+    return load_scenario(row["spec"], [*filter(None, row["set"].split("|")), "solve.gap=0.001"])
 
 
-@pytest.mark.parametrize("row", rows("town-", "ap10-"))
+@pytest.mark.parametrize("row", TOWN_ROWS + PUBLIC_ROWS)
 def test_a_known_optimum_is_proven(row):
     scenario = scenario_of(row)
     result = solve(scenario, [row["mode"]]).modes[row["mode"]]
@@ -38,9 +41,7 @@ def test_a_known_optimum_is_proven(row):
     recheck(scenario, row["mode"], result)
 
 
-@pytest.mark.parametrize(
-    "row", rows("town-door", "town-charging", "town-hub-costs", "town-short", "town-no-route")
-)
+@pytest.mark.parametrize("row", TOWN_ROWS)
 def test_the_oracle_itself_finds_the_known_optimum(row):
     best = optimum(scenario_of(row), row["mode"])
     assert best.upper == pytest.approx(float(row["upper"] or "inf"), rel=2e-5)

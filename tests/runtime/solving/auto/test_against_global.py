@@ -8,7 +8,7 @@ import pytest
 from compiler.lagrangian.dual import Dual
 from dsl import queueing
 from runtime.solving.auto import ascent, branching, rounds, splitting, tree
-from tests.oracle.exact import optimum
+from tests.oracle.optima import optimum
 from tests.oracle.tiny import MEASURES, MODE, QUEUES, with_follower, with_other_demand
 from tests.oracle.trials import judge, judge_without_the_best_plan, known, solved
 

@@ -6,7 +6,7 @@ import pytest
 from dsl import load_scenario
 from runtime import solve
 from tests.helpers import TOWN
-from tests.oracle.exact import optimum
+from tests.oracle.optima import optimum
 from tests.oracle.recheck import recheck
 from tests.oracle.trials import judge, solved
 

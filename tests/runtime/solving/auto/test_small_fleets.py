@@ -2,7 +2,7 @@
 
 from dsl import load_scenario
 from tests.helpers import TOWN
-from tests.oracle.exact import optimum
+from tests.oracle.optima import optimum
 from tests.oracle.trials import judge, solved
 
 

@@ -9,7 +9,7 @@ from dsl import load_scenario
 from runtime import solve
 from runtime.studies.jobs import fewest_hubs
 from tests.helpers import TOWN
-from tests.oracle.exact import optimum
+from tests.oracle.optima import optimum
 from tests.oracle.tiny import MODE, with_mode
 from tests.oracle.trials import known
 
