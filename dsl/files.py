@@ -17,8 +17,8 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CODE_PAGES = ("gb18030", "cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp932", "cp949", "cp950")
-_SAMPLE_BYTES = 200_000
+_SAMPLE_BYTES = 20_000
+_MOST_RIVALS = 3
 
 
 def read_bytes(path: Path, limit: int, remedy: str, named_at: str = "") -> bytes:
@@ -52,7 +52,9 @@ def read_text(path: Path, limit: int, remedy: str, findings: Findings, named_at:
     return content.decode(find_encoding(content, path, findings))
 
 
-def find_encoding(content: bytes, path: Path, findings: Findings, declared: str | None = None) -> str:
+def find_encoding(
+    content: bytes, path: Path, findings: Findings, declared: str | None = None, can_declare: bool = False
+) -> str:
     """An encoding that decodes all of `content`. A code page is only ever a guess, and is said to be one."""
     marked = next((encoding for mark, encoding in _MARKS if content.startswith(mark)), None)
     if encoding := marked or declared or _unmarked_utf16(content):
@@ -63,10 +65,12 @@ def find_encoding(content: bytes, path: Path, findings: Findings, declared: str 
         return "utf-8"
     if _mostly_utf8(content):
         raise _not_valid(content, position, "utf-8", path)
-    encoding, example = _code_page(content, path)
+    (example, encoding), *rivals = _readings(content, path).items()
+    others = ", ".join(f"{rival} gives {shown(text)}" for text, rival in rivals[:_MOST_RIVALS])
     findings.warnings.append(
         f"{path} is not UTF-8, and was read as {encoding}, which gives {shown(example)}. If that is wrong, "
-        "save the file as UTF-8, or give the table an `encoding`."
+        f"save the file as UTF-8{', or give the table an `encoding`' * can_declare}"
+        + (f": {others}." if others else ".")
     )
     return encoding
 
@@ -109,44 +113,22 @@ def _first_fault(content: bytes, encoding: str, path: Path) -> int | None:
     return None
 
 
-def _code_page(content: bytes, path: Path) -> tuple[str, str]:
-    """The likeliest code page, and a line of the file as it reads in that."""
+def _readings(content: bytes, path: Path) -> dict[str, str]:
+    """Some words of the file as each code page reads them, and that code page. The likeliest is first."""
+    from dsl.code_pages import ranked_code_pages
+
     lines, size = [], 0
     for line in re.finditer(rb"(?<![^\r\n])[^\r\n\x80-\xff]*+[\x80-\xff][^\r\n]*+", content):
         lines.append(line.group())
         if (size := size + len(line.group())) > _SAMPLE_BYTES:
             break
-    sample = b"\n".join(lines)[: 2 * _SAMPLE_BYTES]
-    if b"\0" not in sample:
-        for encoding in (_by_shape(sample) or _by_statistics(sample), *_CODE_PAGES):
-            if encoding and _first_fault(content, encoding, path) is None:
-                words = re.findall(r"[^,;\t]+", lines[0].decode(encoding, "replace"))
-                return encoding, next((word.strip() for word in words if not word.isascii()), "")
-    raise InputError(f"{path} is not text in any encoding that is known here. Save it as UTF-8.")
-
-
-def _by_shape(sample: bytes) -> str | None:
-    """A few place names are too little for statistics, but the commonest code pages have a shape."""
-    runs = re.findall(rb"[\x80-\xff]+", sample)
-    within_words = re.search(rb"[a-z][\x80-\xff]{1,2}[a-z]", sample)
-    with suppress(UnicodeError):
-        characters = re.sub(r"[\x00-\x7f]", "", sample.decode("gb18030"))
-        everyday = len(characters.encode("gb2312", "ignore")) / 2
-        # Read as Chinese, Cyrillic words turn into the rarer half of the everyday characters.
-        rare = sum(lead >= 0xD8 for lead in characters.encode("gb2312", "ignore")[::2])
-        chinese = everyday >= 0.8 * len(characters) and rare <= max(2, everyday / 2)
-        if chinese and (max(map(len, runs)) > 2 or not within_words):
-            return "gb18030"
-    with suppress(UnicodeError):
-        # Read as Western, Polish and Czech letters turn into signs such as a superscript 3.
-        if max(map(len, runs)) <= 3 and not re.search(r"[a-z][³¹¿¥£][a-z]", sample.decode("cp1252")):
-            return "cp1252"
-    cyrillic = all(re.fullmatch("[А-ЯЁ]?[а-яё]*", run.decode("cp1251", "replace")) for run in runs)
-    return "cp1251" if cyrillic else None
-
-
-def _by_statistics(sample: bytes) -> str | None:
-    from charset_normalizer import from_bytes
-
-    best = from_bytes(sample, cp_isolation=list(_CODE_PAGES)).best()
-    return best.encoding if best else None
+    sample = b"\n".join(lines)
+    readings: dict[str, str] = {}
+    for encoding in ranked_code_pages(sample) if b"\0" not in sample else ():
+        if readings or _first_fault(content, encoding, path) is None:
+            cells = (cell.strip() for cell in re.split(r"[,;\t\n]", sample.decode(encoding)))
+            foreign = dict.fromkeys(cell for cell in cells if not cell.isascii())
+            readings.setdefault(", ".join(list(foreign)[:3]), encoding)
+    if not readings:
+        raise InputError(f"{path} is not text in any encoding that is known here. Save it as UTF-8.")
+    return readings

@@ -1,6 +1,8 @@
 """Gathers what reading finds, so that every error is reported at once, and words the messages."""
 
+import json
 import math
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -19,6 +21,7 @@ class Findings:
     errors: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     steps: list[str] = field(default_factory=list)  # what each table and each selection kept and dropped
+    kg_by_hour: list[float] = field(default_factory=list)  # of a day, from a log that has times
 
     @contextmanager
     def gathering(self) -> Iterator[None]:
@@ -59,6 +62,11 @@ def shown(value: object) -> str:
     return str(value)[:_LONGEST_QUOTE]
 
 
+def yaml_text(text: str) -> str:
+    """Text as advice must write it, to be pasted within { }."""
+    return text if re.fullmatch(r"\w[\w ()./-]*", text) else json.dumps(text, ensure_ascii=False)
+
+
 def nearest(word: str, options: Iterable[str], cutoff: float = 0.7) -> str | None:
     """The option that `word` most likely misspells, whatever its case."""
     by_folded = {option.casefold(): option for option in options}
@@ -81,3 +89,8 @@ def listed(words: Iterable[str]) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}" + ("" if count == 1 else "s")
+
+
+def and_more(rows: int, noun: str = "row") -> str:
+    """What follows the first of several rows with one fault."""
+    return f" (and {counted(rows - 1, f'more {noun}')})" if rows > 1 else ""

@@ -8,6 +8,7 @@ from pathlib import Path
 from dsl.advice import advise, check_fallback
 from dsl.capital import with_daily_rates
 from dsl.data.reading import read_data
+from dsl.findings import Findings
 from dsl.scenario import Scenario
 from dsl.schema import SCENARIO, VEHICLES
 from dsl.spec import read_spec
@@ -21,15 +22,15 @@ def load_scenario(path: str | os.PathLike[str], settings: Sequence[str] = ()) ->
 
     Raises `InputError` with every problem that it finds.
     """
-    return load_with_steps(Path(path), settings)[0]
+    return load_with_findings(Path(path), settings)[0]
 
 
-def load_with_steps(path: Path, settings: Sequence[str] = ()) -> tuple[Scenario, list[str]]:
-    """Also gives a line on what each table held, and on what each selection kept."""
+def load_with_findings(path: Path, settings: Sequence[str] = ()) -> tuple[Scenario, Findings]:
+    """Also gives what reading found: what each table held, and what each selection kept."""
     spec = read_spec(path, [settings] if isinstance(settings, str) else settings)
     scenario = build_scenario(spec, default_name=path.stem)
     advise(scenario, spec)
-    return replace(scenario, warnings=tuple(dict.fromkeys(spec.findings.warnings))), spec.findings.steps
+    return replace(scenario, warnings=tuple(dict.fromkeys(spec.findings.warnings))), spec.findings
 
 
 def build_scenario(spec: Spec, default_name: str) -> Scenario:

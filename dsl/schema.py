@@ -4,7 +4,7 @@ Most keys are declared on the fields of `Scenario` and its parts. Those here are
 """
 
 from dsl.keys import Schema, keys_of
-from dsl.keys.kinds import TINY, block, flag, fraction, key, named, number, path, quantity, table, whole
+from dsl.keys.kinds import TINY, block, flag, fraction, key, named, number, path, quantity, table, text, whole
 from dsl.scenario import DemandTotals, Mode, Scenario, Vehicle
 
 BEFORE_SELECTION = block("Written by a result: what its demand was selected from.", DemandTotals)
@@ -18,18 +18,26 @@ _DATA = {
         absent="every point",
     ),
     "demand": table(
-        "`origin`, `destination`, `kg_per_day`, optional `period` and the columns that the fallback "
-        "names; or a "
-        "square matrix. Repeated pairs add up."
+        "`origin`, `destination`, `kg_per_day`, optional `period` and the columns that the fallback names; "
+        "or a matrix. Repeated pairs add up."
     ),
     "orders": table(
-        "A raw log: `origin_lon`, `origin_lat`, `destination_lon`, `destination_lat`, optional `kg` (1) and "
-        "`time`.",
+        "A raw log: `origin_lon`, `origin_lat`, `destination_lon`, `destination_lat`; or the same with `x` "
+        "and `y`; or `origin` and `destination`, as WKT or as ids of `points`. Optional `kg` (1), `kg_each`, "
+        "`count`, `time` and `date`.",
         {
             "zone_size": quantity(
-                "The side of the squares that orders are grouped in.", "km", minimum=0.001, default=1
+                "The side of the squares that orders are grouped in. Ids are grouped only if it is given.",
+                "km",
+                minimum=0.001,
+                default=1,
             ),
             "days": number("The days that the log covers.", minimum=0.001, absent="from `time`, else 1"),
+            "time_zone": text(
+                "The city's, such as `Asia/Shanghai` or `UTC+8`. "
+                "Times in UTC or with an offset are moved to it.",
+                absent="times as written",
+            ),
         },
     ),
     "synthetic": flag("The demand is made up, and every output says so.", default=False),

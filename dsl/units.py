@@ -1,82 +1,167 @@
-"""Reads a quantity, such as `15 m/s` or `20%`, as a number in the unit that its key has."""
+"""Reads a quantity, such as `15 m/s` or `20%`, as a number in the unit that its key has.
 
-import math
+Only the names listed here are units. A general registry would take `gr` for grains and `hs` for 100 seconds.
+"""
+
 import re
-from functools import cache
-from typing import Any
+from fractions import Fraction
+from functools import lru_cache
 
 from dsl.errors import InputError
 
 FRACTION = "fraction"
+TONS = ("t", "short_ton", "long_ton")
 _NUMBER = r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
-# A unit is words and a slash at most, so pint is never handed arithmetic.
-_UNIT = r"%|[A-Za-z_]{1,30}(?: [A-Za-z_]{1,30}){0,3}(?: ?/ ?[A-Za-z_]{1,30})?"
-QUANTITY_PATTERN = rf"^\s*({_NUMBER})\s*({_UNIT})?\s*$"
+_WORD = "[A-Za-z_µμа-яА-Я一-鿿]{1,30}"
+UNIT_PATTERN = rf"%|{_WORD}(?: {_WORD}){{0,3}}(?: ?/ ?{_WORD})?\.?"
+QUANTITY_PATTERN = rf"^\s*({_NUMBER})\s*({UNIT_PATTERN})?\s*$"
 
-# The everyday units, in whole numbers of a small one. They spare the import of pint, and convert exactly.
-_LENGTH = {"km": 1_000_000, "m": 1_000, "mi": 1_609_344, "nmi": 1_852_000}
-_MASS = {"kg": 10**8, "kgs": 10**8, "g": 10**5, "t": 10**11, "lb": 45_359_237, "lbs": 45_359_237}
-_TIME = {"s": 1, "sec": 1, "secs": 1, "min": 60, "mins": 60, "h": 3600, "hr": 3600, "hrs": 3600}
-_LIFE = {"year": 4380, "years": 4380, "yr": 4380, "y": 4380, "month": 365, "months": 365, "days": 12}
-_SPEED = {"km/h": 10**6, "kph": 10**6, "kmh": 10**6, "kmph": 10**6, "m/s": 3_600_000, "mph": 1_609_344}
-_EVERYDAY = {
-    "km": _LENGTH,
-    "kg": _MASS,
-    "min": _TIME,
-    "s": _TIME,
-    "h": _TIME,
-    "year": _LIFE,
-    "km/h": _SPEED,
-    FRACTION: {FRACTION: 100, "%": 1, "percent": 1},
+_POUND, _FOOT = Fraction("0.45359237"), Fraction("0.0003048")
+
+
+def _sizes(*rows: tuple[Fraction | int | str, str]) -> dict[str, Fraction]:
+    """A name that ends in + also has a plural in s."""
+    return {
+        name.rstrip("+") + ending: Fraction(size)
+        for size, names in rows
+        for name in names.split()
+        for ending in (("", "s") if name.endswith("+") else ("",))
+    }
+
+
+_LENGTH = _sizes(
+    (1, "km+ kilometer+ kilometre+ 公里 千米 км"),
+    ("0.1", "hm hectometer+ hectometre+"),
+    ("0.01", "dam decameter+ decametre+"),
+    ("0.001", "m meter+ metre+ mtr+ metro+ 米 м"),
+    ("0.0001", "dm decimeter+ decimetre+"),
+    ("0.00001", "cm+ centimeter+ centimetre+ 厘米"),
+    ("0.000001", "mm millimeter+ millimetre+ 毫米"),
+    (5280 * _FOOT, "mi mile+ international_mile+ statute_mile+ 英里"),
+    (660 * _FOOT, "furlong+"),
+    (3 * _FOOT, "yd+ yard+ international_yard+"),
+    (_FOOT, "ft foot feet international_foot international_feet 英尺"),
+    (_FOOT / 12, "in inch inches"),
+    (Fraction(12, 39370), "survey_foot survey_feet"),
+    (Fraction(6336, 3937), "survey_mile+ us_statute_mile+"),
+    ("1.852", "nmi nautical_mile+ 海里"),
+)
+_MASS = _sizes(
+    (1, "kg+ kilo+ kilogram+ kilogramme+ kilogramm kgm 公斤 千克 кг"),
+    ("0.5", "斤 市斤 jin"),
+    ("0.1", "hg hectogram+"),
+    ("0.01", "dag decagram+"),
+    ("0.001", "g gr+ gm+ grm gram+ gramme+ gramm gramo+ 克 公克 г"),
+    ("0.000001", "mg milligram+ milligramme+ 毫克"),
+    (1000, "t tonne+ tonnen tonelada+ tne metric_ton+ metric_tonne+ megagram+ 吨 公吨 公噸 т"),
+    (10**6, "kilotonne+"),
+    (_POUND, "lb+ lbr pound+ avoirdupois_pound+ 磅"),
+    (_POUND / 16, "oz+ ounce+ avoirdupois_ounce+ 盎司"),
+    (14 * _POUND, "stone+"),
+    (100 * _POUND, "short_hundredweight+ us_hundredweight+ us_cwt"),
+    (112 * _POUND, "long_hundredweight+ uk_hundredweight+ uk_cwt"),
+    (2000 * _POUND, "short_ton+ us_ton+"),
+    (2240 * _POUND, "long_ton+ uk_ton+ imperial_ton+"),
+)
+_TIME = _sizes(  # in hours, so that a length over a time is in km/h
+    (Fraction(1, 3_600_000_000), "us µs μs microsecond+"),
+    (Fraction(1, 3_600_000), "ms msec+ millis millisecond+ 毫秒"),
+    (Fraction(1, 3600), "s sec+ second+ sekunden segundo+ 秒 с сек"),
+    (Fraction(1, 60), "min+ minute+ minuten minuto+ 分 分钟 分鐘 мин"),
+    (1, "h hr+ hour+ stunden hora+ 时 小时 小時 ч"),
+    (24, "d day+ 天 日"),
+    (7 * 24, "wk+ week+ 周"),
+    (14 * 24, "fortnight+"),
+    (365 * 2, "month+ 月 个月"),
+    (365 * 24, "y yr+ year+ 年"),
+)
+# A life is on the calendar: 5000 h would be hours of flight, which say nothing of the years.
+_LIFE = {name: size for name, size in _TIME.items() if size >= 24}
+_SPEED = _sizes(
+    (1, "km/h kph kmh kmph"),
+    (3600, "kps"),
+    ("3.6", "mps"),
+    (3600 * _FOOT, "fps"),
+    (5280 * _FOOT, "mph"),
+    ("1.852", "kn kt+ knot+ international_knot+ 节"),
+)
+_ANGLE = _sizes(
+    (1, "deg degree+"), ("1e-5", "e5"), ("1e-6", "e6 microdegree+"), ("1e-7", "e7")
+)  # fmt: skip
+_SHARE = _sizes((1, FRACTION), ("0.01", "% percent"))
+_KINDS = (
+    (_LENGTH, "a distance", "5 km, 800 m or 3 mi"),
+    (_MASS, "a weight", "12 kg, 500 g or 2 lb"),
+    (_LIFE, "a life on the calendar", "5 years or 18 months"),
+    (_TIME, "a length of time", "12 h, 90 min or 45 s"),
+    (_SPEED, "a speed", "24 km/h, 15 m/s or 30 mph"),
+    (_ANGLE, "an angle", "22.5 degrees or 22500000 microdegrees"),
+    (_SHARE, "a fraction", "0.2 or 20%"),
+)
+_WHICH_TON = "Which ton is meant? Write t for 1,000 kg, short_ton for 2,000 lb or long_ton for 2,240 lb."
+# By name: a unit of the same kind, and the way out.
+_AMBIGUOUS = {
+    **dict.fromkeys(("ton", "tons", "mt", "噸"), ("kg", _WHICH_TON)),
+    "cwt": ("kg", "Write us_cwt for 100 lb, or uk_cwt for 112 lb."),
+    "nm": ("km", "Write nmi for nautical miles."),
+    **dict.fromkeys(("li", "里"), ("km", "Write it in km or m.")),
 }
-_EXAMPLES = {
-    "km": ("a distance", "5 km, 800 m or 3 mi"),
-    "kg": ("a weight", "12 kg, 500 g or 2 lb"),
-    "min": ("a length of time", "90 min, 45 s or 1.5 h"),
-    "s": ("a length of time", "120 s or 5 min"),
-    "h": ("a length of time", "12 h or 510 min"),
-    "year": ("a life on the calendar", "5 years or 18 months"),
-    "km/h": ("a speed", "24 km/h, 15 m/s or 30 mph"),
-    FRACTION: ("a fraction", "0.2 or 20%"),
-}
-_AMBIGUOUS = {"ton": "t or short_ton", "tons": "t or short_ton", "nm": "nmi", "mt": "t"}
+
+
+class AmbiguousUnit(InputError):
+    """A name, such as ton, that stands for several units."""
+
+
+@lru_cache(maxsize=1024)
+def unit_size(given: str, unit: str, ton: str | None = None) -> Fraction | None:
+    """How many of `unit` make one `given`; None where that is no unit of the same kind.
+
+    `ton` says which of the tons a plain "ton" is.
+    """
+    sizes = _kind(unit)[0]
+    name = _spelling(given)
+    if sizes is _MASS:
+        name = re.sub(r"(?:/|_a_)(?:day|d|天|日)$", "", name)  # demand is daily
+    if name in _AMBIGUOUS and _AMBIGUOUS[name][0] in sizes:
+        remedy = _AMBIGUOUS[name][1]
+        if not (remedy == _WHICH_TON and ton and _MASS.get(_spelling(ton)) in map(_MASS.get, TONS)):
+            raise AmbiguousUnit(f"has a unit with more than one meaning. {remedy}")
+        name = _spelling(ton)
+    length, _, time = name.partition("/")
+    if sizes is _SPEED and length in _LENGTH and time in _TIME:
+        return _LENGTH[length] / _TIME[time] / sizes[_spelling(unit)]
+    return sizes[name] / sizes[_spelling(unit)] if name in sizes else None
+
+
+def is_unit(given: str, unit: str) -> bool:
+    """Whether `given` names a unit of the same kind as `unit`, if only an ambiguous one."""
+    try:
+        return unit_size(given, unit) is not None
+    except AmbiguousUnit:
+        return True
+
+
+def unit_examples(unit: str) -> str:
+    """As in `kg, g or lb`."""
+    return re.sub(r"[0-9.]+ ", "", _kind(unit)[2])
 
 
 def read_quantity(text: str, unit: str) -> float:
     """The error's one problem ends a sentence that begins with the value: `"9:00"`, which is not ..."""
-    kind, examples = _EXAMPLES[unit]
-    refusal = InputError(f"is not {kind}. Write it as in {examples}, with a point for decimals.")
     match = re.match(QUANTITY_PATTERN, " ".join(text.split()))
-    if not match:
-        raise refusal
-    number, given = float(match[1]), re.sub(" ?/ ?", "/", match[2] or unit)
-    given = re.sub(r"(?:/| a | per )(?:day|d)$", "", given) if unit == "kg" else given  # demand is daily
-    sizes = _EVERYDAY[unit]
-    if given.lower() in sizes:
-        common = math.gcd(sizes[given.lower()], sizes[unit])
-        return number * (sizes[given.lower()] // common) / (sizes[unit] // common)
-    if given.lower() in _AMBIGUOUS:
-        raise InputError(f"has a unit with more than one meaning. Write {_AMBIGUOUS[given.lower()]}.")
-    if unit in (FRACTION, "year") or (factor := _factor(given, unit)) is None:
-        raise refusal
-    return number * factor
+    if not match or (size := unit_size(match[2] or unit, unit)) is None:
+        _, kind, examples = _kind(unit)
+        raise InputError(f"is not {kind}. Write it as in {examples}, with a point for decimals.")
+    return float(match[1]) * size.numerator / size.denominator
 
 
-@cache
-def _factor(given: str, unit: str) -> float | None:
-    import pint
-
-    for spelling in dict.fromkeys((given, given.lower())):
-        name = "/".join("_".join(side.split()) for side in spelling.replace(" per ", "/").split("/"))
-        try:
-            return float(_registry().Quantity(1.0, name).to("hour" if unit == "h" else unit).magnitude)
-        except (pint.PintError, ValueError, TypeError, ArithmeticError):
-            continue
-    return None
+def _kind(unit: str) -> tuple[dict[str, Fraction], str, str]:
+    return next(kind for kind in _KINDS if _spelling(unit) in kind[0])
 
 
-@cache
-def _registry() -> Any:
-    import pint
-
-    return pint.UnitRegistry()
+def _spelling(name: str) -> str:
+    """`Nautical Miles per hour` is nautical_miles/hour."""
+    name = name.strip().removesuffix(".")
+    if name == "Mg":  # the one everyday unit that its capital tells from another
+        return "t"
+    return re.sub(r"_?/_?|_per_|_an_(?=hour)|每", "/", "_".join(name.lower().split()))

@@ -1,129 +1,152 @@
-"""Reads a raw order log, and groups its ends into zones."""
+"""Reads a raw order log: where each order starts and ends, what it weighs, and when it was placed."""
 
 from dataclasses import dataclass
+from datetime import tzinfo
 
 import numpy as np
 
+from dsl.arrays import Floats, Indices
 from dsl.data.days import count_days
-from dsl.data.pairs import summed
-from dsl.data.plausibility import Region, at_null_island, located, on_earth, refuse_whole_columns
+from dsl.data.order_ends import END_FORMS, read_ends, usable_orders
+from dsl.data.places import Points
+from dsl.data.positions import Form, best_form, holds_positions, is_geographic
+from dsl.data.times import Times, read_times
+from dsl.data.weights import Scales, read_weights
 from dsl.errors import InputError
 from dsl.findings import Findings, counted, shown
-from dsl.geometry import EARTH_RADIUS_KM
-from dsl.limits import PLACES
-from dsl.scenario import Demand, Flags, Floats, Places
-from dsl.tables.guessing import guess_order_columns
+from dsl.tables.dates import is_day
+from dsl.tables.guessing import likely_titles
 from dsl.tables.header import Header
 from dsl.tables.source import Source
 from dsl.tables.table import NO_VALUE, Table
 
-_ENDS = (("origin_lon", "origin_lat"), ("destination_lon", "destination_lat"))
-COORDINATE_COLUMNS = (*_ENDS[0], *_ENDS[1])
-_KM_A_DEGREE = np.radians(EARTH_RADIUS_KM)
+OPTIONAL_COLUMNS = ("kg", "kg_each", "count", "time", "date")
+ORDER_COLUMNS = (*(name for form in END_FORMS for name in form), *OPTIONAL_COLUMNS)
+_FEW = 0.02  # of the rows: so few unreadable weights or dates do not stop a long log
+_HEAVY_KG = 200  # no usual parcel weighs as much
+
+
+class FaultyColumns(InputError):
+    """Some of our columns were refused. The errors that say why are in the findings already."""
+
+    def __init__(self, names: list[str]) -> None:
+        super().__init__()
+        self.names = names
+
+
+@dataclass(frozen=True)
+class LogOptions:
+    points: Points | None = None  # where the log gives its ends as ids
+    days: float | None = None
+    time_zone: tzinfo | None = None
+    scales: Scales = ()
 
 
 @dataclass(frozen=True, eq=False)
 class Orders:
-    """The orders that have a usable position at both ends."""
+    """The rows that have a usable position at both ends."""
 
     name: str
     origins: Floats
     destinations: Floats
-    kg: Floats
+    geographic: bool
+    stops: tuple[Indices, Indices] | None  # the two ends as positions in the points table, in a log of ids
+    count: Floats  # the orders that each row stands for
+    kg: Floats  # of all of those
+    times: Times
     days: float
 
 
-def read_orders(source: Source, days: float | None, findings: Findings) -> Orders | None:
-    """None where rows were refused."""
-    header = Header(source, (*COORDINATE_COLUMNS, "kg", "time"), findings)
-    header.require(*COORDINATE_COLUMNS, note=" `plan init DIR --orders FILE` proposes the mapping.")
-    if days is not None:
-        header.positions.pop("time", None)
-    _warn_of_unread(header, ["kg"] if days is not None else ["kg", "time"])
+def read_orders(source: Source, options: LogOptions, findings: Findings) -> Orders:
+    header = Header(source, ORDER_COLUMNS, findings)
+    form, points = _form(header, options.points), options.points
+    _choose_optional(header, options)
     table = header.read_columns(header.positions)
-    ends = [
-        np.column_stack([table.numbers(axis, blanks=NO_VALUE, required=False, signed=True) for axis in end])
-        for end in _ENDS
-    ]
-    kg = table.numbers("kg", "kg") if "kg" in table else np.ones(len(table))
-    if days is None:
-        days = count_days(table) if "time" in table else 1
-    for (lon, lat), coordinates in zip(_ENDS, ends, strict=True):
-        refuse_whole_columns(table, lon, lat, coordinates)
+    geographic = points.places.geographic if points else is_geographic(header, form)
+    origins, destinations, stops = read_ends(table, form, points, geographic)
+    count = _count(table)
+    kg = _kg(table, count, options.scales)
+    with table.forgiving(_FEW, "Meanwhile those orders have no date."):
+        times = read_times(table, options.time_zone, needs_dates=options.days is None)
     if not table.sound:
-        return None
-    findings.steps.append(
-        f"orders: {counted(len(table), 'row')} in {table.sheet.name}, over {days:g} day{'s' * (days != 1)}"
-    )
-    kept = _usable(table, *ends)
-    return Orders(table.sheet.name, ends[0][kept], ends[1][kept], kg[kept], days)
+        raise FaultyColumns(list(table.refused))
+    days = options.days or count_days(table, times, count)
+    rows = counted(len(table), "row") + (f" for {count.sum():,.10g} orders" if "count" in table else "")
+    findings.steps.append(f"orders: {rows} in {table.sheet.name}, over {days:g} day{'s' * (days != 1)}")
+    kept = usable_orders(table, origins, destinations, geographic, count > 0, by_id=stops is not None)
+    stops = stops and (stops[0][kept], stops[1][kept])
+    ends = origins[kept], destinations[kept]
+    return Orders(table.sheet.name, *ends, geographic, stops, count[kept], kg[kept], times[kept], days)
 
 
-def group_into_zones(orders: Orders, zone_size: float) -> tuple[Places, Demand]:
-    """A zone is a square of a fixed grid. It stands at the mean of its orders' ends, to stay on land."""
-    ends = np.vstack([orders.origins, orders.destinations])
-    lon, lat = np.quantile(ends, 0.5, axis=0, method="lower")
-    ends[:, 0] -= 360 * np.round((ends[:, 0] - lon) / 360)  # keeps a city on the date line in one piece
-    km_a_degree = _KM_A_DEGREE * np.array([np.cos(np.radians(round(lat, 1))), 1])
-    squares = np.floor(ends * km_a_degree / zone_size).astype(np.int64)
-    squares -= squares.min(axis=0)
-    _, zone = np.unique(squares[:, 0] * (squares[:, 1].max() + 1) + squares[:, 1], return_inverse=True)
-    counts = np.bincount(zone)
-    if len(counts) > PLACES:
+def _form(header: Header, points: Points | None) -> Form:
+    """How the log gives its ends. With a table of points, ids come before coordinates."""
+    form = best_form(header, END_FORMS[::-1] if points else END_FORMS) or END_FORMS[-1 if points else 0]
+    header.require(*form, note=" `plan init DIR --orders FILE` proposes the mapping.")
+    has_ids = len(form) == 2 and not holds_positions(header.sample(header.positions["origin"]))
+    if has_ids and not points:
         raise InputError(
-            f"{orders.name}: zones of {zone_size:g} km make {len(counts):,} points, "
-            f"and the limit is {PLACES:,}. Raise data.orders.zone_size."
+            f"{header.place}: {shown(header.titles[header.positions['origin']])} holds no coordinates. "
+            "If it holds ids, give their places as data.points. Addresses must be geocoded first."
         )
-    centres = np.column_stack([np.bincount(zone, axis) / counts for axis in ends.T])
-    centres[:, 0] -= 360 * np.round(centres[:, 0] / 360)
-    zones = Places(
-        tuple(f"Z{n + 1}" for n in range(len(counts))), (None,) * len(counts), centres.round(6), True
-    )
-    origin, destination = np.split(zone, 2)
-    order = np.lexsort((destination, origin))  # so that ties fall the same way however the log is sorted
-    totals = summed(origin[order], destination[order], orders.kg[order])
-    return zones, Demand(totals.origin, totals.destination, totals.kg_per_day / orders.days)
-
-
-def _warn_of_unread(header: Header, optional: list[str]) -> None:
-    guesses = guess_order_columns(header.titles)
-    for name in (name for name in optional if name not in header and name in guesses):
-        default = "each order counts as 1 kg" if name == "kg" else "the log counts as one day"
-        header.findings.warnings.append(
-            f"{header.place}: no column is named {name}, so {default}. If {shown(guesses[name])} holds it, "
-            f"write columns: {{{name}: {guesses[name]}}}."
-        )
-
-
-def _usable(table: Table, origins: Floats, destinations: Floats) -> Flags:
-    """Any real log has some failed positions, so these are dropped and counted, not refused."""
-    kept = np.ones(len(table), dtype=bool)
-
-    def drop(rows: Flags, why: str) -> None:
-        rows = rows & kept
-        kept[rows] = False
-        if rows.any():
-            row, count = int(np.argmax(rows)), counted(int(rows.sum()), "order")
-            ends = " to ".join(f"({lon:.8g}, {lat:.8g})" for lon, lat in (origins[row], destinations[row]))
-            ends = ends.replace("nan", "?")
-            table.findings.steps.append(f"orders: dropped {count} {why}")
-            table.findings.warnings.append(
-                f"{table.place(row)}: dropped {count} {why}, such as this one from {ends}. "
-                "Give real coordinates to keep them."
-            )
-        if not kept.any():
-            raise InputError(
-                f"{table.sheet.name}: no order is left after dropping those {why}. Check its columns."
-            )
-
-    drop(~located(origins + destinations), "with a coordinate missing")
-    drop(at_null_island(origins) | at_null_island(destinations), "with an end at (0, 0)")
-    drop(~(on_earth(origins) & on_earth(destinations)), "with latitude and longitude swapped or out of range")
-    region = Region.around(origins[kept], geographic=True)
-    far = ~(region.holds(origins) & region.holds(destinations))
-    if region.holds(destinations[kept, ::-1]).mean() > 0.5 > region.holds(destinations[kept]).mean():
+    if points and not has_ids:
         raise InputError(
-            f"{table.sheet.name}: latitude and longitude look swapped at one end. Check `columns`."
+            f"{header.place}: data.points cannot go with a log of coordinates, whose zones take its place. "
+            "Write points: null, or name the log's columns of ids as origin and destination."
         )
-    drop(far, f"with an end far from the rest (over {region.radius:,.0f} km)")
-    return kept
+    return form
+
+
+def _choose_optional(header: Header, options: LogOptions) -> None:
+    """Leaves out a column that another makes needless, and warns of a likely one that is not read."""
+    positions, mapped = header.positions, header.source.columns
+    if "time" in header and "date" not in mapped and any(map(is_day, header.sample(positions["time"])[:5])):
+        positions.pop("date", None)
+    if "kg" in header and "kg_each" in header:
+        positions.pop("kg" if "kg_each" in mapped else "kg_each")
+    likely = likely_titles(list(header.unread().values()))
+    if "kg" not in header and "kg_each" not in header:
+        header.warn_of_unread("kg", next(iter(likely["kg"]), None), "each order counts as 1 kg")
+    if "kg" not in header:
+        header.warn_of_unread("count", next(iter(likely["count"]), None), "each row counts as one order")
+    if options.days is None and "time" not in header and "date" not in header:
+        header.warn_of_unread("time", next(iter(likely["time"]), None), "the log counts as one day")
+
+
+def _count(table: Table) -> Floats:
+    if "count" not in table:
+        return np.ones(len(table))
+    return _filled(table, "count", table.numbers("count", blanks=NO_VALUE, required=False), 1, "1")
+
+
+def _kg(table: Table, count: Floats, scales: Scales) -> Floats:
+    """`kg` is the weight of a row, and `kg_each` that of each of its orders."""
+    name = "kg" if "kg" in table else "kg_each"
+    if name not in table:
+        return count
+    with table.forgiving(_FEW, "Meanwhile they count as blank."):
+        kg = read_weights(table, name, scales, NO_VALUE, required=False) * (1 if name == "kg" else count)
+    kg[kg < 0] = np.nan
+    weighed = np.isfinite(kg) & (count > 0)
+    mean = float(kg[weighed].sum() / count[weighed].sum()) if weighed.any() else 1.0
+    typical = float(np.median(kg[weighed] / count[weighed])) if weighed.any() else 1.0
+    is_bare = not (table.column_unit(name, "kg") or f"{name}_unit" in table or scales)
+    if is_bare and typical > _HEAVY_KG:
+        table.findings.warnings.append(
+            f"{table.sheet.name}: {shown(table.titles[name])} names no unit, and was read as kg, "
+            f"which makes the usual order {typical:,.0f} kg. If it is in grams, "
+            f"{table.source.advice(f'units: {{{name}: g}}', 'write g after each')}."
+        )
+    return _filled(
+        table, name, kg, mean * count, f"the mean of the others, {mean:.3g}" if weighed.any() else "1 kg"
+    )
+
+
+def _filled(table: Table, name: str, values: Floats, stand_in: float | Floats, about: str) -> Floats:
+    if (blank := np.isnan(values)).any() and table.sound:
+        table.findings.warnings.append(
+            f"{table.place(int(np.argmax(blank)))}: {shown(table.titles[name])} is blank in "
+            f"{int(blank.sum()):,} of {counted(len(table), 'row')}. Each counts as {about}. "
+            f"Fill them in to be exact."
+        )
+    return np.where(blank, stand_in, values)

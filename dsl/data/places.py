@@ -1,14 +1,24 @@
 """Reads the points and the candidate sites."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from dsl.data.ids import UNKNOWN, Ids, own_ids
 from dsl.data.plausibility import Region, check_places
+from dsl.data.positions import (
+    DEGREES,
+    GEOMETRY,
+    PLANAR,
+    Form,
+    best_form,
+    holds_positions,
+    is_geographic,
+    read_positions,
+)
 from dsl.errors import InputError
-from dsl.findings import Findings, counted, nearest
+from dsl.findings import Findings, and_more, counted, nearest, shown
 from dsl.geometry import straight_km
 from dsl.limits import PLACES
 from dsl.scenario import Flags, Floats, Places, Sites
@@ -16,9 +26,9 @@ from dsl.tables.header import Header
 from dsl.tables.source import Source
 from dsl.tables.table import NO_VALUE, Table
 
-_POINT_COLUMNS = ("id", "name", "lon", "lat", "x", "y")
-SITE_COLUMNS = (*_POINT_COLUMNS, "status", "max_aprons")
-_AXES = {True: ("lon", "lat"), False: ("x", "y")}
+POINT_COLUMNS = ("id", "name", *DEGREES, *PLANAR)
+SITE_COLUMNS = (*POINT_COLUMNS, "status", "max_aprons")
+_STATUSES = ("open", "closed")
 _SAME_PLACE_KM = 0.1
 
 
@@ -38,11 +48,11 @@ class Candidates:
 
 
 def read_points(source: Source, findings: Findings, check: bool) -> Points:
-    header = Header(source, _POINT_COLUMNS, findings)
-    geographic = _system(header, prefer_geographic=True) is not False
-    header.require("id", *_AXES[geographic], note=" Points need an id, and lon and lat, or x and y in km.")
-    table = _read(header)
-    ids, coordinates = own_ids(table), _coordinates(table, geographic, required=True)
+    header = Header(source, POINT_COLUMNS, findings, on_request=GEOMETRY)
+    form = _form(header, prefer_geographic=True) or DEGREES
+    header.require("id", *form, note=" Points need an id, and lon and lat, or x and y in km, or a geometry.")
+    table, geographic = _read(header), is_geographic(header, form)
+    ids, coordinates = own_ids(table), read_positions(table, form, required=True)
     if check:
         check_places(table, coordinates, geographic)
     findings.steps.append(f"points: {counted(len(table), 'row')} in {table.sheet.name}")
@@ -63,19 +73,21 @@ def read_sites(
 
     Without `points`, it checks what it can on its own.
     """
-    header = Header(source, SITE_COLUMNS, findings, exact=list(named))
-    system = _system(header, prefer_geographic=points is None or points.places.geographic)
-    header.require("id", *(_AXES[system] if system is not None else ()), *named)
-    geographic = points.places.geographic if points else bool(system)
-    if system not in (None, geographic):
+    header = Header(source, SITE_COLUMNS, findings, exact=list(named), on_request=GEOMETRY)
+    form = _form(header, prefer_geographic=points is None or points.places.geographic)
+    header.require("id", *(form or ()), *named)
+    geographic = points.places.geographic if points else bool(form and is_geographic(header, form))
+    if form and is_geographic(header, form) != geographic:
+        systems = ("x and y", "lon and lat") if geographic else ("lon and lat", "x and y")
         raise InputError(
-            f"{header.place}: the sites have {' and '.join(_AXES[not geographic])}, and the points have "
-            f"{' and '.join(_AXES[geographic])}. Give both in the same coordinate system."
+            f"{header.place}: the sites have {systems[0]}, and the points have {systems[1]}. "
+            "Give both in the same coordinate system, or name the `crs` of the file with x and y."
         )
-    table = _read(header)
+    _warn_of_unread(header)
+    table, form = _read(header), form or PLANAR
     ids, names, status = own_ids(table), _names(table), _status(table)
-    half_given = np.array([any(cells) for cells in zip(*map(table.texts, _AXES[geographic]), strict=True)])
-    coordinates = _coordinates(table, geographic, required=half_given)
+    half_given = np.array([any(cells) for cells in zip(*map(table.texts, form), strict=True)])
+    coordinates = read_positions(table, form, required=half_given)
     if check and points and points.sound:
         check_places(table, coordinates, geographic, Region.around(points.places.coordinates, geographic))
     if points:
@@ -98,15 +110,24 @@ def _caps(table: Table, name: str) -> Floats:
     return np.nan_to_num(table.numbers(name, blanks=NO_VALUE, required=False), nan=np.inf)
 
 
-def _system(header: Header, prefer_geographic: bool) -> bool | None:
-    """Whether the table is in lon/lat; None if it has no coordinates. A mapping in the spec settles a tie."""
+def _form(header: Header, prefer_geographic: bool) -> Form | None:
+    """None if the table has no coordinates. Without axes, a column of WKT serves, whatever its title."""
+    axes = [DEGREES, PLANAR] if prefer_geographic else [PLANAR, DEGREES]
+    if form := best_form(header, [*axes, GEOMETRY]):
+        return form
+    for position in header.unread():
+        if holds_positions(header.sample(position), pairs=False):
+            header.positions["geometry"] = position
+            return GEOMETRY
+    return None
 
-    def claim(geographic: bool) -> tuple[int, int]:
-        axes = _AXES[geographic]
-        return sum(axis in header.source.columns for axis in axes), sum(axis in header for axis in axes)
 
-    best = max((prefer_geographic, not prefer_geographic), key=claim)
-    return best if any(claim(best)) else None
+def _warn_of_unread(header: Header) -> None:
+    unread = header.unread()
+    statuses = (n for n in unread if any(cell.casefold() in _STATUSES for cell in header.sample(n)))
+    header.warn_of_unread("status", unread.get(next(statuses, -1)), "the plan may open or close any site")
+    aprons = header.unread_like(r"apron|\b(?:pads?|bays|stands)\b|停机位")
+    header.warn_of_unread("max_aprons", aprons, "no site has a limit on its aprons")
 
 
 def _read(header: Header) -> Table:
@@ -115,14 +136,23 @@ def _read(header: Header) -> Table:
         raise InputError(
             f"{table.sheet.name} is past the limit of {PLACES:,} places. Merge nearby ones into zones."
         )
-    return table
+    return _first_parts(table) if table.sheet.has_zones else table
 
 
-def _coordinates(table: Table, geographic: bool, required: bool | Flags) -> Floats:
-    unit = None if geographic else "km"
-    return np.column_stack(
-        [table.numbers(axis, unit, required=required, signed=True) for axis in _AXES[geographic]]
+def _first_parts(table: Table) -> Table:
+    """A zone with islands often comes as several features with one id."""
+    ids = table.texts("id")
+    first = {place: row for row, place in reversed(list(enumerate(ids)))}
+    kept = np.array([not place or first[place] == row for row, place in enumerate(ids)])
+    if kept.all():
+        return table
+    row = int(np.argmin(kept))
+    table.findings.warnings.append(
+        f"{table.place(row)}: the id {shown(ids[row])} is repeated{and_more(int((~kept).sum()), 'feature')}. "
+        "A zone stands in the first polygon with its id. If they are different zones, give each its own."
     )
+    columns = {name: cells[kept] for name, cells in table.columns.items()}
+    return replace(table, lines=np.array(table.lines)[kept].tolist(), columns=columns)
 
 
 def _names(table: Table) -> tuple[str | None, ...]:
@@ -133,10 +163,10 @@ def _status(table: Table) -> np.ndarray:
     status = [text.casefold() for text in table.texts("status")]
 
     def remedy(row: int) -> str:
-        near = nearest(status[row], ("open", "closed"))
+        near = nearest(status[row], _STATUSES)
         return f'Did you mean "{near}"?' if near else "Leave it empty to let the plan decide."
 
-    wrong = (row for row, text in enumerate(status) if text not in ("open", "closed", ""))
+    wrong = (row for row, text in enumerate(status) if text not in (*_STATUSES, ""))
     table.refuse("status", wrong, "is neither open nor closed", remedy)
     return np.array(status, dtype=object)
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dsl.findings import counted
+from dsl.arrays import Flags, Floats
+from dsl.findings import and_more, yaml_text
 from dsl.geometry import straight_km
-from dsl.scenario import Flags, Floats
 from dsl.tables.table import Table
 
 _FAR_KM, _FAR_RADII = 100.0, 8.0  # far is beyond both
@@ -59,13 +59,18 @@ def refuse_whole_columns(table: Table, lon: str, lat: str, coordinates: Floats) 
     row = int(np.argmax(off))
     start = f"{table.place(row)}: {_position(coordinates[row])} is not a longitude and latitude"
     if on_earth(coordinates[off, ::-1]).mean() > 0.5:
-        swap = f"{lon}: {table.label(lat, row)}, {lat}: {table.label(lon, row)}"
-        remedy = f"Latitude and longitude look swapped: exchange the headers, or write columns: {{{swap}}}."
+        swap = f"{lon}: {yaml_text(table.label(lat, row))}, {lat}: {yaml_text(table.label(lon, row))}"
+        advice = "exchange them"
+        if lon != lat and lon in table and not table.sheet.starts_with_header:
+            advice = table.source.advice(f"columns: {{{swap}}}", advice)
+        remedy = f"Latitude and longitude look swapped: {advice}."
     else:
-        remedy = "Give degrees in WGS-84" + (", or planar km as x and y." if lon == "lon" else ".")
-    more = f" (and {counted(int(off.sum()) - 1, 'more row')})" if off.sum() > 1 else ""
-    table.findings.errors.append(f"{start}{more}. {remedy}")
-    table.sound = False
+        advice = table.source.advice("crs: EPSG:CODE", "convert them")
+        remedy = f"If they are projected, {advice}; if they are planar km, read them as x and y."
+        if not (coordinates[off] % 1).any():
+            advice = table.source.advice("units: microdegrees", "divide them by 1,000,000")
+            remedy += f" If they are millionths of a degree, {advice}."
+    table.fail(lon, f"{start}{and_more(int(off.sum()))}. {remedy}")
     return True
 
 
@@ -95,13 +100,13 @@ def check_places(table: Table, coordinates: Floats, geographic: bool, points: Re
         table.refuse(axis, [row], fault, "Give sites and points in the same system, and in km, not metres.")
     elif far.any():
         row = int(np.argmax(far))
-        more = f" (and {counted(int(far.sum()) - 1, 'more row')})" if far.sum() > 1 else ""
+        more = and_more(int(far.sum()))
         table.findings.warnings.append(
             f"{table.place(row)}: {_position(coordinates[row])} is far from the rest, by "
             f"{region.km_to(coordinates[row]):,.0f} km{more}. Check its coordinates, or delete the row."
         )
     if not geographic and not points:
-        _check_planar_unit(table, coordinates[valid & ~far & ~swapped])
+        check_planar_unit(table, coordinates[valid & ~far & ~swapped])
 
 
 def _refuse_impossible(table: Table, coordinates: Floats, given: Flags) -> Flags:
@@ -127,16 +132,16 @@ def _refuse_impossible(table: Table, coordinates: Floats, given: Flags) -> Flags
     return off | zero
 
 
-def _check_planar_unit(table: Table, coordinates: Floats) -> None:
+def check_planar_unit(table: Table, coordinates: Floats) -> None:
     spans = np.ptp(coordinates, axis=0) if len(coordinates) else np.zeros(2)
     start = f"{table.sheet.name}: x and y are read as km, and span {spans[0]:,.6g} by {spans[1]:,.6g}."
     if spans.max() > _WIDEST_CITY_KM:
-        problem = f"{start} If they are metres, divide them by 1000."
+        problem = f"{start} If they are metres, {table.source.advice('units: m', 'divide them by 1000')}."
         (table.findings.errors if spans.max() > _WIDEST_ON_EARTH_KM else table.findings.warnings).append(
             problem
         )
     elif 0 < spans.max() < 2 and on_earth(coordinates).all() and np.abs(coordinates).max() > 10:
-        table.findings.warnings.append(f"{start} If they are degrees, name the columns lon and lat.")
+        table.findings.warnings.append(f"{start} If they are degrees, read them as lon and lat.")
 
 
 def _position(coordinates: Floats) -> str:

@@ -1,6 +1,7 @@
 """Reads every table that a spec names. One table's faults do not hide another's."""
 
 from dataclasses import dataclass, replace
+from datetime import tzinfo
 from pathlib import Path
 from typing import Any
 
@@ -10,12 +11,17 @@ from dsl.data.ids import Ids
 from dsl.data.pair_details import PairDetails, joined, pair_details
 from dsl.data.places import SITE_COLUMNS, Candidates, Points, every_point, read_points, read_sites
 from dsl.data.selection import select
+from dsl.data.weights import Scales
+from dsl.errors import InputError
 from dsl.findings import counted, shown
 from dsl.scenario import Demand, DemandTotals, Places, Sites
+from dsl.spec.days import periods_to_split
 from dsl.spec.document import Spec
 from dsl.spec.terms import site_columns
 from dsl.tables.columns import column_key
 from dsl.tables.source import FileSource, InlineSource, Source
+
+_TABLE_OPTIONS = ("sheet", "columns", "encoding", "decimal", "units", "crs")
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,7 +48,8 @@ def read_data(spec: Spec) -> Data:
     for name, vehicle in spec.values.get("vehicles", {}).items():
         if vehicle.get("distances") and (source := _source(spec, "vehicles", name, "distances")):
             with spec.findings.gathering():
-                distances[name] = read_distances(source, places, spec.findings)
+                speed, detour = (spec.get("vehicles", name, key) for key in ("speed", "detour"))
+                distances[name] = read_distances(source, places, speed, detour, spec.findings)
     if demand is not None and not len(demand):
         spec.refuse(("data",), "has no pair with positive demand. Give at least one.")
     if spec.findings.errors or points is None or candidates is None or demand is None:
@@ -58,7 +65,7 @@ def read_data(spec: Spec) -> Data:
 def _check_tables_given(spec: Spec) -> None:
     data = spec.values.get("data", {})
     for name in ("points", "demand"):
-        if name in data and "orders" in data:
+        if name == "demand" and name in data and "orders" in data:
             spec.refuse(
                 ("data", name), f"cannot go with data.orders, which takes its place. Write {name}: null."
             )
@@ -86,18 +93,34 @@ def _source(spec: Spec, *path: str) -> Source | None:
         spec.refuse(path, "names a file, where a stored scenario holds its rows. Solve the spec again.")
         return None
     table = {"file": table} if isinstance(table, str) else table
-    options = {key: table[key] for key in ("sheet", "columns", "encoding", "decimal") if key in table}
+    options = {key: table[key] for key in _TABLE_OPTIONS if key in table}
     return FileSource(Path(table["file"]), spec.place(*path), **options)
 
 
-def _from_tables(spec: Spec, details: PairDetails) -> tuple[Points | None, Demand | None]:
-    points = demand = None
+def _points(spec: Spec) -> Points | None:
     if source := _source(spec, "data", "points"):
         with spec.findings.gathering():
-            points = read_points(source, spec.findings, check=spec.root is not None)
+            return read_points(source, spec.findings, check=spec.root is not None)
+    return None
+
+
+def _scales(spec: Spec) -> Scales:
+    """`demand_scale`, and then each value of it that `extends` or `--set` replaced."""
+    if "demand_scale" not in spec.values.get("data", {}):
+        return ()
+    scales, node = [spec.get("data", "demand_scale")], spec.node("data", "demand_scale")
+    while node and (node := node.replaces):
+        scales += [node.value] if isinstance(node.value, int | float) else []
+    return scales
+
+
+def _from_tables(spec: Spec, details: PairDetails) -> tuple[Points | None, Demand | None]:
+    points, demand = _points(spec), None
     if source := _source(spec, "data", "demand"):
         with spec.findings.gathering():
-            demand = read_demand(source, points.ids if points else None, spec.findings, details)
+            demand = read_demand(
+                source, points.ids if points else None, spec.findings, details, _scales(spec)
+            )
     return points, demand
 
 
@@ -106,23 +129,48 @@ def _own_demand(spec: Spec, points: Points | None, details: PairDetails) -> dict
     for name in spec.values.get("forecasts", {}):
         if source := _source(spec, "forecasts", name, "demand"):
             with spec.findings.gathering():
-                own[name] = read_demand(source, points.ids if points else None, spec.findings, details)
+                own[name] = read_demand(
+                    source, points.ids if points else None, spec.findings, details, _scales(spec)
+                )
     return {name: demand for name, demand in own.items() if demand is not None}
 
 
 def _from_orders(spec: Spec) -> tuple[Points | None, Demand | None]:
-    from dsl.data.orders import group_into_zones, read_orders  # its patterns are slow to compile
+    from dsl.data.hours import check_hours, kg_by_hour  # a spec without a log is spared these imports
+    from dsl.data.orders import LogOptions, read_orders
+    from dsl.data.zones import daily_demand, group_into_zones
 
-    zone_size, source = spec.get("data", "orders", "zone_size"), _source(spec, "data", "orders")
+    source, points = _source(spec, "data", "orders"), _points(spec)
+    if source is None or ("points" in spec.values["data"] and not (points and points.sound)):
+        return None, None
     with spec.findings.gathering():
-        if source and (orders := read_orders(source, spec.get("data", "orders", "days"), spec.findings)):
-            zones, demand = group_into_zones(orders, zone_size)
-            spec.findings.steps.append(
-                f"orders: grouped into {counted(len(zones), 'zone')} of {zone_size:g} km, "
-                f"giving {counted(len(demand), 'pair')}"
-            )
-            return Points(zones, Ids(zones.ids, f"the zones of {orders.name}")), demand
+        options = LogOptions(points, spec.get("data", "orders", "days"), _time_zone(spec), _scales(spec))
+        orders = read_orders(source, options, spec.findings)
+        table, periods = spec.values["data"]["orders"], periods_to_split(spec)
+        check_hours(spec, orders, periods)
+        spec.findings.kg_by_hour = kg_by_hour(orders)
+        if points and orders.stops and not (isinstance(table, dict) and "zone_size" in table):
+            return points, daily_demand(orders, *orders.stops, periods)
+        zone_size = spec.get("data", "orders", "zone_size")
+        zones, ends = group_into_zones(orders, zone_size)
+        demand = daily_demand(orders, *ends, periods)
+        spec.findings.steps.append(
+            f"orders: grouped into {counted(len(zones), 'zone')} of {zone_size:g} km, "
+            f"giving {counted(len(demand), 'pair')}"
+        )
+        return Points(zones, Ids(zones.ids, f"the zones of {orders.name}")), demand
     return None, None
+
+
+def _time_zone(spec: Spec) -> tzinfo | None:
+    from dsl.data.times import read_time_zone
+
+    path = ("data", "orders", "time_zone")
+    try:
+        return None if spec.get(*path) is None else read_time_zone(spec.get(*path))
+    except InputError as error:
+        spec.refuse(path, f"is {shown(spec.get(*path))}, which {error}")
+        return None
 
 
 def _candidates(spec: Spec, points: Points | None) -> Candidates | None:

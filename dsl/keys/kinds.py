@@ -96,14 +96,30 @@ def column(about: str, **options: Any) -> Key:
 def table(about: str, further: dict[str, Key] | None = None, **options: Any) -> Key:
     """A path, a list of rows, or a mapping with `file`. Its field gets what the table's reader made of it."""
     keys = {
-        "file": path("A CSV, TSV, xlsx or GeoJSON file.", required=True),
-        "sheet": text("A workbook's sheet.", absent="the first with the right columns"),
+        "file": path(
+            "A CSV, xlsx, Parquet, GeoJSON, Shapefile or GeoPackage file, which may be packed.", required=True
+        ),
+        "sheet": text(
+            "A workbook's sheet, a GeoPackage's layer, or a file in a zip.",
+            absent="the first with the right columns",
+        ),
         "columns": named(
-            "Our name for a column, mapped to the file's: `{kg_per_day: Weight}`.",
+            'Our name for a column, mapped to the file\'s: `{kg_per_day: Weight}`. `""` leaves one out.',
             text("The file's name for the column."),
         ),
         "encoding": text("Such as `gbk` or `cp1250`.", absent="detected"),
         "decimal": choice("The decimal mark.", [".", ","], absent="detected"),
+        "units": key(
+            "The unit of a column's bare numbers, as in `{km: m, minutes: s}`, "
+            "or one for every column that it fits.",
+            type=["string", "object"],
+            additionalProperties=text("A unit.").schema(),
+            absent="the header's",
+        ),
+        "crs": text(
+            "The reference system of the coordinates: a code such as `EPSG:32650`, `GCJ-02` or `BD-09`.",
+            absent="the file's, else WGS-84",
+        ),
     }
     row = {"type": ["object"], "additionalProperties": {"type": ["string", "number", "null"]}}
     rules = block(about, keys | (further or {}), short_for="file").schema()

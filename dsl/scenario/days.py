@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from typing import Annotated
 
-from dsl.arrays import Floats
+from dsl.arrays import Flags, Floats, Indices
 from dsl.errors import InputError
 from dsl.keys.kinds import TINY, block, fraction, listing, named, table, text
 from dsl.scenario.places import Demand
@@ -56,6 +56,10 @@ class Period:
     @property
     def hours(self) -> float:
         return self.minutes / 60
+
+    def holds(self, minute: Floats | Indices) -> Flags:
+        """Whether each time of day is in it, from its start up to but not including its end."""
+        return (minute - self.start) % MINUTES_A_DAY < self.minutes
 
 
 @dataclass(frozen=True, eq=False)

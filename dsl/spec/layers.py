@@ -27,7 +27,7 @@ def merge(lower: Node | None, upper: Node) -> Node:
     if isinstance(lower.value, dict) and isinstance(upper.value, dict):
         above = {key: merge(lower.value.get(key), node) for key, node in upper.value.items()}
         return replace(upper, value=lower.value | above)
-    return replace(upper, removes=upper.value is None)
+    return replace(upper, removes=upper.value is None, replaces=upper.replaces or lower)
 
 
 def _read(path: Path, named_at: str, chain: dict[Path, Path], seen: list[Path], findings: Findings) -> Node:

@@ -47,6 +47,7 @@ class Node:
     line: int = 1  # in a mapping, the line of its key
     text: str = ""  # a scalar as it was typed
     removes: bool = False  # a null that took away a value beneath it
+    replaces: Node | None = None  # what stood here in a spec that is extended, or before a --set
 
     @property
     def place(self) -> str:
@@ -86,6 +87,8 @@ def _syntax_problem(error: yaml.MarkedYAMLError, text: str, origin: Origin) -> s
     remedy = "Check the indentation, brackets and quotes; put text with : # * & or % at its start in quotes."
     if re.match(r" *\t", source):
         remedy = "Indent with spaces, not tabs."
+    elif re.search("anchor|alias", error.context or "") and re.search(r"[&*][\w-]*[^\x00-\x7f]", source):
+        remedy = "Name an anchor and its aliases with only A to Z, digits, - and _, as in &drone and *drone."
     elif '"' in source and "\\" in source:
         remedy = "Write a path with / or in single quotes."
     elif re.search("[：，“”\u00a0\u3000]", "".join(lines[max(0, marks[0] - 1) : marks[0] + 1])):

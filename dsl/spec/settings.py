@@ -55,7 +55,11 @@ def parse_values(text: str) -> list[tuple[str, Any]]:
 def _set(node: Node, path: list[str], value: Node, rule: Schema, adding: bool) -> Node | None:
     """A changed copy of `node`, since aliases share nodes. None where the path matches nothing."""
     if not path:
-        return merge(node, value) if value.value is None and node.value is not None else value
+        return (
+            merge(node, value)
+            if value.value is None and node.value is not None
+            else replace(value, replaces=node)
+        )
     entries = _entries(node, rule)
     if entries is None:
         if adding:

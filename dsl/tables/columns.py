@@ -8,7 +8,7 @@ from functools import cached_property
 
 from dsl.errors import InputError
 from dsl.findings import listed, shown
-from dsl.tables.sheet import Cell, cell_text
+from dsl.tables.sheet import Cell, Merged, cell_text
 
 # Only spellings that can mean nothing else. Any other takes a `columns` mapping.
 _SPELLINGS = (
@@ -29,9 +29,21 @@ def column_key(header: str) -> str:
     return key or header
 
 
+def header_titles(cells: Sequence[Cell]) -> list[str]:
+    return ["" if isinstance(cell, Merged) else cell_text(cell) for cell in cells]
+
+
+def title_words(title: str) -> str:
+    """`pickupLon`, `Pickup Lon` and `pickup_lon` are all `pickup lon`."""
+    spaced = re.sub(
+        r"(?<=[a-z])(?=[A-Z])|(?<=[a-z]{2})(?=[0-9])|[\W_]+", " ", unicodedata.normalize("NFKC", title[:100])
+    )
+    return spaced.casefold().strip()
+
+
 @dataclass(frozen=True)
 class Wanted:
-    """The columns that a table may have, and the file's own names for some of them."""
+    """The columns that a table may have, and the file's own names for some. An empty name leaves one out."""
 
     names: Sequence[str]
     renamed: Mapping[str, str] = field(default_factory=dict)
@@ -41,7 +53,7 @@ class Wanted:
 
     @cached_property
     def keys(self) -> set[str]:
-        return {column_key(self.header_for(name)) for name in self.names}
+        return {column_key(self.header_for(name)) for name in self.names} - {""}
 
     def score(self, cells: Sequence[Cell]) -> int:
         # Most cells that get scored are numbers, in rows that may be thousands wide.
@@ -50,12 +62,14 @@ class Wanted:
 
     def positions(self, header: Sequence[Cell], place: str) -> dict[str, int]:
         """Where each column stands; those that the file lacks are left out."""
-        texts = [cell_text(cell) for cell in header]
+        texts = header_titles(header)
         keys = [column_key(text) for text in texts]
         found: dict[str, int] = {}
         problems = []
         for name in sorted(self.names, key=lambda name: name not in self.renamed):
             wanted, is_mapped = self.header_for(name), name in self.renamed
+            if not wanted:
+                continue
             wanted_key = column_key(wanted)
             taken = set() if is_mapped else {found.get(other) for other in self.renamed}
             matches = [n for n, key in enumerate(keys) if key == wanted_key and n not in taken]

@@ -24,6 +24,7 @@ def delimited_sheet(content: bytes, encoding: str, path: Path, score: Scorer) ->
             f"{path} has {lines:,} rows, and the limit is {TABLE_ROWS:,}. "
             "Keep fewer days, or add up repeated pairs."
         )
+    csv.field_size_limit(max(csv.field_size_limit(), LINE_LENGTH))  # a polygon's outline is one long cell
     separator = _separator(list(islice(_lines(content, encoding, path), HEADER_SEARCH_ROWS)), score)
     rows = _rows(_lines(content, encoding, path), separator, path)
     return Sheet(str(path), rows, lambda number: f"{path}, row {number}", separator)

@@ -1,87 +1,125 @@
-"""Guesses from an order log's header which column is which. A guess is only ever proposed, never applied."""
+"""Says what the titles of a log's columns suggest. A guess is only ever proposed, never applied."""
 
 import re
-import unicodedata
 from collections.abc import Sequence
+from typing import NamedTuple
 
-_AXES = {
-    "lon": r"longitude?|(?:long|lng|lon)(?![a-z])|经度|經度|(?<![a-z])x(?![a-z])|(?<=^[a-z])x$",
-    "lat": r"latitude?|lat(?![a-z])|纬度|緯度|(?<![a-z])y(?![a-z])|(?<=^[a-z])y$",
-}
+from dsl.tables.column_units import is_unit_title, unit_in_title
+from dsl.tables.columns import title_words
+
+_AXES = (
+    (
+        r"longitude?|(?:long|lng|lon)(?![a-z])|经度|經度|経度|경도|долгота|längengrad|länge",
+        r"latitude?|lat(?![a-z])|纬度|緯度|위도|широта|breitengrad|breite",
+    ),
+    (r"easting|(?<![a-z])x(?![a-z])|(?<=^[a-z])x$", r"northing|(?<![a-z])y(?![a-z])|(?<=^[a-z])y$"),
+)
 # Words may run into their neighbours; letters and digits count only on their own.
 _ENDS = {
     "origin": (
-        r"orig|pick|start|source|src|from|send|shipper|depart|collect|merchant|store|shop|restaurant|起|始|发|寄|取|上车",
-        {"o", "s", "p", "pu", "f", "a", "1", "on"},
+        r"orig|pick|start|source|src|from|send|shipper|depart|collect|accept|merchant|store|shop|restaurant|"
+        r"depot|warehouse|^pu(?=loc)|起|始|发|寄|取|上车|出",
+        {"o", "s", "p", "pu", "f", "a", "1", "on", "von"},
     ),
     "destination": (
-        r"dest|drop|(?<!s)end|dst|deliver|receiv|recipient|consignee|arriv|target|customer|终|止|目的|收|到|送|下车",
-        {"d", "e", "t", "to", "do", "b", "2", "off"},
+        r"dest|drop|(?<![a-z])end|dst|deliver|receiv|recipient|consignee|arriv|target|customer|return|ziel|"
+        r"^do(?=loc)|终|止|目的|收|到|送|下车",
+        {"d", "e", "t", "to", "do", "b", "2", "off", "nach"},
     ),
 }
-_WEIGHT = re.compile(
-    r"weight|(?<![a-z])(?:kgs?|wt|mass|lbs?|grams?)(?![a-z])|重量|公斤|千克|gewicht|poids|peso"
+_WEIGHT = re.compile(r"weight|wgt|\b(?:wt|mass)\b|重量|[毛净淨实]重|gewicht|poids|peso|вес|무게|중량")
+_NOT_THE_PARCEL = re.compile(
+    r"capacity|\b(?:cap|max|min|gvw|dim|fee|id)\b|maxim|limit|payload|allow|vehicle|truck|drone|tare|curb|"
+    r"price|cost|rate|co2|emission|class|band|载重|限重|车"
 )
-_KG_IN = {
-    r"\b(?:lbs?|pounds?)\b": 0.45359237,
-    r"\b(?:g|grams?)\b|(?<!千)克": 0.001,
-    r"\b(?:oz|ounces?)\b": 0.028349523125,
-    r"\b(?:t|tonnes?)\b|吨": 1000.0,
-    r"(?<!公)斤": 0.5,
-}
-_TIME = re.compile(r"time|date|datum|fecha|时间|日期|(?<![a-z])(?:day|ts|dt|created|placed)(?![a-z])| at$")
-_NOT_A_MOMENT = re.compile(r"duration|travel|wait|lead|elapsed|zone|window|update|of week")
-_EARLY = re.compile(r"order|creat|placed|下单|^s ?time")
+_THE_PARCEL = re.compile(r"parcel|package|order|shipment|actual|gross|total|实")
+_BILLED = re.compile(r"volum|charge|bill|dimension|estimat|declared|net|体积|计费")
+EACH = re.compile(r"\b(?:each|avg|average|mean|unit|per (?!day))|平均|单件")
+_THING = "(?:order|trip|parcel|package|delivery|deliverie|shipment|ride)"
+_COUNT = re.compile(
+    rf"(?:(?:n|no|nb|num|number|total|count)(?: of)? ?)?{_THING}s|(?:{_THING}s? ?)?(?:count|cnt)"
+    r"|n|flow|freq|frequency|anzahl|(?:订单|单)[数量]量?|件数|次数"
+)
+_QUANTITY = re.compile(r"qty|quantity|pieces|items|数量")
+_TIME = re.compile(
+    r"time|date|datum|zeit|fecha|hora|heure|时间|時間|日期|\b(?:day|hour|ts|dt|ds|created|placed)\b| at$"
+)
+_NOT_A_MOMENT = re.compile(r"duration|travel|wait|lead|elapsed|zone|window|update|of week|taken|birth")
+_EARLY = re.compile(r"order|creat|placed|request|book|下单|^s ?time")
 
 
-def guess_order_columns(titles: Sequence[str]) -> dict[str, str]:
-    """Our name for each column that the header gives away."""
-    words = {title: _words(title) for title in titles if title}
-    guesses: dict[str, str] = {}
-    for axis, pattern in _AXES.items():
-        rests = {
-            title: re.sub(pattern, " ", text) for title, text in words.items() if re.search(pattern, text)
-        }
-        guesses |= {f"{end}_{axis}": title for end, title in _by_end(rests).items()}
-    others = {title: text for title, text in words.items() if title not in guesses.values()}
-    if weights := [title for title, text in others.items() if _WEIGHT.search(text)]:
-        guesses["kg"] = min(weights, key=lambda title: kg_in_unit(title) != 1)
-    if times := [
-        title for title, text in others.items() if _TIME.search(text) and not _NOT_A_MOMENT.search(text)
-    ]:
-        guesses["time"] = max(times, key=lambda title: _time_merit(others[title]))
-    return guesses
+class AxisPair(NamedTuple):
+    """Two columns that make a position."""
+
+    east: str
+    north: str
+    says_degrees: bool
+    end: str | None  # origin or destination, if the titles say
 
 
-def kg_in_unit(title: str) -> float:
-    """The kg in the unit that a column of weights names in its title; 1 where it names none."""
-    return next((kg for pattern, kg in _KG_IN.items() if re.search(pattern, _words(title))), 1.0)
+def axis_pairs(titles: Sequence[str]) -> list[AxisPair]:
+    """Columns pair up where their titles are the same but for the axis."""
+    pairs = []
+    for patterns in _AXES:
+        east, north = (
+            {
+                " ".join(re.sub(pattern, " ", words, count=1).split()): title
+                for title in reversed(titles)
+                if re.search(pattern, words := title_words(title))
+            }
+            for pattern in patterns
+        )
+        pairs += [
+            AxisPair(east[rest], north[rest], patterns is _AXES[0], named_end(rest))
+            for rest in east
+            if rest in north and east[rest] != north[rest]
+        ]
+    return sorted(pairs, key=lambda pair: (not pair.says_degrees, titles.index(pair.east)))
 
 
-def _words(title: str) -> str:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z0-9])|[\W_]+", " ", unicodedata.normalize("NFKC", title[:100]))
-    return spaced.casefold().strip()
+def named_end(words: str) -> str | None:
+    named = [end for end, (pattern, _) in _ENDS.items() if re.search(pattern, words)]
+    marked = [end for end, (_, marks) in _ENDS.items() if marks & set(words.split())]
+    if len(named) == 2:  # in `end_store`, the first word says which end
+        return min(named, key=lambda end: len(re.split(_ENDS[end][0], words)[0]))
+    return next(iter(named), marked[0] if len(marked) == 1 else None)
 
 
-def _end(rest: str) -> str | None:
-    named = [end for end, (pattern, _) in _ENDS.items() if re.search(pattern, rest)]
-    named = named or [end for end, (_, marks) in _ENDS.items() if marks & set(rest.split())]
-    return named[0] if len(named) == 1 else None
+def likely_titles(titles: Sequence[str]) -> dict[str, list[str]]:
+    """For kg, count and time, the titles that suggest it, the likeliest first.
+
+    Under `other weights` and `other counts` are those that a person might still choose.
+    """
+    words = {title: title_words(title) for title in titles if title}
+    weights = [
+        title
+        for title, text in words.items()
+        if (_WEIGHT.search(text) or unit_in_title(title, "kg"))
+        and (EACH.match(text) or not is_unit_title(title))
+        and text not in ("unit", "units")
+    ]
+    times = [title for title, text in words.items() if _TIME.search(text) and not _NOT_A_MOMENT.search(text)]
+    parcels = [title for title in weights if not _NOT_THE_PARCEL.search(words[title])]
+    return {
+        "kg": sorted(parcels, key=lambda title: _weight_merit(title, words[title]), reverse=True),
+        "other weights": [title for title in weights if title not in parcels],
+        "count": [title for title, text in words.items() if _COUNT.fullmatch(text)],
+        "other counts": [title for title, text in words.items() if _QUANTITY.search(text)],
+        "time": sorted(times, key=lambda title: _time_merit(words[title]), reverse=True),
+    }
 
 
-def _by_end(rests: dict[str, str]) -> dict[str, str]:
-    """`rests` is each title without its axis. An end that no title names takes the first that names none."""
-    found: dict[str, str] = {}
-    for title, rest in rests.items():
-        if end := _end(rest):
-            found.setdefault(end, title)
-    # A short rest keeps out words that only happen to hold an axis, as "plate" holds lat.
-    bare = [title for title, rest in rests.items() if not _end(rest) and not re.search(r"[a-z] [a-z]", rest)]
-    missing = [end for end in _ENDS if end not in found]
-    return found | dict(zip(missing, bare, strict=False))
+def _weight_merit(title: str, words: str) -> tuple[bool, ...]:
+    """What the parcel weighs, rather than what it is billed as; and in kg, if the log has several units."""
+    is_named = bool(_WEIGHT.search(words)) or len(unit_in_title(title, "kg") or "") > 1
+    return (
+        is_named,
+        not _BILLED.search(words),
+        bool(_THE_PARCEL.search(words)),
+        unit_in_title(title, "kg") == "kg",
+    )
 
 
-def _time_merit(text: str) -> tuple[bool, bool, bool]:
-    """When the order was made, rather than when it arrived; and a date, rather than a time of day."""
-    arrival = _end(_TIME.sub(" ", text)) == "destination"
-    return not arrival, bool(re.search("date|日期", text)), bool(_EARLY.search(text))
+def _time_merit(words: str) -> tuple[bool, bool]:
+    """When the order was made, rather than when it arrived."""
+    return named_end(_TIME.sub(" ", words).strip()) != "destination", bool(_EARLY.search(words))

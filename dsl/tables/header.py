@@ -1,5 +1,6 @@
 """Finds a table's header below any title, and reads the columns that are wanted."""
 
+import re
 from array import array
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain, islice
@@ -10,14 +11,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from dsl.errors import InputError
-from dsl.findings import Findings, choose_from, counted, listed, nearest, shown
-from dsl.tables.columns import Wanted, column_key
+from dsl.findings import Findings, and_more, choose_from, listed, nearest, shown, yaml_text
+from dsl.tables.column_units import (
+    COLUMN_UNITS,
+    declared_units,
+    is_unit_title,
+    names_in_other_unit,
+    unit_column_merit,
+)
+from dsl.tables.columns import Wanted, column_key, header_titles, title_words
 from dsl.tables.sheet import HEADER_SEARCH_ROWS, Cell, Row, Scorer, cell_text
-from dsl.tables.source import InlineSource, Source
+from dsl.tables.source import Source
 from dsl.tables.table import Table
 
 _ROWS_AT_ONCE = 256  # few enough to stay in the cache, and out of the garbage collector's way
-_TOTALS = ("total", "totals", "grandtotal", "sum", "summe", "gesamt", "合计", "总计")
+TOTALS = ("total", "totals", "grandtotal", "sum", "summe", "gesamt", "合计", "总计")
 
 
 class Header:
@@ -30,13 +38,20 @@ class Header:
         findings: Findings,
         exact: Sequence[str] = (),
         clue: Scorer = lambda _: 0,
+        on_request: Sequence[str] = (),
     ) -> None:
         """`exact` are further columns that the spec itself names, so that their spelling settles a tie.
 
         `clue` scores a row that names no column, to find the sheet of a table that has no such names.
+        The columns `on_request` are read only where the spec maps them.
         """
         self.source, self.findings = source, findings
-        self.wanted = Wanted([*names, *exact], {name: name for name in exact} | dict(source.columns))
+        self._pointed_out = set(source.columns)  # the columns that need no further word
+        on_request = [*on_request, *(f"{name}_unit" for name in names if name in COLUMN_UNITS)]
+        self.wanted = Wanted(
+            [*names, *exact, *(name for name in on_request if name in source.columns)],
+            {name: name for name in exact} | dict(source.columns),
+        )
         self._check_mapping()
         self.sheet = source.open(lambda cells: self.wanted.score(cells) or clue(cells), findings)
         top = list(islice(self.sheet.rows, HEADER_SEARCH_ROWS))
@@ -48,26 +63,62 @@ class Header:
         line, self._cells = top[position]
         self._below = chain(top[position + 1 :], self.sheet.rows)
         self.place = self.sheet.place(line)
-        self.titles = [cell_text(cell) for cell in self._cells]
+        self._sample = [cells for _, cells in top[position + 1 :]]
+        self.caption = " ".join(cell_text(cell) for _, cells in top[:position] for cell in cells).strip()
+        self.titles = header_titles(self._cells)
         self.positions = self.wanted.positions(self._cells, self.place)
+        for name in (name for name in names if name in COLUMN_UNITS):
+            self._find_with_unit(name)
+        titles = {name: self.titles[self.positions[name]] if name in self else name for name in names}
+        self.units = declared_units(source.units, titles, source.named_at)
 
     def __contains__(self, name: str) -> bool:
         return name in self.positions
 
     def require(self, *names: str, note: str = "") -> None:
         """Columns that the spec maps are required too."""
-        missing = [name for name in dict.fromkeys([*names, *self.source.columns]) if name not in self]
-        if missing:
-            raise InputError(*(self._lacks(name, note) for name in missing))
+        mapped = (name for name, title in self.source.columns.items() if title)
+        if missing := [name for name in dict.fromkeys([*names, *mapped]) if name not in self]:
+            raise InputError(self._lacks(missing) + note)
 
-    def read(self, most: int | None = None) -> Table:
-        """The wanted columns. Warns of an unread one that looks like a slip for one of them."""
-        for name in (name for name in self.wanted.names if name not in self and len(name) > 3):
-            if near := nearest(name, self._unread(), cutoff=0.8):
+    def unread(self) -> dict[int, str]:
+        """The titles of the columns that are not wanted, by position."""
+        taken = set(self.positions.values())
+        return {n: title for n, title in enumerate(self.titles) if title and n not in taken}
+
+    def sample(self, position: int) -> list[str]:
+        """The first few values of a column, without the empty ones."""
+        return [
+            text for cells in self._sample if position < len(cells) and (text := cell_text(cells[position]))
+        ]
+
+    def warn_of_unread(self, name: str, title: str | None, consequence: str) -> None:
+        """`title` is likely to be our column `name`. A spec that maps `name` to nothing has said no to it."""
+        if title and name not in self and name not in self.source.columns:
+            self._pointed_out.add(name)
+            advice = self.source.advice(f"columns: {{{name}: {yaml_text(title)}}}", f"rename it to {name}")
+            self.findings.warnings.append(
+                f"{self.place}: the column {shown(title)} is not read, so {consequence}. "
+                f"To read it, {advice}."
+            )
+
+    def unread_like(self, pattern: str) -> str | None:
+        return next(
+            (title for title in self.unread().values() if re.search(pattern, title_words(title))), None
+        )
+
+    def read(self, most: int | None = None, also: Mapping[str, int] | None = None) -> Table:
+        """The wanted columns, and `also` others. Warns of an unread one that looks like a slip for ours."""
+        for name in (
+            name
+            for name in self.wanted.names
+            if name not in {*self.positions, *self._pointed_out} and len(name) > 3
+        ):
+            if near := nearest(name, self.unread().values(), cutoff=0.8):
                 self.findings.warnings.append(
                     f"{self.place}: the column {shown(near)} is not read. Did you mean {name}?"
                 )
-        return self.read_columns(self.positions, most)
+        return self.read_columns({**self.positions, **(also or {})}, most)
 
     def read_columns(self, positions: Mapping[str, int], most: int | None = None) -> Table:
         # As one array of strings, a million cells take a quarter of the memory that they would in a list.
@@ -83,20 +134,29 @@ class Header:
         columns = {name: np.concatenate(pieces.pop(name)) for name in positions}
         if not lines:
             raise InputError(f"{self.sheet.name} has no rows of data. Give at least one below the header.")
-        labels = {name: self.titles[position] for name, position in positions.items()}
-        return Table(
-            self.sheet,
-            lines,
-            columns,
-            lambda name, _: labels.get(name) or name,
-            self.source.decimal,
-            self.findings,
-        )
+        titles = {name: self.titles[position] for name, position in positions.items()}
+        return Table(self.sheet, lines, columns, titles, self.source, self.units, self.findings)
+
+    def _find_with_unit(self, name: str) -> None:
+        """Finds a column whose title has another unit than ours, and then any column of its units."""
+        if name not in self and name not in self.source.columns:
+            found = (n for n, title in self.unread().items() if names_in_other_unit(title, name))
+            if (position := next(found, None)) is not None:
+                self.positions[name] = position
+        if name in self and f"{name}_unit" not in self.source.columns:
+            own = self.titles[self.positions[name]]
+            merits = {
+                n: unit_column_merit(title, self.sample(n), name, own)
+                for n, title in self.unread().items()
+                if is_unit_title(title)
+            }
+            if any(merits.values()):
+                self.positions[f"{name}_unit"] = max(merits, key=merits.__getitem__)
 
     def _position(self, top: list[Row]) -> int:
         """The row that names the most columns, or else the first that is about as wide as the table."""
         scores = [self.wanted.score(cells) for _, cells in top]
-        widths = [sum(bool(cell_text(cell)) for cell in cells) for _, cells in top]
+        widths = [sum(map(bool, header_titles(cells))) for _, cells in top]
         best = scores.index(max(scores))
         is_title = widths[best] == 1 and median(widths) > 1 and "id" not in self.wanted.names
         if scores[best] and not is_title:  # only a list of ids can have a header of one cell
@@ -118,9 +178,9 @@ class Header:
             if cells != self._cells:  # files that were joined repeat their header
                 yield line, cells
         if overlong:
-            more = f" (and {counted(overlong - 1, 'more row')})" if overlong > 1 else ""
             raise InputError(
-                f"{first_overlong}{more}. Put quotes around any number or name that holds the separator."
+                f"{first_overlong}{and_more(overlong)}. "
+                f"Put quotes around any number or name that holds the separator."
             )
 
     def _without_total(self, rows: Iterator[Row]) -> Iterator[Row]:
@@ -131,7 +191,7 @@ class Header:
             yield last
             last = row
         label = next(filter(None, map(cell_text, last[1])), "")
-        if self.sheet.starts_with_header or column_key(label) not in _TOTALS:
+        if self.sheet.starts_with_header or column_key(label) not in TOTALS:
             yield last
         else:
             self.findings.warnings.append(
@@ -145,18 +205,19 @@ class Header:
             f"{self.sheet.place(line)}: {row} has {len(cells)} cells, and the header has {len(self.titles)}"
         )
 
-    def _unread(self) -> list[str]:
-        return [title for n, title in enumerate(self.titles) if title and n not in self.positions.values()]
-
-    def _lacks(self, name: str, note: str) -> str:
-        title = self.wanted.header_for(name)
-        near = nearest(title, self._unread(), cutoff=0.6)
-        guess = f" Did you mean {shown(near)}?" if near else ""
-        remedy = f"Rename one, or write {{file: ..., columns: {{{name}: {near or 'ITS_NAME'}}}}}."
-        if isinstance(self.source, InlineSource):
-            remedy = f"Give each row the key {title}."
-        titles = listed(map(shown, self.titles))
-        return f"{self.place}: no column is named {shown(title)}, among {titles}.{guess} {remedy}{note}"
+    def _lacks(self, names: Sequence[str]) -> str:
+        wanted = {name: self.wanted.header_for(name) or name for name in names}
+        near = {name: nearest(title, self.unread().values(), cutoff=0.6) for name, title in wanted.items()}
+        guesses = listed(shown(title) for title in dict.fromkeys(near.values()) if title)
+        mapping = ", ".join(f"{name}: {yaml_text(title or 'ITS_NAME')}" for name, title in near.items())
+        advice = self.source.advice(
+            f"columns: {{{mapping}}}", f"give each row the key {listed(wanted.values())}"
+        )
+        return (
+            f"{self.place}: no column is named {' or '.join(map(shown, wanted.values()))}, "
+            f"among {listed(map(shown, self.titles))}.{f' Did you mean {guesses}?' if guesses else ''} "
+            f"Rename the columns, or {advice}."
+        )
 
     def _check_mapping(self) -> None:
         problems = [

@@ -3,24 +3,36 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from itertools import islice
 from typing import Any
 
 import numpy as np
 
-from dsl.scenario import Floats
+from dsl.arrays import Floats
 from dsl.tables.sheet import Cell
+from dsl.units import UNIT_PATTERN
 
 OTHER_MARK = {".": ",", ",": "."}
 # 1,234 is a thousand times 1.234, and either may be written both ways.
 _EITHER_WAY = re.compile(r"[-+]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
+_WITH_UNIT = re.compile(rf"([-+.,0-9][-+.,0-9 '’eE]{{0,40}}?(?<=[0-9.,])) ?({UNIT_PATTERN})")
+_MONEY = (
+    r"[A-Z]{0,3}[$¢-¥֏؋৳฿៛\u20a0-\u20c0]|[元円원]|人民币|Rs\.?|Rp\.?|RM|kr\.?|Kč|zł|Ft|lei|руб\.?|đ|Fr\.|"
+    "AED|ARS|AUD|BDT|BRL|CAD|CHF|CLP|CNY|COP|CZK|DKK|EGP|EUR|GBP|GHS|HKD|HUF|IDR|ILS|INR|JPY|KES|KRW|MXN|MYR|"
+    "NGN|NOK|NZD|PHP|PKR|PLN|QAR|RMB|RON|RUB|RWF|SAR|SEK|SGD|THB|TL|TRY|TWD|TZS|UAH|USD|VND|ZAR"
+)
+_CURRENCY = re.compile(
+    rf"^(?P<before>{_MONEY}|R(?= ?[0-9]))|(?<=[0-9 ])(?P<after>{_MONEY})$|(?<=[0-9])[.,/]-$"
+)
 _ENOUGH_CLUES = 200
 _CELLS_AT_ONCE = 256
 
 
 def _grammar(mark: str) -> re.Pattern[str]:
     group = f"[{OTHER_MARK[mark]} '’]"
-    whole = rf"[0-9]+|[1-9][0-9]{{0,2}}(?:{group}[0-9]{{3}})+|[1-9][0-9]?(?:,[0-9]{{2}})+,[0-9]{{3}}(?![^.])"
+    whole = rf"[0-9]+|[1-9][0-9]{{0,2}}(?:{group}[0-9]{{3}})+"
+    whole += r"|[1-9][0-9]?(?:,[0-9]{2})+,[0-9]{3}" if mark == "." else ""  # lakhs and crores
     return re.compile(rf"[-+]?(?:(?:{whole})(?:[{mark}][0-9]*)?|[{mark}][0-9]+)(?:[eE][-+]?[0-9]+)?")
 
 
@@ -29,8 +41,20 @@ _GRAMMARS = {mark: _grammar(mark) for mark in OTHER_MARK}
 
 def tidy(text: str) -> str:
     """Without what spreadsheets and keyboards add: wide digits, a long minus, a currency or degree sign."""
-    text = unicodedata.normalize("NFKC", text).replace("−", "-").strip()
-    return text.removeprefix("'").strip("$€£¥元° ")
+    text = unicodedata.normalize("NFKC", text).replace("−", "-").strip().removeprefix("'")
+    return _CURRENCY.sub("", text).strip("° ")
+
+
+def currency(text: str) -> str:
+    """The sign or code before or after an amount, if there is one."""
+    match = _CURRENCY.search(unicodedata.normalize("NFKC", text).strip())
+    return (match["before"] or match["after"] or "") if match else ""
+
+
+def split_unit(text: str) -> tuple[str, str]:
+    """`1,200 g` is the number `1,200` and the unit `g`."""
+    match = _WITH_UNIT.fullmatch(text)
+    return (match[1], match[2]) if match else (text, "")
 
 
 def plain_numbers(cells: Sequence[Cell], mark: str) -> Floats:
@@ -69,7 +93,7 @@ def read_number(text: str, mark: str) -> float | None:
 
 def decimal_mark(cells: Iterable[Cell]) -> str | None:
     """The mark of most of the cells that can be read one way only."""
-    marked = (tidy(cell) for cell in cells if isinstance(cell, str) and ("." in cell or "," in cell))
+    marked = (_digits(cell) for cell in cells if isinstance(cell, str) and ("." in cell or "," in cell))
     readings = ([mark for mark, grammar in _GRAMMARS.items() if grammar.fullmatch(text)] for text in marked)
     clues = list(islice((marks[0] for marks in readings if len(marks) == 1), _ENOUGH_CLUES))
     return max(OTHER_MARK, key=clues.count) if clues else None
@@ -77,5 +101,10 @@ def decimal_mark(cells: Iterable[Cell]) -> str | None:
 
 def ambiguous_mark(cell: Cell) -> str | None:
     """The mark in a cell such as 1,234, which could be decimal or could group thousands."""
-    match = isinstance(cell, str) and ("." in cell or "," in cell) and _EITHER_WAY.fullmatch(tidy(cell))
+    match = isinstance(cell, str) and ("." in cell or "," in cell) and _EITHER_WAY.fullmatch(_digits(cell))
     return match[1] if match else None
+
+
+@lru_cache(maxsize=100_000)
+def _digits(text: str) -> str:
+    return split_unit(tidy(text))[0]

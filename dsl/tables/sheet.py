@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from dsl.errors import InputError
-from dsl.findings import shown
+from dsl.findings import and_more, shown
 from dsl.limits import MATRIX_POINTS
 
 Cell = str | float  # a float where the format itself says that the cell is a number
@@ -23,6 +23,8 @@ class Sheet:
     place: Callable[[int], str]  # a row's number, as a message gives it
     separator: str | None = None  # of delimited text
     starts_with_header: bool = False
+    crs: str | None = None  # of the coordinates, where the file names it
+    has_zones: bool = False  # some rows stand for polygons
 
 
 def cell_text(cell: Cell) -> str:
@@ -35,13 +37,11 @@ def cell_text(cell: Cell) -> str:
 
 def records_sheet(name: str, records: Sequence[Any], place: Callable[[int], str]) -> Sheet:
     """From a list of mappings, as YAML and JSON hold them. Rows count from 1."""
-    problems = [
-        f"{place(number)} is {shown(record)}. Write each row as a mapping, such as {{id: A, x: 0, y: 0}}."
-        for number, record in enumerate(records, start=1)
-        if not isinstance(record, dict)
-    ]
-    if problems:
-        raise InputError(*problems[:3])
+    if odd := [row for row, record in enumerate(records) if not isinstance(record, dict)]:
+        raise InputError(
+            f"{place(odd[0] + 1)} is {shown(records[odd[0]])}{and_more(len(odd))}. "
+            "Write each row as a mapping, such as {id: A, x: 0, y: 0}."
+        )
     header = list(dict.fromkeys(key for record in records for key in record))
     if len(header) * len(records) > (MATRIX_POINTS + 1) ** 2:
         raise InputError(f"{name} has {len(header):,} different keys. Give every row the same few.")
@@ -65,3 +65,11 @@ class Nested(str):
 
     def __new__(cls) -> "Nested":
         return super().__new__(cls, "[...]")
+
+
+class Uncalculated(str):
+    """A workbook's formula that has no result. It is an error only in a column that gets read."""
+
+
+class Merged(str):
+    """The text of a merged cell, in a column after its first. In a header it names no second column."""

@@ -6,7 +6,7 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
-from itertools import islice, repeat
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -15,21 +15,23 @@ import openpyxl
 from dsl.errors import InputError
 from dsl.findings import Findings, choose_from, listed, shown
 from dsl.limits import MEGABYTE, TABLE_BYTES
-from dsl.tables.sheet import HEADER_SEARCH_ROWS, Cell, Row, Scorer, Sheet
+from dsl.tables.sheet import HEADER_SEARCH_ROWS, Cell, Merged, Row, Scorer, Sheet
+from dsl.tables.worksheet_xml import Formulas, Merge, merged_ranges, uncalculated_formulas
 
 _LAST_ROW = 1_048_576  # Excel's own
-_FORMULA_WITHOUT_RESULT = re.compile(rb"</f>(?:<v ?/>|<v></v>|</c>)")
 
 
 def workbook_sheet(content: bytes, path: Path, title: str | None, score: Scorer, findings: Findings) -> Sheet:
-    with _reading(path):
-        uncalculated = _inspect(content, path)
+    with _reading(path), zipfile.ZipFile(io.BytesIO(content)) as archive:
+        _check_size(archive, path)
         book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
         sheet = _named(book, title, path) if title is not None else _fitting(book, path, score, findings)
-        formulas = openpyxl.load_workbook(io.BytesIO(content), read_only=True) if uncalculated else None
+        xml = archive.read(sheet._worksheet_path)
+        formulas, merges = uncalculated_formulas(xml, archive), merged_ranges(xml)
     name = f"{path}, sheet {shown(sheet.title)}"
-    rows = _rows(sheet, path, formulas[sheet.title] if formulas else None)
-    return Sheet(name, rows, lambda number: f"{name}, row {number}")
+    return Sheet(
+        name, _unmerged(_rows(sheet, path, formulas), merges), lambda number: f"{name}, row {number}"
+    )
 
 
 @contextmanager
@@ -45,16 +47,12 @@ def _reading(path: Path) -> Iterator[None]:
         ) from error
 
 
-def _inspect(content: bytes, path: Path) -> bool:
-    """Checks the unpacked size, and says whether some formula has no stored result."""
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        if (size := sum(member.file_size for member in archive.infolist())) > TABLE_BYTES:
-            raise InputError(
-                f"{path} unpacks to {size / MEGABYTE:,.0f} MB, "
-                f"and the limit is {TABLE_BYTES // MEGABYTE} MB. Save the one sheet as CSV."
-            )
-        sheets = (name for name in archive.namelist() if name.startswith("xl/worksheets/"))
-        return any(_FORMULA_WITHOUT_RESULT.search(archive.read(name)) for name in sheets)
+def _check_size(archive: zipfile.ZipFile, path: Path) -> None:
+    if (size := sum(member.file_size for member in archive.infolist())) > TABLE_BYTES:
+        raise InputError(
+            f"{path} unpacks to {size / MEGABYTE:,.0f} MB, "
+            f"and the limit is {TABLE_BYTES // MEGABYTE} MB. Save the one sheet as CSV."
+        )
 
 
 def _named(book: Any, title: str, path: Path) -> Any:
@@ -69,7 +67,8 @@ def _fitting(book: Any, path: Path, score: Scorer, findings: Findings) -> Any:
     scores = {
         sheet: max(score(cells) for _, cells in top)
         for sheet in book.worksheets
-        if sheet.sheet_state == "visible" and (top := list(islice(_rows(sheet, path), HEADER_SEARCH_ROWS)))
+        if sheet.sheet_state == "visible"
+        and (top := list(islice(_rows(sheet, path, {}), HEADER_SEARCH_ROWS)))
     }
     best = [sheet for sheet in scores if scores[sheet] == max(scores.values())] or book.worksheets[:1]
     if len(best) > 1:
@@ -80,27 +79,46 @@ def _fitting(book: Any, path: Path, score: Scorer, findings: Findings) -> Any:
     return best[0]
 
 
-def _rows(sheet: Any, path: Path, formulas: Any = None) -> Iterator[Row]:
-    for view in filter(None, (sheet, formulas)):
-        view.reset_dimensions()  # some programs record a wrong extent, which would cut the table short
-    rows = zip(sheet.iter_rows(), formulas.iter_rows() if formulas else repeat(()), strict=False)
+def _rows(sheet: Any, path: Path, formulas: Formulas) -> Iterator[Row]:
+    sheet.reset_dimensions()  # some programs record a wrong extent, which would cut the table short
+    rows = sheet.iter_rows()
     for number in range(1, _LAST_ROW + 1):
         with _reading(path):
             if (row := next(rows, None)) is None:
                 return
-            values, typed = row
-            cells = [_cell(cell, typed[column] if typed else None) for column, cell in enumerate(values)]
+            cells = [
+                formulas.get((number, column)) or _cell(cell) for column, cell in enumerate(row, start=1)
+            ]
         if any(not isinstance(cell, str) or cell.strip() for cell in cells):
             yield number, cells
 
 
-def _cell(cell: Any, typed: Any) -> Cell:
+def _cell(cell: Any) -> Cell:
     value = cell.value
     if value is None:
-        # An uncalculated formula shows as its text, to be refused: as an empty km it would forbid a leg.
-        return str(typed.value) if typed and typed.data_type == "f" and cell.data_type == "n" else ""
+        return ""
     if isinstance(value, bool) or not isinstance(value, int | float):
         return str(value)
     if isinstance(value, int) and re.fullmatch("00+", cell.number_format):
         return str(value).zfill(len(cell.number_format))  # 7, shown as 007
     return str(value) if isinstance(value, int) else value
+
+
+def _unmerged(rows: Iterator[Row], merges: dict[int, list[Merge]]) -> Iterator[Row]:
+    """Gives each cell of a merged range its value. A row with nothing of its own stays empty."""
+    running: list[tuple[Merge, Cell]] = []
+    for number, own in rows:
+        running = [(merge, value) for merge, value in running if merge.bottom >= number]
+        if (
+            running or sum(cell != "" for cell in own) > 1
+        ):  # a title is merged across the table, but is no row
+            starting = merges.get(number, [])
+        else:
+            starting = [merge for merge in merges.get(number, []) if merge.bottom > number]
+        running += [(merge, own[merge.left]) for merge in starting if merge.left < len(own)]
+        cells = list(own)
+        for merge, value in running:
+            cells += [""] * (merge.right + 1 - len(cells))
+            copy = Merged(value) if type(value) is str else value
+            cells[merge.left : merge.right + 1] = [value, *[copy] * (merge.right - merge.left)]
+        yield number, cells

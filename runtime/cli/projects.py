@@ -16,24 +16,47 @@ Force = Annotated[bool, Option("--force", help="Replace files that are already t
 def init(
     folder: Folder,
     orders: Annotated[
-        Path | None, Option(metavar="FILE", help="Start from your own order log, in CSV or xlsx.")
+        Path | None, Option(metavar="FILE", help="Start from your own order log, such as a CSV file.")
     ] = None,
     force: Force = False,
+    column: Annotated[
+        list[str] | None,
+        Option(
+            metavar="OURS=THEIRS", help="Name a column in place of the guess, as in kg=Weight; kg= for none."
+        ),
+    ] = None,
+    places: Annotated[
+        Path | None, Option(metavar="FILE", help="The stations or zones, where the log has their ids.")
+    ] = None,
+    crs: Annotated[
+        str | None, Option(metavar="CODE", help="The coordinates' system, such as EPSG:32650 or GCJ-02.")
+    ] = None,
+    time_zone: Annotated[
+        str | None, Option(metavar="ZONE", help="The city's, such as Asia/Shanghai, where the log is in UTC.")
+    ] = None,
 ) -> None:
     """Write a working, commented project: a small synthetic town, or one on your own orders."""
+    from dsl import InputError
     from runtime.projects.generate import example_project
+    from runtime.projects.log_columns import Hints
     from runtime.projects.order_log import project_from_orders
 
+    hints = Hints(column or (), places, crs, time_zone)
     if orders is None:
+        if hints != Hints():
+            raise InputError(
+                "--column, --places, --crs and --time-zone describe a log. Give it with --orders."
+            )
         spec = example_project(folder, force)
         lines = [f"Wrote {spec}, and the tables of a small synthetic town to replace with your own."]
     else:
-        proposal = project_from_orders(folder, orders, force)
+        proposal = project_from_orders(folder, orders, force, hints)
         warn(proposal.warnings)
         spec = proposal.spec
         lines = [
             f"Wrote {spec}. Please check what was guessed:",
             *(f"  {guess}" for guess in proposal.guesses),
+            "To change a column, edit the spec, or run this again with --force and --column OURS=THEIRS.",
             "The vehicles and costs in it are the paper's and our assumptions: replace them with yours.",
         ]
     for line in (*lines, _next_step(spec)):

@@ -12,12 +12,12 @@ from runtime.presentation.messages import warn
 
 def validate(spec: Spec, settings: Settings = None) -> None:
     """Check a spec and its tables, and summarise what was read."""
-    from dsl.load import load_with_steps
+    from dsl.load import load_with_findings
     from runtime.presentation.terminal.summary import print_summary
 
-    scenario, steps = load_with_steps(spec, settings or ())
+    scenario, findings = load_with_findings(spec, settings or ())
     warn(scenario.warnings)
-    print_summary(scenario, steps)
+    print_summary(scenario, findings)
 
 
 def schema(

@@ -1,27 +1,35 @@
 """A project on a planner's own order log, with starting values chosen from its data."""
 
+from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+import numpy as np
+
 from dsl import InputError, Scenario
-from dsl.data.orders import COORDINATE_COLUMNS, Orders, group_into_zones, read_orders
+from dsl.arrays import Indices
+from dsl.data.hours import orders_by_hour
+from dsl.data.orders import Orders
 from dsl.data.selection import pair_km
-from dsl.findings import Findings, counted, listed, shown
+from dsl.data.zones import daily_demand, group_into_zones
+from dsl.findings import counted
 from dsl.scenario import Demand, Places
-from dsl.tables.guessing import guess_order_columns, kg_in_unit
-from dsl.tables.header import Header
-from dsl.tables.source import FileSource
+from dsl.scenario.days import Period, clock
+from runtime.projects.log_columns import Hints
+from runtime.projects.log_periods import proposed_periods
+from runtime.projects.log_reading import read_log
 from runtime.projects.project import (
     PAPER_SHARE,
     SPEC_FILE,
     Draft,
     demand_tables,
-    quoted,
     starting_share,
     write_project,
 )
 
 _ZONE_SIZES_KM = (0.5, 1, 2, 3)  # a larger zone would be wider than a courier's reach
+_CAMPUS_ZONE_SIZES_KM = (0.1, 0.02)  # where no order leaves a zone of those
 _FEWEST_ZONES, _MOST_ZONES, _ORDERS_A_ZONE = 30, 300, 10
 _MIN_DISTANCES_KM = (8, 5, 3, 2, 1, 0.001)
 _LEAST_LONG_DEMAND = 0.2  # the part of all demand that must outlast min_distance
@@ -37,20 +45,19 @@ class Proposal:
     warnings: list[str]
 
 
-def project_from_orders(folder: Path, log: Path, overwrite: bool = False) -> Proposal:
-    """The spec refers to the log where it lies. Nothing is written unless the log can be read."""
-    findings = Findings()
-    columns = _guess_columns(log)
-    orders = read_orders(FileSource(log, columns=columns), None, findings)
-    if orders is None:
-        mapping = listed(f"{ours}: {theirs}" for ours, theirs in columns.items())
-        findings.errors.append(f"{log}: the columns were guessed as {mapping}. Rename any that is wrong.")
-        raise findings.as_error()
-    zone_size, zones, demand = _zoned(orders)
-    min_distance, scale = _min_distance(zones, demand, log), kg_in_unit(columns.get("kg", ""))
+def project_from_orders(
+    folder: Path, log: Path, overwrite: bool = False, hints: Hints | None = None
+) -> Proposal:
+    """The spec refers to the log where it lies. Nothing is written unless the orders' ends can be read."""
+    reading = read_log(log, hints or Hints())
+    orders, warnings = reading.orders, reading.warnings
+    by_hour = orders_by_hour(orders)
+    day = proposed_periods(by_hour) if by_hour.any() else []
+    periods = {period.name: period for period in day} if len(day) > 1 else {}
+    zone_size, zones, demand = _zoned(orders, reading.points, periods)
+    min_distance = _min_distance(zones, demand)
     selection = [
         f"min_distance: {min_distance:g} km  # shorter pairs would meet the share almost for free",
-        *([f"demand_scale: {scale}  # the log's weights are not in kg"] if scale != 1 else []),
         f"busiest_sites: {_SITES}  # every zone is a candidate, until you add a `sites` table",
         f"busiest_pairs: {_PAIRS}  # raise these two for a fuller and slower study",
     ]
@@ -61,60 +68,61 @@ def project_from_orders(folder: Path, log: Path, overwrite: bool = False) -> Pro
     trial = Draft(
         log.stem, heading, ["points: points.csv", "demand: demand.csv", *selection], _HUBS, _TIME_LIMIT
     )
-    tables = demand_tables(zones, demand)
+    if day:
+        hours, span = sum(period.hours for period in day), _span(day[0], day[-1])
+        trial = replace(trial, day=[f"operating_hours: {hours:g}  # the log's, from {span}"])
+    tables = demand_tables(replace(zones, ids=tuple(map(str, range(len(zones))))), demand)
     trial = replace(trial, pooling=_pooling(trial.load(tables)))
     scenario = trial.load(tables)
     if (share := starting_share(scenario)) is None:
-        findings.warnings.append(
-            "No busy pair is within a drone's reach. Raise vehicles.drone.range in the spec."
-        )
-    table = _orders_block(_path_from(folder, log), columns, zone_size, orders.days)
-    spec = replace(trial, data=[*table, *selection]).spec(share or PAPER_SHARE)
-    kept = scenario.demand.kg_per_day.sum() / (scale * demand.kg_per_day.sum())
+        warnings.append("No busy pair is within a drone's reach. Raise vehicles.drone.range in the spec.")
+    data = [*reading.spec_lines(lambda path: _path_from(folder, path), zone_size), *selection]
+    spec = replace(trial, data=data, day=_period_lines(day, demand) if periods else trial.day)
+    kept = scenario.demand.kg_per_day.sum() * orders.days / orders.kg.sum()
     guesses = [
-        *_column_guesses(columns, orders, scale),
-        f"zones of {zone_size:g} km, and pairs of at least {min_distance:g} km",
+        *reading.guesses(),
+        _day_guess(day),
+        (f"zones of {zone_size:g} km" if zone_size else "the places as they are")
+        + f", and pairs of at least {min_distance:g} km",
         f"the busiest {counted(len(scenario.demand), 'pair')}, with {kept:.1%} of the log's demand",
         f"the busiest {counted(len(scenario.sites), 'zone')} as sites, with at most {_HUBS} hubs",
         f"a share of {100 * (share or PAPER_SHARE):g}% of those pairs to carry",
         f"{trial.pooling} kg gathered for each trip",
     ]
-    return Proposal(write_project(folder, {SPEC_FILE: spec}, overwrite), guesses, findings.warnings)
+    return Proposal(
+        write_project(folder, {SPEC_FILE: spec.spec(share or PAPER_SHARE)}, overwrite), guesses, warnings
+    )
 
 
-def _guess_columns(log: Path) -> dict[str, str]:
-    header = Header(FileSource(log), (), Findings())  # its warnings come again when the log is read
-    guesses = guess_order_columns(header.titles)
-    if missing := [name for name in COORDINATE_COLUMNS if name not in guesses]:
-        raise InputError(
-            f"{header.place}: cannot tell which column is {listed(missing)}; the header has "
-            f"{listed(map(shown, header.titles))}. Rename the four coordinates to "
-            f"{listed(COORDINATE_COLUMNS)}. Addresses must be geocoded first."
-        )
-    return {name: guesses[name] for name in (*COORDINATE_COLUMNS, "kg", "time") if name in guesses}
+def _zoned(
+    orders: Orders, points: Places | None, periods: dict[str, Period]
+) -> tuple[float | None, Places, Demand]:
+    """The log's own places, if they are few enough; or the finest zones that gather several orders each."""
+    options: Iterable[tuple[float | None, Places, tuple[Indices, Indices]]]
+    if points and orders.stops and len(np.unique(orders.stops)) <= _MOST_ZONES:
+        options = [(None, points, orders.stops)]
+    else:
+        most = min(_MOST_ZONES, max(_FEWEST_ZONES, orders.count.sum() // _ORDERS_A_ZONE))
+        for size in _ZONE_SIZES_KM:
+            with suppress(InputError):  # zones so fine are past the limit on points
+                if len(group_into_zones(orders, size)[0]) <= most:
+                    break
+        options = ((each, *group_into_zones(orders, each)) for each in (size, *_CAMPUS_ZONE_SIZES_KM))
+    for zone_size, zones, ends in options:
+        demand = daily_demand(orders, *ends, periods)
+        if (pair_km(zones, demand) >= _MIN_DISTANCES_KM[-1]).any():
+            return zone_size, zones, demand
+    raise InputError(
+        f"{orders.name}: every order with a weight ends where it starts. "
+        f"Name the right columns with --column."
+    )
 
 
-def _zoned(orders: Orders) -> tuple[float, Places, Demand]:
-    """The finest zones that still gather several orders each."""
-    most = min(_MOST_ZONES, max(_FEWEST_ZONES, len(orders.kg) // _ORDERS_A_ZONE))
-    for size in _ZONE_SIZES_KM:
-        zones, demand = group_into_zones(orders, size)
-        if len(zones) <= most:
-            break
-    return size, zones, demand
-
-
-def _min_distance(zones: Places, demand: Demand, log: Path) -> float:
+def _min_distance(zones: Places, demand: Demand) -> float:
     """Drones pay on long pairs, so the longest cut that leaves a fair part of the demand."""
     km, kg = pair_km(zones, demand), demand.kg_per_day
-    shortest = _MIN_DISTANCES_KM[-1]
-    if not (km >= shortest).any():
-        raise InputError(
-            f"{log}: no order with a weight leaves its own zone. Check the coordinates and weights."
-        )
-    return next(
-        (cut for cut in _MIN_DISTANCES_KM if kg[km >= cut].sum() >= _LEAST_LONG_DEMAND * kg.sum()), shortest
-    )
+    cuts = (cut for cut in _MIN_DISTANCES_KM if kg[km >= cut].sum() >= _LEAST_LONG_DEMAND * kg.sum())
+    return next(cuts, _MIN_DISTANCES_KM[-1])
 
 
 def _pooling(scenario: Scenario) -> int:
@@ -132,22 +140,27 @@ def _path_from(folder: Path, log: Path) -> Path:
     return log
 
 
-def _orders_block(path: Path, columns: dict[str, str], zone_size: float, days: float) -> list[str]:
+def _span(first: Period, last: Period) -> str:
+    return f"{clock(first.start)} to {clock(last.end)}"
+
+
+def _period_lines(day: list[Period], demand: Demand) -> list[str]:
+    assert demand.kg_by_period is not None
+    parts = demand.kg_by_period.sum(axis=1) / demand.kg_per_day.sum()
+    hours = sum(period.hours for period in day)
     return [
-        "orders:",
-        f"  file: {quoted(path.as_posix())}",
-        "  columns:  # our name, then the file's; guessed from the header, so please check",
-        *(f"    {ours}: {quoted(theirs)}" for ours, theirs in columns.items()),
-        f"  zone_size: {zone_size:g} km  # orders are grouped in squares of this side",
-        f"  # days: {days:g}  # that the log covers; counted from time, else 1",
+        "periods:  # fitted to the log, whose times give each its own pairs; they make up the day",
+        *(
+            f'  {period.name}: {{from: "{clock(period.start)}", to: "{clock(period.end)}"}}'
+            f"  # {part:.0%} of the kg, at {part * hours / period.hours:.1f} times the mean rate"
+            for period, part in zip(day, parts, strict=True)
+        ),
     ]
 
 
-def _column_guesses(columns: dict[str, str], orders: Orders, scale: float) -> list[str]:
-    return [
-        *(f"{ours} is the column {shown(theirs)}" for ours, theirs in columns.items()),
-        *(["no column holds kg, so each order counts as 1 kg"] if "kg" not in columns else []),
-        *([f"each unit of {shown(columns['kg'])} is {scale:g} kg"] if scale != 1 else []),
-        f"the {counted(len(orders.kg), 'order')} cover {counted(int(orders.days), 'day')}"
-        + ("" if "time" in columns else ", as no column holds a time"),
-    ]
+def _day_guess(day: list[Period]) -> str:
+    if not day:
+        return "steady demand over the paper's operating hours, as no column holds a time of day"
+    if len(day) == 1:
+        return f"steady demand from {_span(day[0], day[0])}"
+    return "the periods " + ", ".join(f"{period.name} {_span(period, period)}" for period in day)

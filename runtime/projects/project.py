@@ -29,6 +29,7 @@ class Draft:
     hubs: int
     time_limit: int | None = None
     pooling: int = PAPER_POOLING
+    day: Sequence[str] = ("operating_hours: 12  # paper",)  # the lines that give the hours, or the periods
 
     def spec(self, share: float = PAPER_SHARE) -> str:
         template = files(__package__).joinpath("scenario.yaml.j2").read_text(encoding="utf-8")
@@ -36,6 +37,7 @@ class Draft:
             name=quoted(self.name),
             heading="\n".join(f"# {printable(line)}" for line in self.heading),
             data="\n".join(f"  {line}" for line in self.data),
+            day="\n".join(self.day),
             hubs=self.hubs,
             time_limit=self.time_limit,
             pooling=self.pooling,

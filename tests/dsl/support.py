@@ -1,9 +1,11 @@
 """A three-point project that each test bends in one way."""
 
+import io
 import json
 from dataclasses import asdict
 
 import numpy as np
+import openpyxl
 import pytest
 
 from dsl import InputError, load_scenario
@@ -69,6 +71,17 @@ class Project:
 
     def warnings(self, *settings, **files):
         return "\n".join(self.load(*settings, **files).warnings).replace(f"{self.folder}/", "")
+
+
+def workbook(**sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    book.save(content := io.BytesIO())
+    return content.getvalue()
 
 
 def pairs(scenario):

@@ -4,19 +4,24 @@ import numpy as np
 
 from compiler.network.reach import reachable_share
 from dsl import Scenario
+from dsl.data.hours import hours_of_service
 from dsl.data.selection import pair_km
+from dsl.findings import Findings
 from dsl.geometry import straight_km
 from dsl.scenario import Places
+from dsl.scenario.days import clock
 from runtime.presentation.grids.grid import Grid, Row
 from runtime.presentation.grids.notes import SYNTHETIC, scope
 from runtime.presentation.terminal.console import open_console, print_grid, print_text
 from runtime.text import amount, percent
 
+_BAR = 30  # characters, for the busiest hour
 
-def print_summary(scenario: Scenario, steps: list[str]) -> None:
+
+def print_summary(scenario: Scenario, findings: Findings) -> None:
     console, km = open_console(), pair_km(scenario.points, scenario.demand)
     print_text(console, f"{scenario.name}: the spec is valid.", "bold")
-    for step in steps:
+    for step in findings.steps:
         print_text(console, f"  {step}")
     print_text(console, scope(scenario))
     print_text(console, _extent(scenario.points))
@@ -26,7 +31,29 @@ def print_summary(scenario: Scenario, steps: list[str]) -> None:
     )
     if scenario.synthetic:
         print_text(console, SYNTHETIC)
+    if findings.kg_by_hour:
+        print_grid(console, _by_hour(scenario, findings.kg_by_hour))
     print_grid(console, _reach(scenario))
+
+
+def _by_hour(scenario: Scenario, kg: list[float]) -> Grid:
+    """From the end of the longest break to the start of it, so that a night shift stays in one piece."""
+    rows = []
+    for hour in hours_of_service(np.array(kg) > 0):
+        bar = ("#" * round(_BAR * kg[hour] / max(kg))).ljust(_BAR, ".")
+        periods = [
+            name for name, period in scenario.periods.items() if period.holds(np.arange(60) + 60 * hour).any()
+        ]
+        cells = [
+            percent(kg[hour] / sum(kg)),
+            bar,
+            *([", ".join(periods) or "none"] if scenario.periods else []),
+        ]
+        rows.append(Row(clock(60 * hour), cells))
+    columns = ["Part of the kg", "", *(["Period"] if scenario.periods else [])]
+    return Grid(
+        "Demand by hour", "From", columns, rows, ["This is the whole log, before any pair is dropped."]
+    )
 
 
 def _extent(points: Places) -> str:

@@ -216,3 +216,8 @@ def test_an_oversized_file_is_refused_unread(project):
     assert_says(project.problem(spec=SPEC.replace("demand.csv", "huge.csv")), "501 MB", "Keep fewer")
     with pytest.raises(InputError, match="limit is 20 MB"):
         load_scenario(project.folder / "huge.csv")
+
+
+def test_an_anchor_in_another_script_is_told_what_a_name_may_hold(project):
+    problem = project.problem(spec=SPEC.replace("drone: {", "drone: &无人机 {"))
+    assert_says(problem, "spec.yaml:7", "&无人机", "Name an anchor")

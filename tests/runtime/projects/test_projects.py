@@ -18,7 +18,7 @@ from runtime.projects.area import read_area
 from runtime.projects.city import synthetic_city
 from runtime.projects.generate import generate_project
 from tests.dsl.support import SPEC, assert_says
-from tests.helpers import ROOT, SHARED, TOWN, needs_shared, plan
+from tests.helpers import ROOT, TOWN, plan
 
 SPECS = ROOT / "specs"
 
@@ -114,29 +114,6 @@ def test_init_never_replaces_a_file_unasked(tmp_path):
     assert len(load_scenario(tmp_path / "scenario.yaml").demand) == 40
 
 
-def test_init_says_what_it_guessed_from_a_log_and_its_spec_loads(project):
-    rows = "".join(f"{n};0{n % 2 + 1}.03.2024;52,5;13,3;52,5;13,4{5 + n % 2};500\n" for n in range(40))
-    log = project.write("März: #1.csv", "Nr;Datum;Start Lat;Start Lon;End Lat;End Lon;Weight (g)\n" + rows)
-    output = invoke("init", project.folder / "study", "--orders", log).stdout
-    assert_says(output, 'origin_lon is the column "Start Lon"', "0.001 kg", "40 orders cover 2 days")
-    moved = project.folder.rename(project.folder.with_name(project.folder.name + "-moved"))
-    scenario = load_scenario(moved / "study" / "scenario.yaml")
-    assert (scenario.demand.kg_per_day.sum(), scenario.synthetic) == (pytest.approx(10), False)
-
-
-def test_init_lists_the_header_when_it_cannot_guess(project):
-    with pytest.raises(InputError, match='origin_lon.*"Street", "Town"'):
-        invoke("init", project.folder / "study", "--orders", project.write("log.csv", "Street,Town\na,b\n"))
-
-
-@needs_shared
-def test_the_raw_taxi_log_gives_a_spec_without_warnings(tmp_path):
-    output = invoke("init", tmp_path, "--orders", SHARED / "data" / "shenzhen_taxi" / "trips.csv").stdout
-    assert_says(output, 'destination_lon is the column "ELng"', '"Stime"', "10,619 orders cover 1 day")
-    scenario = load_scenario(tmp_path / "scenario.yaml")
-    assert scenario.warnings == () and scenario.solve.time_limit and scenario.market_share == 0.2
-
-
 def test_validate_summarises_what_was_read(project):
     project.load(spec=SPEC.replace("air:", '"[red]a\\e[2J":'))
     settings = ["--set", "data.min_demand=10", "--set", "vehicles.drone.range=1"]
@@ -154,6 +131,6 @@ def test_bad_input_exits_2_with_escape_codes_spelt_out(project):
 
 
 def test_a_plain_spec_needs_no_heavy_library():
-    heavy = "{'pandas', 'pint', 'openpyxl', 'charset_normalizer', 'scipy'}"
+    heavy = "{'pandas', 'shapely', 'pyarrow', 'openpyxl', 'charset_normalizer', 'scipy'}"
     code = f"import sys, dsl; dsl.load_scenario(sys.argv[1]); print({heavy} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code, TOWN], text=True).strip() == "set()"

@@ -8,9 +8,10 @@ import openpyxl
 import pytest
 
 from dsl.stored import scenario_to_dict
-from tests.dsl.support import DEMAND, GEOGRAPHIC, POINTS, assert_says, pairs
+from tests.dsl.support import DEMAND, GEOGRAPHIC, POINTS, assert_says, pairs, workbook
 
 HEADER = "origin,destination,kg_per_day\n"
+RENT = "modes.air.costs.rent={per: hub, rate: {column: rent}}"
 TABLES = {
     "points": POINTS,
     "demand": DEMAND,
@@ -18,17 +19,6 @@ TABLES = {
     "distances": "from,to,km,minutes\nA,S,3.5,12\nB,T,,\n",
 }
 ORDERS = {"orders": "origin_lon,origin_lat,destination_lon,destination_lat,kg\n114.05,22.5,114.2,22.61,2.5\n"}
-
-
-def workbook(**sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    book.save(content := io.BytesIO())
-    return content.getvalue()
 
 
 def as_workbook(text):
@@ -84,12 +74,64 @@ def test_a_form_reads_as_the_clean_file_does(project, form, tables):
         ("Тула Курган", "cp1251"),
         ("深圳", "gbk"),
         ("Москва Центральный склад", "cp1251"),
+        ("Αθήνα", "cp1253"),
+        ("台北車站", "big5"),
+        ("高雄", "big5"),
+        ("中環", "big5"),
+        ("東京駅", "shift_jis"),
+        ("さいたま", "shift_jis"),
+        ("大阪", "shift_jis"),
+        ("서울역", "euc_kr"),
+        ("강남", "euc_kr"),
+        ("宝安", "gbk"),
+        ("Kadıköy", "cp1254"),
+        ("Şişli", "cp1254"),
+        ("İzmir", "cp1254"),
+        ("Łódź", "cp1250"),
+        ("Wrocław", "cp1250"),
+        ("Gdańsk", "cp1250"),
+        ("Győr", "cp1250"),
+        ("A Coruña", "cp1252"),
+        ("Tromsø", "cp1252"),
     ],
 )
 def test_a_code_page_is_read_and_the_guess_is_stated(project, name, encoding):
     scenario = project.load(points=f"id,x,y,name\nA,0,0,{name}\nB,9,0,\nC,0,9,\n".encode(encoding))
     assert scenario.points.names == (name, None, None)
     assert_says(scenario.warnings[0], "not UTF-8", name)
+
+
+def test_the_warning_shows_how_the_other_likely_code_pages_read(project):
+    points = "id,x,y,name\nA,0,0,Częstochowa\nB,9,0,\nC,0,9,\n".encode("cp1250")
+    assert_says(project.warnings(points=points), 'cp1250 gives "Częstochowa"')
+
+
+def test_a_cell_may_be_as_long_as_a_line(project):
+    points = f'id,x,y,outline\nA,0,0,"{"1 2," * 50_000}"\nB,9,0,\nC,0,9,\n'
+    assert project.load(points=points).points.ids == ("A", "B", "C")
+
+
+@pytest.mark.parametrize(
+    ("cell", "rent"),
+    [
+        ("₹1,50,000", 150_000),
+        ("R$ 90", 90),
+        ("90 zł", 90),
+        ("Rs. 90/-", 90),
+        ("USD 1,200.5", 1200.5),
+        ("₩90", 90),
+    ],
+)
+def test_money_may_have_its_sign_or_code(project, cell, rent):
+    scenario = project.load(RENT, sites=f'id,rent\nA,"{cell}"\nB,7\n')
+    assert (scenario.sites.columns["rent"].tolist(), scenario.warnings) == ([rent, 7], ())
+
+
+def test_money_that_may_not_mean_what_it_says_is_warned_of(project):
+    assert_says(project.warnings(RENT, sites="id,rent\nA,$90\nB,€90\n"), "$, €", "one currency")
+    sites = "id,x,y,rent\nS,1.5,2.25,500.000\nT,3,4,750.000\n"
+    assert_says(project.warnings(RENT, sites=sites), '"500.000" (and 1 more row)', "groups thousands")
+    assert project.warnings(RENT, "data.sites.decimal=.", sites=sites) == ""
 
 
 def test_a_declared_encoding_settles_the_guess(project):
@@ -180,7 +222,7 @@ def test_a_square_matrix_has_origins_down_its_side(project, matrix):
 
 def test_a_faulty_matrix_names_the_cell_or_the_id(project):
     assert_says(project.problem(demand=",A,B\nA,0,-1\nB,2,0\n"), "row 2", 'demand to B "-1"')
-    assert_says(project.problem(demand=",A,B,C\nA,0,1,1\nB,2,0,1\n"), "not a square matrix", '"C"')
+    assert_says(project.problem(demand=",A,B\nA,0,1\nB,2,0\nA,0,3\n"), '"A" twice')
     assert_says(project.problem(demand=",A,Bee\nA,0,1\nB,2,0\n"), '"Bee" is not in points.csv')
 
 
@@ -247,8 +289,10 @@ def test_geojson_points_read_as_a_table(project):
     collection = {"type": "FeatureCollection", "features": features}
     clean = scenario_to_dict(project.load(points=GEOGRAPHIC))
     assert scenario_to_dict(project.load(points=json.dumps(collection))) == clean
-    features[1]["geometry"]["type"] = "Polygon"
-    assert_says(project.problem(points=json.dumps(collection)), "feature 2", '"Polygon"')
+    features[1]["geometry"]["type"] = features[2]["geometry"]["type"] = "LineString"
+    assert_says(
+        project.problem(points=json.dumps(collection)), "feature 2 (and 1 more feature)", '"LineString"'
+    )
 
 
 def test_a_matrix_is_found_behind_the_other_sheets_of_a_workbook(project):

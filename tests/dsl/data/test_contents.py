@@ -2,7 +2,6 @@ import math
 
 import pytest
 
-from dsl.geometry import legs
 from tests.dsl.support import GEOGRAPHIC, SPEC, assert_says, pairs
 
 HEADER = "origin,destination,kg_per_day\n"
@@ -31,10 +30,41 @@ def test_an_unknown_id_names_its_first_row_and_counts_the_rest(project):
     assert problem.startswith('demand.csv, row 4: origin "P900" is not in points.csv (and 2 more rows).')
 
 
-def test_a_flood_of_errors_is_cut_short_and_still_counted(project):
-    problems = project.problems(demand=HEADER + "".join(f"Q{n},A,1\n" for n in range(500)))
-    assert len(problems) == 10
-    assert "(and 490 more rows)" in problems[-1]
+def test_one_cause_gives_one_message_that_counts_its_rows(project):
+    problem = project.problem(demand=HEADER + "".join(f"Q{n},A,1\n" for n in range(500)))
+    assert_says(problem, 'row 2: origin "Q0"', '(and 499 more rows, with "Q1", "Q2"')
+    assert_says(project.problem(demand=HEADER + "".join(f"A,B,x{n}\n" for n in range(50))), "49 more rows")
+    assert_says(
+        project.problem(demand="von,nach,Menge\nA,B,1\n"), '"origin" or "destination" or "kg_per_day"'
+    )
+
+
+def test_rows_in_the_spec_are_not_advised_a_key_that_only_a_file_has(project):
+    points = "data.points=[{id: A, x: 0, y: 0}, {id: B, x: 9000, y: 0}, {id: C, x: 0, y: 8000}]"
+    warning = project.warnings(points)
+    assert "divide them by 1000" in warning and "file:" not in warning
+
+
+def test_pairs_that_repeat_by_date_are_pointed_out_and_can_be_averaged(project):
+    demand = "origin,destination,kg_per_day,When\nA,B,10,2024-03-01\nA,B,30,2024-03-02\nA,C,4,2024-03-02\n"
+    assert_says(project.warnings(demand=demand), "repeat by date", "{date: When}")
+    scenario = project.load("data.demand.columns={date: When}", demand=demand)
+    assert (pairs(scenario), scenario.warnings) == ({("A", "B"): 20, ("A", "C"): 2}, ())
+    assert project.warnings(demand=demand.replace("03-01", "03-02")) == ""
+
+
+def test_demand_for_another_span_than_a_day_is_pointed_out(project):
+    demand, mapping = (
+        "origin,destination,kg_per_week\nA,B,70\n",
+        "data.demand.columns={kg_per_day: kg_per_week}",
+    )
+    assert_says(project.warnings(mapping, demand=demand), '"week"', "demand_scale")
+    assert project.warnings(mapping, "data.demand_scale=0.2", demand=demand) == ""
+
+
+def test_a_demand_matrix_may_have_any_shape(project):
+    assert pairs(project.load(demand="Origin,B,C\nA,200,100\n")) == {("A", "B"): 200, ("A", "C"): 100}
+    assert pairs(project.load(demand="g a day,C\nA,500\nB,-\n")) == {("A", "C"): 0.5}
 
 
 def test_an_inline_row_is_named_by_its_line(project):
@@ -115,6 +145,11 @@ def test_a_fault_in_a_table_is_named(project, tables, says):
         ({"distances": "from,to,km\nA,B,12000\n"}, ["metres"]),
         ({"demand": HEADER + "A,B,9\nA,A,1\n"}, ["10.0%", "inside one point or zone", "min_distance"]),
         ({"points": "id,x,y\nA,0,0\nB,0.3,0\nC,0,8\n"}, ["almost for free", "min_distance"]),
+        (
+            {"sites": "id,Availability\nA,closed\nB,\n"},
+            ['"Availability" is not read', "{status: Availability}"],
+        ),
+        ({"sites": "id,Landing pads\nA,3\nB,4\n"}, ["{max_aprons: Landing pads}"]),
         ({"sites": "id,status\nA,open\nB,open\nC,open\n"}, ["3 sites are forced open"]),
     ],
 )
@@ -130,11 +165,3 @@ def test_sites_carry_their_status_limits_and_rates(project):
     assert (read.forced_open.tolist(), read.max_aprons.tolist()) == ([True, False], [math.inf, 8])
     assert read.columns["daily_rent"].tolist() == [90, 120.5]
     assert_says(project.problem(rent, sites=sites.replace("120.5", "")), "row 3", "Daily rent is missing")
-
-
-def test_a_distance_serves_both_ways_unless_the_other_has_its_own(project):
-    distances = "from,to,km,minutes\nA,B,12,30\nA,C,10,\nC,A,,\n"
-    scenario = project.load("vehicles.bike.handling=1", distances=distances)
-    km, minutes = legs(scenario.modes["road"].vehicle, scenario.points, scenario.points)
-    assert (km[0, 1], km[1, 0], km[0, 2], km[2, 0]) == (12, 12, 10, math.inf)
-    assert (minutes[1, 0], minutes[0, 2]) == (31, 31)

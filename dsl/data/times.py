@@ -1,0 +1,136 @@
+"""Reads when each order of a log was placed, in the city's own time."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
+
+import numpy as np
+
+from dsl.arrays import Flags, Floats, Indices
+from dsl.errors import InputError
+from dsl.findings import nearest, shown
+from dsl.scenario.days import MINUTES_A_DAY
+from dsl.tables.columns import title_words
+from dsl.tables.dates import ORDERS, bare_clock, read_day, read_time_of_day, split_time
+from dsl.tables.table import NO_VALUE, Table
+
+_MOST_SPELLINGS = 20_000
+_SUMMER_TIME = 60  # offsets that differ by no more are those of one city
+
+
+@dataclass(frozen=True, eq=False)
+class Times:
+    """By order, and NaN where the log does not say."""
+
+    day: Floats  # as `date.toordinal` counts
+    minute: Floats  # after midnight
+    in_utc: bool = False  # the log is, and no time zone was given
+
+    def __getitem__(self, rows: Flags) -> "Times":
+        return Times(self.day[rows], self.minute[rows], self.in_utc)
+
+
+def read_time_zone(name: str) -> tzinfo:
+    """A name such as Asia/Shanghai, or an offset such as UTC+8. The error ends a sentence about the name."""
+    if offset := re.fullmatch(r"(?:UTC|GMT)? ?([-+])(1[0-4]|0?[0-9])(?::?([0-5][0-9]))?", name):
+        return timezone(int(f"{offset[1]}1") * timedelta(hours=int(offset[2]), minutes=int(offset[3] or 0)))
+    try:
+        return ZoneInfo(name)
+    except (ZoneInfoNotFoundError, ValueError, OSError) as error:
+        cities = {zone.rsplit("/")[-1]: zone for zone in sorted(available_timezones())}
+        near = nearest(name.rsplit("/")[-1], cities, cutoff=0.8)
+        remedy = (
+            f"Did you mean {shown(cities[near])}?" if near else "Write one such as Asia/Shanghai or UTC+8."
+        )
+        raise InputError(f"is not a time zone. {remedy}") from error
+
+
+def read_times(table: Table, zone: tzinfo | None, needs_dates: bool) -> Times:
+    """From the columns `time` and `date`. A time with an offset is moved to `zone`, and others are local."""
+    if "time" not in table and "date" not in table:
+        return Times(np.full(len(table), np.nan), np.full(len(table), np.nan))
+    distinct: dict[tuple[str, str], int] = {}
+    codes = np.fromiter((distinct.setdefault(parts, len(distinct)) for parts in _parts(table)), np.intp)
+    spelt = [day for day, _ in distinct]
+    days = _read_days(table, spelt, codes, needs_dates)
+    day = np.array([found.toordinal() if (found := days.get(text)) else np.nan for text in spelt], float)
+    clocks = [read_time_of_day(clock) or (None, None) for _, clock in distinct]
+    minute, offset = np.array(clocks, dtype=float).T
+    if re.search(r"\b(?:utc|gmt)\b", title_words(table.titles.get("time", ""))):
+        offset = np.nan_to_num(offset)
+    # A spreadsheet gives every plain date the time 00:00, and a daily export stamps its rows alike.
+    is_stamp = len(np.unique(minute[np.isfinite(minute)])) < 2
+    known = offset[np.isfinite(offset)]
+    in_utc = zone is None and len(known) > 0 and not known.any() and not is_stamp
+    if zone is None and len(known) and np.ptp(known) > _SUMMER_TIME:
+        zone = timezone(
+            timedelta(minutes=np.quantile(known[known != 0], 0.5, method="lower").clip(-840, 840).item())
+        )
+    if zone is not None:
+        minute += _shifts(day, minute, offset, zone)
+    day += np.nan_to_num(minute) // MINUTES_A_DAY
+    minute = np.full(len(minute), np.nan) if is_stamp else minute % MINUTES_A_DAY
+    return Times(day[codes], minute[codes], in_utc)
+
+
+def _parts(table: Table) -> Iterator[tuple[str, str]]:
+    if "date" not in table and not re.search(r"hour|小时", title_words(table.titles["time"])):
+        yield from map(split_time, table.texts("time", distinct=True))
+        return
+    times, dates = table.texts("time"), table.texts("date")
+    of_time = {text: ("", clock) if (clock := bare_clock(text)) else split_time(text) for text in set(times)}
+    of_date = {text: split_time(text) for text in set(dates)}
+    for time, day in zip(times, dates, strict=True):
+        yield of_date[day][0] or of_time[time][0], of_time[time][1] or of_date[day][1]
+
+
+def _read_days(table: Table, spelt: list[str], codes: Indices, needed: bool) -> dict[str, date | None]:
+    """Each spelling's day, in the one order of day and month that reads them best."""
+    spellings = [text for text in dict.fromkeys(spelt) if text.casefold() not in NO_VALUE]
+    readings = [{text: read_day(text, order) for text in spellings[:_MOST_SPELLINGS]} for order in ORDERS]
+    unread = [sum(day is None for day in reading.values()) for reading in readings]
+    best = [reading for reading, count in zip(readings, unread, strict=True) if count == min(unread)]
+    # A log's days lie close together: 01/06 and 02/06 are two days of June, and not a month apart.
+    chosen = min(best, key=lambda days: np.ptp([day.toordinal() for day in days.values() if day] or [0]))
+    if needed:
+        remedy = f"Write dates as 2024-01-31, or {table.source.advice('days: N', 'leave the column out')}."
+        column, given = "date" if "date" in table else "time", set(spellings)
+        unknown = np.array([text in given and chosen.get(text) is None for text in spelt])
+        table.refuse(
+            column,
+            np.flatnonzero(unknown[codes]),
+            "is not a date, or not in the order of the others",
+            remedy,
+        )
+        # 01/02/2024 is one day whichever way it is read, so the order matters only among mixed spellings.
+        if not unknown.any() and len({len(set(reading.values())) for reading in best}) > 1:
+            twofold = np.array([len({reading.get(text) for reading in best}) > 1 for text in spelt])
+            table.refuse(
+                column,
+                np.flatnonzero(twofold[codes]),
+                "is ambiguous: either the day or the month could be first",
+                remedy,
+            )
+    return chosen
+
+
+def _shifts(day: Floats, minute: Floats, offset: Floats, zone: tzinfo) -> Floats:
+    """The minutes that take each time from its own offset to that of `zone` at that moment."""
+    shifts = np.zeros(len(day))
+    rows = np.isfinite(offset + minute)
+    days = np.clip(np.nan_to_num(day[rows], nan=date(2000, 1, 1).toordinal()), 10, date.max.toordinal() - 10)
+    # Zones change their offset on a quarter of an hour.
+    quarters, which = np.unique(
+        (days * MINUTES_A_DAY + minute[rows] - offset[rows]) // 15, return_inverse=True
+    )
+    moments = (
+        datetime(1, 1, 1, tzinfo=UTC) + timedelta(days=-1, minutes=15 * quarter)
+        for quarter in quarters.tolist()
+    )
+    ahead = np.array(
+        [(moment.astimezone(zone).utcoffset() or timedelta()) / timedelta(minutes=1) for moment in moments]
+    )
+    shifts[rows] = ahead[which] - offset[rows]
+    return shifts

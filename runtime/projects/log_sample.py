@@ -1,0 +1,48 @@
+"""The first rows of a table, on which the columns that might be ours are tried."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+from dsl.findings import Findings
+from dsl.tables.columns import title_words
+from dsl.tables.guessing import axis_pairs, named_end
+from dsl.tables.header import Header
+from dsl.tables.sheet import Cell, cell_text
+from dsl.tables.source import FileSource
+from dsl.tables.table import NO_VALUE, Table
+
+_LONGEST_HEADER = 500  # cells; a wider row is not worth reading for its titles
+
+
+class Sample:
+    def __init__(self, source: FileSource, rows: int) -> None:
+        # Its warnings come again when the whole table is read.
+        self.header = Header(source, list(source.columns), Findings(), clue=_names_places)
+        positions = {title: n for n, title in reversed(list(enumerate(self.header.titles))) if title}
+        self.titles = sorted(positions, key=positions.__getitem__)
+        self._table = self.header.read_columns(positions, most=rows)
+
+    def __len__(self) -> int:
+        return len(self._table)
+
+    def values(self, title: str) -> list[str]:
+        """Without the blank ones."""
+        texts = map(cell_text, self._table.cells(title))
+        return [text for text in texts if text.casefold() not in NO_VALUE]
+
+    def read_as(self, columns: Mapping[str, str], units: Mapping[str, str] | None = None) -> Table:
+        """A table with those columns under our names, whose errors go nowhere."""
+        return replace(
+            self._table,
+            columns={ours: self._table.columns[theirs] for ours, theirs in columns.items()},
+            titles=columns,
+            units=units or {},
+            findings=Findings(),
+            refused=Counter(),
+        )
+
+
+def _names_places(cells: Sequence[Cell]) -> int:
+    titles = [cell for cell in cells[:_LONGEST_HEADER] if isinstance(cell, str) and not cell[:1].isdigit()]
+    return len(axis_pairs(titles)) or {"origin", "destination"} <= {named_end(title_words(t)) for t in titles}
