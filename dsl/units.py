@@ -12,7 +12,7 @@ from dsl.errors import InputError
 FRACTION = "fraction"
 TONS = ("t", "short_ton", "long_ton")
 _NUMBER = r"[-+]?(?:[0-9]+(?:\.[0-9]*)?|\.[0-9]+)(?:[eE][-+]?[0-9]+)?"
-_WORD = "[A-Za-z_µμа-яА-Я一-鿿]{1,30}"
+_WORD = r"[^\x00-@\[-^`{-\xb4]{1,30}"  # letters of any script, and _
 UNIT_PATTERN = rf"%|{_WORD}(?: {_WORD}){{0,3}}(?: ?/ ?{_WORD})?\.?"
 QUANTITY_PATTERN = rf"^\s*({_NUMBER})\s*({UNIT_PATTERN})?\s*$"
 

@@ -1,9 +1,9 @@
 """Reads when each order of a log was placed, in the city's own time."""
 
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta, timezone, tzinfo
+from functools import partial
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 
 import numpy as np
@@ -17,6 +17,7 @@ from dsl.tables.dates import ORDERS, bare_clock, read_day, read_time_of_day, spl
 from dsl.tables.table import NO_VALUE, Table
 
 _MOST_SPELLINGS = 20_000
+_SECONDS = re.compile(r":(?<=:[0-9]{2}:)[0-9]{2}(?:[.,][0-9]+)?")
 _SUMMER_TIME = 60  # offsets that differ by no more are those of one city
 
 
@@ -51,8 +52,7 @@ def read_times(table: Table, zone: tzinfo | None, needs_dates: bool) -> Times:
     """From the columns `time` and `date`. A time with an offset is moved to `zone`, and others are local."""
     if "time" not in table and "date" not in table:
         return Times(np.full(len(table), np.nan), np.full(len(table), np.nan))
-    distinct: dict[tuple[str, str], int] = {}
-    codes = np.fromiter((distinct.setdefault(parts, len(distinct)) for parts in _parts(table)), np.intp)
+    distinct, codes = _parts(table)
     spelt = [day for day, _ in distinct]
     days = _read_days(table, spelt, codes, needs_dates)
     day = np.array([found.toordinal() if (found := days.get(text)) else np.nan for text in spelt], float)
@@ -75,15 +75,22 @@ def read_times(table: Table, zone: tzinfo | None, needs_dates: bool) -> Times:
     return Times(day[codes], minute[codes], in_utc)
 
 
-def _parts(table: Table) -> Iterator[tuple[str, str]]:
-    if "date" not in table and not re.search(r"hour|小时", title_words(table.titles["time"])):
-        yield from map(split_time, table.texts("time", distinct=True))
-        return
-    times, dates = table.texts("time"), table.texts("date")
-    of_time = {text: ("", clock) if (clock := bare_clock(text)) else split_time(text) for text in set(times)}
-    of_date = {text: split_time(text) for text in set(dates)}
-    for time, day in zip(times, dates, strict=True):
-        yield of_date[day][0] or of_time[time][0], of_time[time][1] or of_date[day][1]
+def _parts(table: Table) -> tuple[list[tuple[str, str]], Indices]:
+    """Each day and time of day that the log has, and which of them each row has."""
+    times = map(partial(_SECONDS.sub, ""), table.texts("time", distinct=True))
+    rows = zip(times, table.texts("date", distinct=True), strict=True)
+    seen: dict[tuple[str, str], int] = {}
+    # Without their seconds, a million times are some thousands, and only those are parsed.
+    codes = np.array([seen.setdefault(row, len(seen)) for row in rows], dtype=np.intp)
+    may_be_bare = "date" in table or re.search(r"hour|小时", title_words(table.titles["time"]))
+    distinct: dict[tuple[str, str], int] = {}
+    positions = []
+    for time, day in seen:
+        of_time = ("", clock) if may_be_bare and (clock := bare_clock(time)) else split_time(time)
+        of_date = split_time(day) if day else ("", "")
+        parts = of_date[0] or of_time[0], of_time[1] or of_date[1]
+        positions.append(distinct.setdefault(parts, len(distinct)))
+    return list(distinct), np.array(positions)[codes]
 
 
 def _read_days(table: Table, spelt: list[str], codes: Indices, needed: bool) -> dict[str, date | None]:

@@ -59,6 +59,8 @@ class Table:
 
         Cells that are mostly `distinct`, such as times, are only trimmed.
         """
+        if name not in self:
+            return [""] * len(self)
         cells = self.cells(name)
         if not self.sheet.separator:
             nested = (row for row, cell in enumerate(cells) if isinstance(cell, Nested))
