@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Annotated, Any, Literal
 
-from dsl.keys.kinds import TINY, block, choice, fraction, key, named, quantity, whole
+from dsl.keys.kinds import TINY, block, choice, flag, fraction, key, named, quantity, whole
 
 METHODS = (
     "auto", "adaptive", "alternating", "independent", "static", "conic",
@@ -50,3 +50,10 @@ class SolveOptions:
     refinement: Annotated[
         RefinementOptions, block("The breakpoints of the paper's methods.", RefinementOptions)
     ] = RefinementOptions()
+    fit: Annotated[
+        bool,
+        flag(
+            "Fit the queue of every mode that can be simulated, as `variability: fitted` does for one.",
+            stored_if=lambda options: options.fit,
+        ),
+    ] = False

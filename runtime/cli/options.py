@@ -33,13 +33,16 @@ class Solving:
     time_limit: TimeLimit = None
     solver: Annotated[str | None, Option(metavar="S", help="scip or highs.")] = None
     jobs: Annotated[int | None, Option(metavar="N", min=1, help="How many solves run at once.")] = None
+    fit: Annotated[
+        bool, Option("--fit", help="Fit each queue to the simulation, so that plans hold in it.")
+    ] = False
 
     @property
     def all_settings(self) -> list[str]:
         """The solve flags follow the `--set` items as further items, so that the spec's rules check both."""
         flags = {"method": self.method, "gap": self.gap, "time_limit": self.time_limit, "solver": self.solver}
         given = (f"solve.{key}={value}" for key, value in flags.items() if value is not None)
-        return [*(self.settings or ()), *given]
+        return [*(self.settings or ()), *given, *["solve.fit=true"] * self.fit]
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 import platform
 from collections.abc import Callable, Collection, Iterable, Mapping
+from dataclasses import replace
 from functools import partial
 from importlib import metadata
 from typing import Any
@@ -13,7 +14,7 @@ from runtime.execution.pool import Pool
 from runtime.execution.processes import Processes, usable_cores
 from runtime.planning.attempt import Attempt
 from runtime.results.gap import GapScale
-from runtime.results.result import Iteration, ModeResult, Result
+from runtime.results.result import Iteration, ModeResult, Result, as_solved
 from runtime.solving.job import Job
 
 Progress = Callable[[str, Iteration], None]
@@ -38,15 +39,19 @@ def solve(
     start: Plans | None = None,
     network: Plans | None = None,
     solved: Plans | None = None,
+    fit: bool = False,
 ) -> Result:
     """Plans the named modes, or all of them, and any mode that they follow through `same_pairs_as`.
 
     `jobs` caps how many modes run at once. `progress` hears of each better cost or bound. The other
     arguments hold earlier results by mode: `start` suggests hubs, `network` fixes hubs and aprons, and
-    `solved` modes are taken as they are. Ctrl-C does not raise: the best plans so far come back.
+    `solved` modes are taken as they are. `fit` sets `solve.fit`, which fits every mode's queue to the
+    simulation. Ctrl-C does not raise: the best plans so far come back.
 
     If a worker dies, the other modes still finish. The RuntimeError that follows has them in its `result`.
     """
+    if fit:
+        scenario = replace(scenario, solve=replace(scenario.solve, fit=True))
     names = modes_to_solve(scenario, modes)
     done = {name: result for name, result in (solved or {}).items() if name in names}
     waiting = [name for name in names if name not in done]
@@ -82,7 +87,7 @@ def solve(
             if scenario.modes[name].same_pairs_as not in waiting:
                 begin(name)
         pool.wait()
-    result = Result(scenario, {name: done[name] for name in names}, versions())
+    result = Result(as_solved(scenario, done), {name: done[name] for name in names}, versions())
     raise_if_crashed(result)
     return result
 

@@ -62,7 +62,8 @@ class Attempt:
 
     def _best_so_far(self) -> ModeResult:
         draft, bound = self._draft, self._bound
-        if bound is None or draft.status == "infeasible":
+        # While a queue is being fitted, the latest bound may be that of another round's model.
+        if bound is None or draft.status == "infeasible" or draft.fit is not None:
             return draft
         gap = (
             None
@@ -76,7 +77,11 @@ class Attempt:
 def _solve(
     job: Job, drafts: bool, seconds: float | None, tell: Callable[[Any], None], began: float
 ) -> ModeResult:
-    from runtime.solving.run import run_job  # loads the solvers, which the parent has no use for
+    # These load the solvers, which the parent has no use for.
+    if job.scenario.solve.fit or job.scenario.modes[job.mode].queue.fitted:
+        from runtime.planning.fitting import fit_job as run
+    else:
+        from runtime.solving.run import run_job as run  # type: ignore[assignment]
 
     left = None if seconds is None else max(began + seconds - time.time(), _LEAST_SECONDS)
-    return run_job(job, tell, drafts=drafts, seconds=left)
+    return run(job, tell, drafts=drafts, seconds=left)

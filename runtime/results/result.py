@@ -5,7 +5,7 @@ from it. A new field goes last in its record, with a default. A new metric is a 
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Annotated, Literal
 
 from annotated_types import Ge
@@ -13,6 +13,7 @@ from annotated_types import Ge
 from dsl import Scenario
 from dsl.measures import MEASURES
 from runtime.results.codec import About, Figure
+from runtime.results.fit import Fit, with_fitted_queue
 from runtime.results.gap import relative_gap
 
 Status = Literal["optimal", "feasible", "infeasible", "no_plan"]
@@ -160,6 +161,7 @@ class ModeResult:
         tuple[SituationResult, ...],
         About("each period of each forecast, of which the rest is the expected day"),
     ] = ()
+    fit: Annotated[Fit | None, About("how the queue was fitted; null where that was not asked for")] = None
 
     @property
     def has_plan(self) -> bool:
@@ -175,3 +177,11 @@ class Result:
     @property
     def interrupted(self) -> bool:
         return any(mode.stop == "interrupted" for mode in self.modes.values())
+
+
+def as_solved(scenario: Scenario, plans: Mapping[str, ModeResult]) -> Scenario:
+    """Puts the fitted queues into the scenario, so that a result's plans obey the scenario that it keeps."""
+    fitted = {
+        name: with_fitted_queue(scenario.modes[name], plan.fit) for name, plan in plans.items() if plan.fit
+    }
+    return replace(scenario, modes={**scenario.modes, **fitted}) if fitted else scenario

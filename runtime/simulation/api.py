@@ -8,11 +8,11 @@ from dsl import InputError
 from runtime.execution.pool import Pool
 from runtime.execution.processes import Processes, usable_cores
 from runtime.results.result import ModeResult, Result
+from runtime.simulation.findings import Replications
 from runtime.simulation.from_plan import CannotSimulate, build_operation
-from runtime.simulation.network import ClosedNetwork
+from runtime.simulation.operation import Operation
 from runtime.simulation.records import FIGURES, ModeSimulation, Settings, Simulation, fingerprint
 from runtime.simulation.runs.replication import replicate
-from runtime.simulation.tally import Tally
 from runtime.simulation.trial import try_plan
 
 # Called with a mode's name, the fleet being tried, and how many of its replications are done.
@@ -41,7 +41,7 @@ def simulate(
     for name in names:
         try:
             operations[name] = build_operation(scenario, scenario.modes[name], result.modes[name])
-            _check_size(name, operations[name].network, settings)
+            _check_size(name, operations[name], settings)
         except CannotSimulate as reason:
             outcomes[name] = _skipped(result.modes[name], str(reason))
 
@@ -66,13 +66,13 @@ def simulate(
 
 
 def _replications(
-    pool: Pool, settings: Settings, progress: Callable[[int, int], None], network: ClosedNetwork
-) -> list[Tally]:
+    pool: Pool, settings: Settings, progress: Callable[[int, int], None], operation: Operation
+) -> Replications:
     numbers = range(settings.replications)
-    progress(network.vehicles, 0)
-    jobs = [partial(replicate, network, settings, number) for number in numbers]
+    progress(operation.fleet, 0)
+    jobs = [partial(replicate, operation.networks, settings, number) for number in numbers]
     done = iter(numbers)
-    return pool.map(jobs, lambda: progress(network.vehicles, next(done) + 1))
+    return pool.map(jobs, lambda: progress(operation.fleet, next(done) + 1))
 
 
 def _chosen(result: Result, modes: Sequence[str] | None) -> list[str]:
@@ -84,8 +84,8 @@ def _chosen(result: Result, modes: Sequence[str] | None) -> list[str]:
     return [name for name in result.modes if not modes or name in modes]
 
 
-def _check_size(name: str, network: ClosedNetwork, settings: Settings) -> None:
-    a_day = (network.requests.sum() + network.empty.sum()) * settings.demand_scale
+def _check_size(name: str, operation: Operation, settings: Settings) -> None:
+    a_day = operation.requests_a_day * settings.demand_scale
     days, most_days = settings.days + settings.warm_up_days, math.floor(_MOST_TRIPS / a_day)
     if days > most_days:
         raise InputError(

@@ -5,7 +5,7 @@ import numpy as np
 from dsl.arrays import Floats
 from dsl.measures import Activity
 from runtime.results.analysis.lead_times import TWO_HOURS
-from runtime.simulation.network import Operation
+from runtime.simulation.operation import Operation
 from runtime.simulation.records import LOST_TO_CHARGE
 from runtime.simulation.tally import Tally, ratio
 
@@ -17,31 +17,31 @@ LEAD_TIME_EDGES = np.append(0.0, TWO_HOURS * (1 + ROUNDING) * 1.003 ** np.arange
 
 def count_activities(operation: Operation, tally: Tally) -> dict[Activity, Floats | float]:
     """Counts each activity at each hub, apart from the fleet's, which belong to no hub."""
-    network = operation.network
-    legs, routes, aprons = network.legs, network.routes, network.hubs.aprons
+    layout = operation.layout
+    legs, routes, aprons = layout.legs, layout.routes, layout.hubs.aprons
     return {
         Activity.VEHICLE: operation.fleet,
         Activity.VEHICLE_HOUR: tally.vehicle_minutes / 60,
         Activity.HUB: np.full(len(aprons), float(not operation.mode.door_to_door)),
         Activity.APRON: np.where(np.isfinite(aprons), aprons, 0.0),
-        Activity.KG: network.by_first_hub(tally.kg),
-        Activity.TRUNK_KG_KM: network.by_hub(tally.loaded * legs.km) * network.pooling,
-        Activity.COLLECTION_KG_KM: network.by_first_hub(tally.kg * routes.collection_km),
-        Activity.DISTRIBUTION_KG_KM: network.by_first_hub(tally.kg * routes.distribution_km),
-        Activity.LOADED_TRIP: network.by_hub(tally.loaded),
-        Activity.LOADED_KM: network.by_hub(tally.loaded * legs.km),
-        Activity.LOADED_MINUTE: network.by_hub(tally.loaded * legs.minutes),
-        Activity.EMPTY_TRIP: network.by_hub(tally.empty),
-        Activity.EMPTY_KM: network.by_hub(tally.empty * legs.km),
-        Activity.EMPTY_MINUTE: network.by_hub(tally.empty * legs.minutes),
+        Activity.KG: layout.by_first_hub(tally.kg),
+        Activity.TRUNK_KG_KM: layout.by_hub(tally.loaded * legs.km) * layout.pooling,
+        Activity.COLLECTION_KG_KM: layout.by_first_hub(tally.kg * routes.collection_km),
+        Activity.DISTRIBUTION_KG_KM: layout.by_first_hub(tally.kg * routes.distribution_km),
+        Activity.LOADED_TRIP: layout.by_hub(tally.loaded),
+        Activity.LOADED_KM: layout.by_hub(tally.loaded * legs.km),
+        Activity.LOADED_MINUTE: layout.by_hub(tally.loaded * legs.minutes),
+        Activity.EMPTY_TRIP: layout.by_hub(tally.empty),
+        Activity.EMPTY_KM: layout.by_hub(tally.empty * legs.km),
+        Activity.EMPTY_MINUTE: layout.by_hub(tally.empty * legs.minutes),
     }
 
 
 def hub_figures(operation: Operation, tally: Tally) -> dict[str, Floats]:
     """A hub's level is the share of its loaded trips that leave, or else the share of time with a vehicle."""
-    network, mode, activities = operation.network, operation.mode, count_activities(operation, tally)
-    has_aprons = np.isfinite(network.hubs.aprons)
-    requested, left = network.by_hub(tally.requested), network.by_hub(tally.loaded)
+    layout, mode, activities = operation.layout, operation.mode, count_activities(operation, tally)
+    has_aprons = np.isfinite(layout.hubs.aprons)
+    requested, left = layout.by_hub(tally.requested), layout.by_hub(tally.loaded)
     limited = {label: mode.all_measures[limit.per] for label, limit in mode.limits.items() if limit.each}
     return {
         "service_level": np.where(requested > 0, ratio(left, requested), ratio(tally.stocked, tally.in_use)),
@@ -51,10 +51,10 @@ def hub_figures(operation: Operation, tally: Tally) -> dict[str, Floats]:
 
 
 def network_figures(operation: Operation, tally: Tally) -> dict[str, float]:
-    network, mode, kg = operation.network, operation.mode, tally.kg.sum()
-    lead_time = network.routes.travel_minutes + ratio(tally.waited, tally.kg, 0.0)
+    layout, mode, kg = operation.layout, operation.mode, tally.kg.sum()
+    lead_time = layout.routes.travel_minutes + ratio(tally.waited, tally.kg, 0.0)
     of_hubs, activities = hub_figures(operation, tally), count_activities(operation, tally)
-    sends = network.by_hub(tally.requested) + network.by_first_hub(tally.kg) > 0
+    sends = layout.by_hub(tally.requested) + layout.by_first_hub(tally.kg) > 0
     totals = {activity: np.sum(amount) for activity, amount in activities.items()}
     cost = _cost(operation, activities, totals)
     limited = {label: mode.all_measures[limit.per] for label, limit in mode.limits.items() if not limit.each}
@@ -68,7 +68,9 @@ def network_figures(operation: Operation, tally: Tally) -> dict[str, float]:
         "waiting_min": ratio(tally.waited.sum(), kg),
         "apron_overflow": np.fmax.reduce(of_hubs["apron_overflow"]),
         **dict(zip(LOST_TO_CHARGE, np.broadcast_to(tally.lost_to_charge, 2), strict=True)),
-        "cost": cost,
+        "cost": cost + tally.fallback_cost,
+        "network_cost": cost,
+        "fallback_cost": tally.fallback_cost,
         "cost_per_kg": ratio(cost, kg),
         **{f"measures.{name}": measure.of(totals) for name, measure in mode.measures.items()},
         **{f"limits.{label}": measure.of(totals) for label, measure in limited.items()},
@@ -83,7 +85,7 @@ def _cost(operation: Operation, activities: dict[Activity, Floats | float], tota
         if term.column is None or mode.door_to_door:
             cost += term.rate * measure.of(totals)
         else:
-            rates = operation.scenario.sites.columns[term.column][operation.network.hubs.place]
+            rates = operation.scenario.sites.columns[term.column][operation.layout.hubs.place]
             cost += rates @ measure.of(activities)
     return cost
 

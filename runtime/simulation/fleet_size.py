@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from dsl.findings import counted
 from runtime.simulation.exact import exact_tally
-from runtime.simulation.network import Operation
+from runtime.simulation.operation import Operation
 from runtime.simulation.records import Settings
-from runtime.simulation.tally import Tally, add_up
+from runtime.simulation.tally import Tally, ratio
 from runtime.text import percent
 
 _SEARCH_FACTOR = 10  # the search gives up at this many times the plan's fleet, scaled up with demand
@@ -23,28 +23,30 @@ class Sizing(NamedTuple):
 
 
 def size_fleet(
-    operation: Operation, target: float, settings: Settings, tallies_with: Callable[[int], list[Tally]]
+    operation: Operation, target: float, settings: Settings, mean_day_with: Callable[[int], Tally]
 ) -> Sizing:
     """`operation` has the planned fleet, since `--fleet` must not sway the answer."""
     planned, is_exact = max(1, operation.fleet), operation.mode.queue.term.is_markovian
     most = math.ceil(_SEARCH_FACTOR * planned * max(1.0, settings.demand_scale))
     # The vehicles on the move grow with demand.
-    guess = max(1, planned + round(operation.network.moving.sum() * (1 - 1 / settings.demand_scale)))
+    moving = max(network.moving.sum() for network in operation.networks)
+    guess = max(1, planned + round(moving * (1 - 1 / settings.demand_scale)))
+
+    def exact_day_with(fleet: int) -> Tally:
+        return operation.expected([exact_tally(network) for network in operation.with_fleet(fleet).networks])
 
     def search(tally_with: Callable[[int], Tally]) -> int | None:
         share_with = cache(lambda fleet: _share(tally_with(fleet)))
         return smallest_fleet(share_with, target * (1 - 1e-9), guess, most)
 
-    exact = search(lambda fleet: exact_tally(operation.with_fleet(fleet).network)) if is_exact else None
+    exact = search(exact_day_with) if is_exact else None
     if is_exact and settings.arrivals == "trips":  # simulating would only blur the exact answer
         return Sizing(exact, exact, _advice(operation, target, exact, most, "by exact analysis"))
-    if (
-        add_up(tallies_with(settings.fleet or operation.fleet), settings.days).requested.sum()
-        < _FEWEST_REQUESTS
-    ):
+    requests_a_day = mean_day_with(settings.fleet or operation.fleet).requested.sum()
+    if requests_a_day * settings.days * settings.replications < _FEWEST_REQUESTS:
         fewest, advice = None, "Too few trips were simulated to size the fleet: raise --days."
     else:
-        fewest = search(lambda fleet: add_up(tallies_with(fleet)))
+        fewest = search(mean_day_with)
         advice = _advice(operation, target, fewest, most, "in simulation")
     if exact is not None and exact != fewest:
         advice += f" Under the model's own assumptions it takes {counted(exact, 'vehicle')}."
@@ -90,7 +92,7 @@ def _secant(share_with: Callable[[int], float], target: float, one: int, other: 
 
 
 def _share(tally: Tally) -> float:
-    return float(tally.kg.sum() / tally.demand)
+    return float(ratio(tally.kg.sum(), tally.demand, 0.0))
 
 
 def _advice(operation: Operation, target: float, fewest: int | None, most: int, basis: str) -> str:
@@ -98,6 +100,6 @@ def _advice(operation: Operation, target: float, fewest: int | None, most: int, 
     if fewest is None:
         return f"No fleet reaches {goal} {basis}: even {counted(most, 'vehicle')} fall short."
     advice = f"The smallest fleet that reaches {goal} is {fewest:,} {basis}."
-    if fewest > (aprons := operation.network.hubs.aprons.sum()):
+    if fewest > (aprons := operation.layout.hubs.aprons.sum()):
         advice += f" That is more than the plan's {counted(int(aprons), 'apron')} can park."
     return advice

@@ -1,6 +1,4 @@
-"""A plan as the closed queueing network that its vehicles circulate in."""
-
-from __future__ import annotations
+"""A plan as the closed queueing network that its vehicles circulate in, one for each situation."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -10,7 +8,6 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from dsl.arrays import Flags, Floats, Indices
-from dsl.scenario import Mode, Scenario
 
 NO_COMPONENT = NO_LEG = -1
 
@@ -35,11 +32,14 @@ class Trunks:
 
 @dataclass(frozen=True, eq=False)
 class Routes:
+    """Each situation's routes in turn, so a route that several use is listed for each."""
+
     hub: Indices  # the first
     leg: Indices  # NO_LEG for a route that starts and ends at one hub
     travel_minutes: Floats  # of all three legs
     collection_km: Floats
     distribution_km: Floats
+    fallback_rate: Floats  # what a kg costs if it is not carried
 
     @property
     def on_trunk(self) -> Flags:
@@ -53,8 +53,8 @@ class Battery:
 
 
 @dataclass(frozen=True, eq=False)
-class ClosedNetwork:
-    """A plan under steady demand. Its kg and trips are those of its `minutes`."""
+class Layout:
+    """What all the situations of a plan share."""
 
     hubs: Hubs
     legs: Trunks
@@ -62,13 +62,6 @@ class ClosedNetwork:
     pooling: float
     waiting_kg: float  # the plan's wait for a batch is the time that this many kg take to gather
     battery: Battery | None
-    minutes: float
-    vehicles: int
-    total_demand: float  # kg, over all selected pairs
-    offered: Floats  # kg on each route, of which the plan carries the first hub's level
-    empty: Floats  # planned trips on each leg
-    level: Floats  # of each hub, as planned
-    waiting: Floats  # the planned mean number of vehicles at each hub
 
     def by_hub(self, of_legs: Floats) -> Floats:
         """Sums over the legs out of each hub."""
@@ -76,6 +69,31 @@ class ClosedNetwork:
 
     def by_first_hub(self, of_routes: Floats) -> Floats:
         return np.bincount(self.routes.hub, of_routes, len(self.hubs.ids)).astype(float)
+
+
+@dataclass(frozen=True, eq=False)
+class ClosedNetwork(Layout):
+    """A plan in one situation, where demand is steady. Its kg and trips are those of its `minutes`."""
+
+    forecast: str | None
+    minutes: float
+    vehicles: int  # on duty
+    total_demand: float  # kg, over all selected pairs
+    baseline_cost: float  # of sending all that by the fallback
+    offered: Floats  # kg on each route, of which the plan carries the first hub's level
+    empty: Floats  # planned trips on each leg
+    level: Floats  # of each hub, as planned
+    waiting: Floats  # the planned mean number of vehicles at each hub
+
+    def with_demand(self, factor: float) -> "ClosedNetwork":
+        """Scales the empty trips along with the demand, or the hubs would not balance."""
+        return replace(
+            self,
+            total_demand=self.total_demand * factor,
+            baseline_cost=self.baseline_cost * factor,
+            offered=self.offered * factor,
+            empty=self.empty * factor,
+        )
 
     @property
     def requests(self) -> Floats:
@@ -117,28 +135,4 @@ class ClosedNetwork:
         need = np.bincount(self.component[in_use], (self.waiting + self.by_hub(self.moving))[in_use])
         turns = (np.arange(self.vehicles)[:, None] + 0.5) / np.maximum(need, 1e-9)
         first_turns = np.argsort(turns, axis=None, kind="stable")[: self.vehicles]
-        return np.bincount(first_turns % self.components, minlength=self.components)
-
-
-@dataclass(frozen=True, eq=False)
-class Operation:
-    """A mode's plan, ready to be tried with any fleet and under any demand."""
-
-    scenario: Scenario
-    mode: Mode
-    fleet: int
-    network: ClosedNetwork
-
-    def with_fleet(self, fleet: int) -> Operation:
-        return replace(self, fleet=fleet, network=replace(self.network, vehicles=fleet))
-
-    def with_demand(self, factor: float) -> Operation:
-        """Scales the empty trips along with the demand, or the hubs would not balance."""
-        network = self.network
-        scaled = replace(
-            network,
-            total_demand=network.total_demand * factor,
-            offered=network.offered * factor,
-            empty=network.empty * factor,
-        )
-        return replace(self, network=scaled)
+        return np.bincount(first_turns % max(1, self.components), minlength=self.components)

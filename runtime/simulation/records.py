@@ -33,6 +33,11 @@ FIGURES = {
     "market_share": Figure("Share carried", _SHARE),
     "served_kg_per_day": Figure("Carried, kg a day", _precisely),
     "mean_service_level": Figure("Mean service level", _LEVEL),
+    "parcel_lead_time_min": Figure("Parcel lead time, mean min", _TENTHS),
+    "parcel_lead_time_median_min": Figure("Parcel lead time, median min", _TENTHS),
+    "parcel_lead_time_p90_min": Figure("Parcel lead time, 90th pct.", _TENTHS),
+    "parcel_within_two_hours": Figure("Parcels within two hours", percent),
+    "parcel_waiting_min": Figure("Parcel's wait for a batch, min", _TENTHS),
     "lead_time_min": Figure("Lead time, mean min", _TENTHS),
     "lead_time_median_min": Figure("Lead time, median min", _TENTHS),
     "lead_time_p90_min": Figure("Lead time, 90th pct. min", _TENTHS),
@@ -43,7 +48,20 @@ FIGURES = {
     "loaded_trips_lost_to_charge": Figure("Lost to charge, loaded a day", _TENTHS),
     "empty_trips_lost_to_charge": Figure("Lost to charge, empty a day", _TENTHS),
     "cost": Figure("Cost a day", _precisely),
+    "network_cost": Figure("The network", _precisely),
+    "fallback_cost": Figure("The fallback", _precisely),
     "cost_per_kg": Figure("Cost per kg", _precisely),
+}
+# A plan gives each of these twice: for a parcel, and by the paper's formula. A simulation measures it once.
+OF_A_PARCEL = {
+    f"parcel_{key}": key
+    for key in (
+        "lead_time_min",
+        "lead_time_median_min",
+        "lead_time_p90_min",
+        "within_two_hours",
+        "waiting_min",
+    )
 }
 LOST_TO_CHARGE = ("loaded_trips_lost_to_charge", "empty_trips_lost_to_charge")
 HUB_FIGURES = {
@@ -74,7 +92,7 @@ class Interval:
 
 @dataclass(frozen=True)
 class HubSimulation:
-    """Its figures are keyed as in HUB_FIGURES. A figure that does not apply is left out."""
+    """One hub's figures are keyed as in HUB_FIGURES. One that does not apply is left out."""
 
     id: str
     name: str | None
@@ -91,11 +109,29 @@ class Miss:
     figure: str  # a key of FIGURES or HUB_FIGURES, or else the spec's key
     message: str
     hubs: tuple[str, ...] = ()
+    situations: tuple[str, ...] = ()  # by `StretchSimulation.name`; empty for the expected day
+
+
+@dataclass(frozen=True)
+class StretchSimulation:
+    """The figures of one situation, or of one forecast's whole day. Amounts are for its hours of a day."""
+
+    period: str | None
+    forecast: str | None
+    vehicles_on_duty: int  # at most
+    planned: Mapping[str, float]
+    exact: Mapping[str, float] | None
+    simulated: Mapping[str, Interval]
+    hubs: tuple[HubSimulation, ...]
+
+    @property
+    def name(self) -> str:
+        return ", ".join(name for name in (self.forecast, self.period) if name)
 
 
 @dataclass(frozen=True)
 class ModeSimulation:
-    """Its figures are keyed as in FIGURES. A figure that does not apply is left out."""
+    """The expected day's figures are keyed as in FIGURES. One that does not apply is left out."""
 
     skipped: str | None = None  # why nothing was simulated
     fleet: int | None = None  # as simulated
@@ -109,6 +145,8 @@ class ModeSimulation:
     exact_smallest_fleet: int | None = None
     advice: str | None = None  # the smallest fleet, in words
     notes: tuple[str, ...] = ()
+    situations: tuple[StretchSimulation, ...] = ()  # empty under steady demand
+    forecasts: tuple[StretchSimulation, ...] = ()  # each one's whole day
 
 
 @dataclass(frozen=True)

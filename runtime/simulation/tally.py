@@ -21,6 +21,8 @@ class Tally(NamedTuple):
     overflowing: Floats  # minutes in which it has more vehicles than aprons
     kg: Floats  # carried on each route
     waited: Floats  # kg times their minutes of waiting for a batch, on each route
+    fallback_cost: float  # of the kg that came and were not carried
+    transfers: float = 0.0  # vehicles that went off duty at one hub and came on at another
     lost_to_charge: Floats | float = 0.0  # loaded trips, then empty ones
     kg_by_lead_time: Floats | float = 0.0  # a histogram, where single parcels were followed
 
@@ -59,11 +61,12 @@ def tally_trips(
     # A leg's routes share its trips by their demand. A same-hub route is served while its hub has a vehicle.
     trip_share = routes.on_trunk * ratio(network.offered, network.requests[routes.leg], 0.0)
     kg = np.where(routes.on_trunk, trip_share * loaded[routes.leg], network.offered * stocked[routes.hub])
+    # Shares and costs are of the demand that came, so that a busy run cannot carry more than all of it.
+    luck = trip_share * (requested - network.requests)[routes.leg]
     return Tally(
         minutes=minutes,
         vehicle_minutes=network.vehicles * minutes,
-        # Shares are of the demand that came, so that a busy run cannot carry more than all of it.
-        demand=network.total_demand + (requested.sum() - network.requests.sum()) * network.pooling,
+        demand=network.total_demand + luck.sum(),
         requested=requested,
         loaded=loaded,
         empty=empty,
@@ -72,6 +75,7 @@ def tally_trips(
         overflowing=overflowing * minutes,
         kg=kg,
         waited=trip_share / network.pooling * waited[routes.leg],
+        fallback_cost=network.baseline_cost + float(routes.fallback_rate @ (luck - kg)),
     )
 
 

@@ -1,100 +1,101 @@
-"""Tries one mode's plan: its planned, exact and simulated figures, and the fleet that it needs."""
+"""Tries one mode's plan: its figures, the promises that it misses, and the fleet that it needs."""
 
-import math
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from functools import cache
 
 import numpy as np
 
-from dsl.arrays import Floats
 from dsl.findings import counted
-from runtime.simulation.exact import exact_tally
-from runtime.simulation.figures import hub_figures, network_figures
+from runtime.simulation.findings import Replications, compare
 from runtime.simulation.fleet_size import size_fleet
-from runtime.simulation.network import NO_COMPONENT, ClosedNetwork, Operation
-from runtime.simulation.promises import close_calls, missed_promises
-from runtime.simulation.records import LOST_TO_CHARGE, HubSimulation, ModeSimulation, Settings
-from runtime.simulation.runs.estimates import estimate
-from runtime.simulation.tally import Tally, steady_tally
+from runtime.simulation.network import NO_COMPONENT
+from runtime.simulation.operation import Operation
+from runtime.simulation.promises import close_calls, misses, promises
+from runtime.simulation.records import ModeSimulation, Settings, StretchSimulation
+from runtime.simulation.tally import Tally, add_up
+from runtime.text import amount, change
 
 
 def try_plan(
-    as_planned: Operation, settings: Settings, replications: Callable[[ClosedNetwork], list[Tally]]
+    as_planned: Operation, settings: Settings, replicate_all: Callable[[Operation], Replications]
 ) -> ModeSimulation:
-    """Runs every replication of a network through `replications`."""
-    mode, scaled = as_planned.mode, as_planned.with_demand(settings.demand_scale)
-    operation = scaled.with_fleet(settings.fleet or as_planned.fleet)
-    tallies_with = cache(lambda fleet: replications(scaled.with_fleet(fleet).network))
-    found = estimate(operation, tallies_with(operation.fleet), settings.days)
-    promised = _planned_tally(as_planned)
-    exact = exact_tally(operation.network) if mode.queue.term.is_markovian else None
+    scaled = as_planned.with_demand(settings.demand_scale)
+    as_run = scaled.with_fleet(settings.fleet or as_planned.fleet)
+    replications_with = cache(lambda fleet: replicate_all(scaled.with_fleet(fleet)))
 
-    planned_hubs = hub_figures(as_planned, promised) | {"service_level": operation.network.level}
-    exact_hubs, hubs = hub_figures(operation, exact) if exact else {}, operation.network.hubs
-    of_hubs = tuple(
-        HubSimulation(
-            id=hubs.ids[hub],
-            name=hubs.names[hub],
-            aprons=int(aprons) if math.isfinite(aprons) else None,
-            planned=_of_hub(planned_hubs, hub),
-            exact=_of_hub(exact_hubs, hub),
-            simulated=found.hubs[hub],
-        )
-        for hub, aprons in enumerate(hubs.aprons)
-    )
+    def mean_day_with(fleet: int) -> Tally:
+        return add_up([scaled.expected(one) for one in replications_with(fleet)], 1 / settings.replications)
 
-    absent = [] if mode.max_lead_time else ["slowest_route_min"]
-    if settings.arrivals == "trips" or not mode.vehicle.drain_to_charge:
-        absent += LOST_TO_CHARGE
-    planned = _finite(network_figures(as_planned, promised), *absent)
-    simulated = {key: found.network[key] for key in planned if key in found.network}
-    sizing = size_fleet(scaled, planned["market_share"], settings, tallies_with)
+    day, *parts = findings = compare(as_planned, as_run, replications_with(as_run.fleet), settings)
+    made = promises(as_run, findings)
+    sizing = size_fleet(scaled, day.planned["market_share"], settings, mean_day_with)
     return ModeSimulation(
-        fleet=operation.fleet,
+        fleet=as_run.fleet,
         planned_fleet=as_planned.fleet,
-        planned=planned,
-        exact=_finite(network_figures(operation, exact), *absent, *LOST_TO_CHARGE) if exact else None,
-        simulated=simulated,
-        hubs=of_hubs,
-        missed=missed_promises(operation, planned, simulated, of_hubs),
+        planned=day.planned,
+        exact=day.exact,
+        simulated=day.simulated,
+        hubs=day.hubs,
+        missed=misses(as_run, made),
         smallest_fleet=sizing.fewest,
         exact_smallest_fleet=sizing.exact_fewest,
         advice=sizing.advice,
-        notes=(*close_calls(mode, planned, simulated), *_notes(operation, settings)),
+        notes=(
+            *close_calls(made),
+            *_on_the_queue(as_run, day),
+            *_on_the_network(as_run, mean_day_with(as_run.fleet)),
+            *_on_batteries(as_run, settings),
+        ),
+        situations=tuple(part for part in parts if part.period or not scaled.scenario.periods),
+        forecasts=tuple(part for part in parts if not part.period),
     )
 
 
-def _planned_tally(operation: Operation) -> Tally:
-    network, term = operation.network, operation.mode.queue.term
-    level, aprons = network.level, network.hubs.aprons
-    overflowing = term.overflow(level, aprons) if np.isfinite(aprons).any() else np.zeros_like(level)
-    return steady_tally(network, np.ones_like(level), overflowing)
-
-
-def _finite(figures: Mapping[str, float], *absent: str) -> dict[str, float]:
-    return {key: float(value) for key, value in figures.items() if math.isfinite(value) and key not in absent}
-
-
-def _of_hub(figures: Mapping[str, Floats], hub: int) -> dict[str, float]:
-    return _finite({key: values[hub] for key, values in figures.items()})
-
-
-def _notes(operation: Operation, settings: Settings) -> Iterator[str]:
-    mode, network = operation.mode, operation.network
-    if not mode.queue.term.is_markovian:
+def _on_the_queue(operation: Operation, day: StretchSimulation) -> Iterator[str]:
+    queue, key = operation.mode.queue, "service_level"
+    if queue.fitted:
+        levels = [(hub.simulated[key], hub.planned[key], hub.id) for hub in day.hubs if key in hub.simulated]
+        below = [
+            (found.mean / planned - 1, hub) for found, planned, hub in levels if found.high < planned - 1e-6
+        ]
+        note = (
+            "The queue is fitted to the plan's totals, which allow for trips that are lost for want of a "
+            "vehicle or of charge. It does not promise each hub's own level"
+        )
+        if below:
+            shortfall, hub = min(below)
+            note += (
+                f": that is below plan at {counted(len(below), 'hub')}, most at {hub} ({change(shortfall)})"
+            )
+        yield f"{note}."
+    elif not queue.term.is_markovian:
         yield (
             f"There are no exact figures: mean value analysis needs M/M/1 hubs, and the queue is "
-            f"{mode.queue.model}. The simulation takes the plan's fleet and rates, but not that queue."
+            f"{queue.model}. The simulation takes the plan's fleet and rates, but not that queue."
         )
+
+
+def _on_the_network(operation: Operation, mean_day: Tally) -> Iterator[str]:
+    network = max(operation.networks, key=lambda network: network.components)
     if network.components > 1:
         without = int((network.vehicles_by_component() == 0).sum())
+        pieces = f"{'up to ' * (len(operation.networks) > 1)}{network.components:,} pieces"
         yield (
-            f"The network is in {network.components:,} pieces, which share the fleet by their planned need"
+            f"The network is in {pieces}, which share the fleet by their planned need"
             + (f"; that leaves {without:,} without a vehicle." if without else ".")
         )
-    if idle := int((network.component == NO_COMPONENT).sum()):
+    if idle := int(np.all([one.component == NO_COMPONENT for one in operation.networks], axis=0).sum()):
         yield f"No trip starts or ends at {counted(idle, 'hub')}, so no vehicle waits there."
+    if mean_day.transfers:
+        yield (
+            f"As periods change, {amount(mean_day.transfers)} vehicles a day go off duty at one hub and come "
+            "on at another. Neither the plan nor the simulation prices those moves."
+        )
+
+
+def _on_batteries(operation: Operation, settings: Settings) -> Iterator[str]:
+    vehicle = operation.mode.vehicle
     if settings.arrivals == "trips":
         yield "Trips carry no single parcels or batteries here, so waits follow the plan's formula."
-    elif mode.vehicle.drain_to_charge and network.battery is None:
-        yield f"The {mode.vehicle.name} has no range, so its battery never runs out."
+    elif vehicle.drain_to_charge and operation.layout.battery is None:
+        yield f"The {vehicle.name} has no range, so its battery never runs out."

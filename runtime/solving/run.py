@@ -17,10 +17,12 @@ Tell = Callable[[Iteration | ModeResult], None]
 _DIAGNOSIS_SECONDS = 60.0  # at most, and within the time limit
 
 
-def run_job(job: Job, tell: Tell, *, drafts: bool = False, seconds: float | None = None) -> ModeResult:
+def run_job(
+    job: Job, tell: Tell, *, drafts: bool = False, seconds: float | None = None, explain: bool = True
+) -> ModeResult:
     """`tell` hears of each better cost or bound. With `drafts` it also gets each better plan as a result.
 
-    `seconds` is what is left of the time limit.
+    `seconds` is what is left of the time limit. With `explain`, a mode that is infeasible gets a diagnosis.
     """
     began, options = time.monotonic(), job.scenario.solve
     if seconds is not None:
@@ -41,7 +43,7 @@ def run_job(job: Job, tell: Tell, *, drafts: bool = False, seconds: float | None
     search = Search(network, schedule, options, began=began, start=job.start, listener=listener)
     search.phase_seconds["enumerate"] = search.seconds
     result = search.result(run_schedule(search))
-    return _explained(result, job, search, tell) if result.status == "infeasible" else result
+    return _explained(result, job, search, tell) if explain and result.status == "infeasible" else result
 
 
 def _explained(result: ModeResult, job: Job, search: Search, tell: Tell) -> ModeResult:

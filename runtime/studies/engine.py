@@ -12,7 +12,7 @@ from runtime.execution.errors import CutShort
 from runtime.execution.pool import Pool
 from runtime.execution.processes import Processes, usable_cores
 from runtime.planning.api import leaders_first, modes_to_solve
-from runtime.results.result import ModeResult, Result
+from runtime.results.result import ModeResult, Result, as_solved
 from runtime.solving.job import FewestHubs
 from runtime.studies.fingerprint import following, hub_count_fingerprint, mode_fingerprint
 from runtime.studies.jobs import Solved, fewest_hubs, solve_mode
@@ -181,6 +181,8 @@ class _Study:
             for name, count in answers.fewest_hubs.items()
             if isinstance(count, FewestHubs)
         }
-        self.store.save(case.folder, Result(case.scenario, plans, self.versions), final, counts)
+        self.store.save(
+            case.folder, Result(as_solved(case.scenario, plans), plans, self.versions), final, counts
+        )
         self.unsaved.difference_update(keys.values())
         answers.saved = True

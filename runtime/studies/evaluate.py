@@ -53,6 +53,8 @@ def evaluate(
             # A follower of a kept network carries other pairs than its fresh twin, and may do so for less.
             same_rules = network.plans.keys().isdisjoint(leaders_first(scenario, name)[:-1])
             same_rules = same_rules and rule_broken(scenario, name, network.plans[name]) is None
+            # A fitted queue is fitted to each network apart, so their two models differ.
+            same_rules = same_rules and not (plan.fit and plan.fit.variability)
             loss = regret(plan, fresh.modes[name], same_rules)
         kept[name] = replace(plan, regret=loss)
     return Evaluation(replace(solved, modes=kept), fresh)

@@ -38,6 +38,18 @@ def regrets(result: Result) -> list[str]:
     ]
 
 
+def fits(result: Result) -> list[str]:
+    """Says how the fit went for each mode whose queue was to be fitted."""
+    notes = []
+    for name, plan in result.modes.items():
+        if fit := plan.fit:
+            model = (
+                f" Its status and gap are for a variability of {fit.variability:g}." if fit.kg_ratio else ""
+            )
+            notes.append(f"{name}: {fit.note}{model}")
+    return notes
+
+
 def shortfall(name: str, plan: ModeResult) -> str | None:
     """Says why a mode has no plan, or has a plan without the proof asked for."""
     stop = _STOPS.get(plan.stop)

@@ -1,22 +1,26 @@
 """A simulation as tables of text, for the terminal and the report."""
 
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 
 from dsl.findings import counted
 from runtime.presentation.grids.grid import Grid, Row
 from runtime.simulation.records import (
     FIGURES,
     HUB_FIGURES,
+    OF_A_PARCEL,
     Figure,
     HubSimulation,
     ModeSimulation,
     Settings,
+    StretchSimulation,
 )
 from runtime.text import MISSING
 
 _COLUMNS = ("Planned", "Exact", "Simulated", "95% interval")
 _MISSED = "! "
 _MOST_HUBS = 15
+_PARTS_OF_THE_COST = ("network_cost", "fallback_cost")
 _OWN_LABELS = {"measures": "Daily {}", "limits": 'Daily use of the limit "{}"'}
 
 
@@ -34,12 +38,35 @@ def mode_grids(name: str, mode: ModeSimulation) -> list[Grid]:
     fleet = counted(mode.fleet or 0, "vehicle")
     if mode.fleet != mode.planned_fleet:
         fleet += f" in place of the planned {mode.planned_fleet:,}"
-    missed = {miss.figure for miss in mode.missed}
+    missed = {miss.figure for miss in mode.missed if not miss.situations}
     figures = _figures(FIGURES, mode.planned or {})
+    if figures.keys() & OF_A_PARCEL:
+        # A parcel's figures replace those of the paper's formula, of which only the mean keeps a row.
+        replaced = set(OF_A_PARCEL.values()) - {"lead_time_min"}
+        figures = {key: figure for key, figure in figures.items() if key not in replaced}
+        figures["lead_time_min"] = figures["lead_time_min"]._replace(
+            label="Lead time, planned as in the paper"
+        )
     rows = [_row(figure.label, key, figure, mode, key in missed) for key, figure in figures.items()]
     of_hubs = _figures(HUB_FIGURES, [key for hub in mode.hubs for key in hub.planned])
     hub_grids = [_hub_grid(name, key, figure, mode) for key, figure in of_hubs.items()]
     return [Grid(f"{name}, with {fleet}", "", _COLUMNS, rows), *hub_grids]
+
+
+def situation_grids(name: str, mode: ModeSimulation) -> list[Grid]:
+    """Gives each forecast's day and each period, and no grid where demand is steady."""
+    rows: list[Row] = []
+    for part in {part.name: part for part in (*mode.forecasts, *mode.situations)}.values():
+        missed = {miss.figure for miss in mode.missed if part.name in miss.situations}
+        rows.append(
+            Row(f"{part.name}: {part.vehicles_on_duty:,} on duty", kind="key", starts_group=bool(rows))
+        )
+        lead_time = "parcel_lead_time_min" if "parcel_lead_time_min" in part.planned else "lead_time_min"
+        shown = {"market_share", "served_kg_per_day", lead_time, "cost", *missed} & part.planned.keys()
+        for key, figure in _figures(FIGURES, sorted(shown)).items():
+            label = "Carried, kg" if key == "served_kg_per_day" else figure.label
+            rows.append(replace(_row(label, key, figure, part, key in missed), kind="part"))
+    return [Grid(f"{name}, by period and forecast", "", _COLUMNS, rows)] if rows else []
 
 
 def _figures(known: Mapping[str, Figure], keys: Collection[str]) -> dict[str, Figure]:
@@ -53,7 +80,8 @@ def _figures(known: Mapping[str, Figure], keys: Collection[str]) -> dict[str, Fi
 
 
 def _hub_grid(name: str, key: str, figure: Figure, mode: ModeSimulation) -> Grid:
-    missed = [hub for miss in mode.missed if miss.figure == key for hub in miss.hubs]  # the worst first
+    misses = (miss for miss in mode.missed if miss.figure == key and not miss.situations)
+    missed = [hub for miss in misses for hub in miss.hubs]  # the worst first
     hubs, notes = [hub for hub in mode.hubs if key in hub.planned], []
     if len(hubs) > _MOST_HUBS:
         notes.append(f"{_MOST_HUBS} of {len(hubs):,} hubs, starting with any that miss. The JSON has all.")
@@ -68,7 +96,13 @@ def _hub_label(hub: HubSimulation, key: str) -> str:
     return f"{label} ({counted(hub.aprons or 0, 'apron')})" if key == "apron_overflow" else label
 
 
-def _row(label: str, key: str, figure: Figure, owner: ModeSimulation | HubSimulation, missed: bool) -> Row:
+def _row(
+    label: str,
+    key: str,
+    figure: Figure,
+    owner: ModeSimulation | StretchSimulation | HubSimulation,
+    missed: bool,
+) -> Row:
     def cell(column: Mapping[str, float] | None) -> str:
         return figure.text(column[key]) if column and key in column else MISSING
 
@@ -76,4 +110,5 @@ def _row(label: str, key: str, figure: Figure, owner: ModeSimulation | HubSimula
     if found := (owner.simulated or {}).get(key):
         mean = _MISSED * missed + figure.text(found.mean)
         interval = f"{figure.text(found.low).removesuffix('%')}-{figure.text(found.high)}"
-    return Row(label, (cell(owner.planned), cell(owner.exact), mean, interval), "key" if missed else "plain")
+    row = Row(label, (cell(owner.planned), cell(owner.exact), mean, interval), "key" if missed else "plain")
+    return replace(row, kind="part") if key in _PARTS_OF_THE_COST else row

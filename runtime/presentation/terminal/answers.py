@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from runtime.presentation.grids.analysis import analysis_grid, dominance, potential_grids
 from runtime.presentation.grids.grid import Grid
-from runtime.presentation.grids.notes import SYNTHETIC, caveats, regrets, scope, shortfall
+from runtime.presentation.grids.notes import SYNTHETIC, caveats, fits, regrets, scope, shortfall
 from runtime.presentation.grids.plan import change_grids, comparison_grid, hub_grids, trace_grid
 from runtime.presentation.grids.study import sensitivity_grids, sensitivity_notes, sweep_grids, sweep_notes
 from runtime.presentation.terminal.console import open_console, open_page, print_grid, print_paragraph
@@ -21,7 +21,7 @@ def print_result(result: Result, trace: bool = False) -> None:
     for name, plan in result.modes.items():
         if reason := shortfall(name, plan):
             print_paragraph(console, reason.split("\n"), "yellow")
-    print_paragraph(console, regrets(result))
+    print_paragraph(console, [*fits(result), *regrets(result)])
     for grid in (*hub_grids(result), *change_grids(result)):
         print_grid(console, grid)
 

@@ -1,7 +1,7 @@
 """Prints a simulation."""
 
 from runtime.presentation.grids.notes import SYNTHETIC
-from runtime.presentation.grids.simulation import conditions, mode_grids
+from runtime.presentation.grids.simulation import conditions, mode_grids, situation_grids
 from runtime.presentation.terminal.console import open_page, print_grid, print_paragraph, print_text
 from runtime.simulation.records import Simulation
 
@@ -14,7 +14,8 @@ def print_simulation(simulation: Simulation) -> None:
         if mode.skipped:
             print_paragraph(console, [f"{name} is not simulated. {mode.skipped}"], "yellow")
             continue
-        for grid in mode_grids(name, mode):
+        figures, *by_hub = mode_grids(name, mode)
+        for grid in (figures, *situation_grids(name, mode), *by_hub):
             print_grid(console, grid)
         if mode.missed:
             print_paragraph(console, [f"! Missed: {miss.message}" for miss in mode.missed], "yellow")

@@ -6,15 +6,17 @@ for 0 to `pooling − 1` more arrivals, with the mean `(pooling − 1) / 2 × T 
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Annotated
 
 import numpy as np
 
 from dsl.arrays import Floats
 from dsl.scenario import Mode, Scenario
 from runtime.results.analysis.lead_times import TWO_HOURS
-from runtime.results.result import Hub, ModeResult, Route, SituationResult
+from runtime.results.codec import About
+from runtime.results.result import ModeResult, SituationResult
 
 _ROUNDING = 1e-6  # a route held to a cap of two hours is within them
 _HALVINGS = 60
@@ -24,12 +26,12 @@ _HALVINGS = 60
 class ParcelLeadTimes:
     """A parcel's lead time, by kg. A percentile is the least time within which that share arrives."""
 
-    mean_min: float
-    waiting_min: float
-    p10_min: float
-    median_min: float
-    p90_min: float
-    share_within_two_hours: float
+    mean_min: Annotated[float, About("the mean")]
+    waiting_min: Annotated[float, About("the part of the mean that is spent waiting for a batch to fill")]
+    p10_min: Annotated[float, About("the 10th percentile")]
+    median_min: Annotated[float, About("the median")]
+    p90_min: Annotated[float, About("the 90th percentile")]
+    share_within_two_hours: Annotated[float, About("the share of the kg that arrives within two hours")]
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,22 +77,25 @@ class ParcelTimes:
 
 def parcel_times(scenario: Scenario, mode: Mode, plan: ModeResult | SituationResult) -> ParcelTimes:
     """Takes a plan, or one of its situations. A plan's situations count by their probability."""
-    rows = [
-        (getattr(part, "probability", 1.0) * kg, travel, wait)
-        for part in getattr(plan, "situations", ()) or [plan]
-        for kg, travel, wait in _by_route(
-            scenario, mode, part.hubs, part.routes, getattr(part, "hours", scenario.operating_hours)
-        )
-    ]
+    if isinstance(plan, SituationResult):
+        rows = list(_by_route(scenario, mode, plan, plan.hours))
+    elif plan.situations:
+        rows = [
+            (part.probability * kg, travel, wait)
+            for part in plan.situations
+            for kg, travel, wait in _by_route(scenario, mode, part, part.hours)
+        ]
+    else:
+        rows = list(_by_route(scenario, mode, plan, scenario.operating_hours))
     return ParcelTimes(mode.pooling, *np.array(rows).reshape(-1, 3).T)
 
 
 def _by_route(
-    scenario: Scenario, mode: Mode, hubs: Sequence[Hub], routes: Sequence[Route], hours: float
+    scenario: Scenario, mode: Mode, plan: ModeResult | SituationResult, hours: float
 ) -> Iterator[tuple[float, float, float]]:
     """Gives each route's kg, its minutes of travel, and a parcel's mean wait."""
-    levels = {hub.id: hub.service_level for hub in hubs}
-    routes = [route for route in routes if route.kg_per_day > 0]
+    levels = {hub.id: hub.service_level for hub in plan.hubs}
+    routes = [route for route in plan.routes if route.kg_per_day > 0]
     carried: defaultdict[tuple[str, str], float] = defaultdict(float)
     for route in routes:
         carried[route.from_hub, route.to_hub] += route.kg_per_day

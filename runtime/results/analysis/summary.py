@@ -7,6 +7,7 @@ from typing import Annotated
 from runtime.results.analysis.comparison import Change, changes, dominated_by
 from runtime.results.analysis.connectivity import Connectivity, connectivity
 from runtime.results.analysis.lead_times import LeadTimes, lead_times
+from runtime.results.analysis.parcel_times import ParcelLeadTimes, parcel_times
 from runtime.results.analysis.potential import ClassSummary, SitePotential, class_summaries, site_potentials
 from runtime.results.codec import About
 from runtime.results.result import Result
@@ -22,6 +23,9 @@ class Analysis:
     network: Annotated[Connectivity | None, About("its shape; null without traffic")]
     against: Annotated[Mapping[str, Change], About("this mode's change against each other that has a plan")]
     dominated_by: Annotated[tuple[str, ...] | None, About("modes no dearer per kg, no slower, and not equal")]
+    parcel_lead_times: Annotated[
+        ParcelLeadTimes | None, About("what a parcel takes, by kg; null where nothing is carried")
+    ] = None
 
 
 def analyse(result: Result) -> dict[str, Analysis]:
@@ -35,5 +39,6 @@ def analyse(result: Result) -> dict[str, Analysis]:
             network=connectivity(plan),
             against=changes(result.modes, name),
             dominated_by=dominated_by(result.modes, name),
+            parcel_lead_times=parcel_times(result.scenario, result.scenario.modes[name], plan).summary(),
         )
     return analyses

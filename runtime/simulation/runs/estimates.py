@@ -12,7 +12,7 @@ import numpy as np
 from scipy.special import ndtri, stdtrit
 
 from runtime.simulation.figures import hub_figures, network_figures
-from runtime.simulation.network import Operation
+from runtime.simulation.operation import Operation
 from runtime.simulation.records import Interval
 from runtime.simulation.tally import Tally, add_up
 
@@ -32,7 +32,7 @@ def estimate(operation: Operation, tallies: Sequence[Tally], days: int) -> Estim
     samples = [add_up([whole], 1 / count), *(add_up([rest], 1 / (count - 1)) for rest in rests)]
     network = _intervals([network_figures(operation, sample) for sample in samples])
     of_hubs, hubs = [hub_figures(operation, sample) for sample in samples], []
-    for hub, requests in enumerate(operation.network.by_hub(whole.requested) * days):
+    for hub, requests in enumerate(operation.layout.by_hub(whole.requested) * days):
         hubs.append(_intervals([{key: values[hub] for key, values in each.items()} for each in of_hubs]))
         if requests:
             hubs[hub]["service_level"] = _no_surer_than_its_count(hubs[hub]["service_level"], float(requests))

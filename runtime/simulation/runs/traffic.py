@@ -9,20 +9,22 @@ from typing import NamedTuple
 import numpy as np
 
 from dsl.arrays import Indices
-from runtime.simulation.network import Battery, ClosedNetwork
+from runtime.simulation.network import Battery, Layout
 from runtime.simulation.runs.batches import Batches
+from runtime.simulation.runs.shifts import EmptyTrips, Shift
 
 LEFT, NO_VEHICLE, NO_CHARGE = range(3)  # what comes of a request
 _LANDING, _EMPTY_REQUEST = range(2)  # the kinds of event
+_NEVER = (math.inf, _EMPTY_REQUEST, 0, 0.0)
 _ROUNDING_MINUTES = 1e-9
 
 
-class _EmptyTrips(NamedTuple):
-    """The stream of requests for empty trips out of one hub."""
+class _Resting(NamedTuple):
+    """A vehicle that is off duty."""
 
-    legs: list[int]
-    cumulative_shares: list[float]
-    mean_gap: float  # minutes
+    since: float
+    hub: int
+    full_at: float
 
 
 class Traffic:
@@ -32,8 +34,8 @@ class Traffic:
     while it charges, and the earliest at a hub belongs to the best-charged vehicle, which leaves first.
     """
 
-    def __init__(self, network: ClosedNetwork, battery: Battery | None, seed: int) -> None:
-        legs, hubs = network.legs, range(len(network.hubs.ids))
+    def __init__(self, layout: Layout, battery: Battery | None, seed: int) -> None:
+        legs, hubs = layout.legs, range(len(layout.hubs.ids))
         self._random = random.Random(seed).random
         # These are lists because the loop reads single items, which NumPy is slow at.
         self._start: list[int] = legs.start.tolist()
@@ -45,22 +47,53 @@ class Traffic:
         capacity = battery.minutes * drain if battery else 0.0
         self._slack = [capacity - used + _ROUNDING_MINUTES for used in self._recharge]
         self._parked: list[list[float]] = [[] for _ in hubs]
-        # A heap of time, kind, leg and the minutes of charging due. Its last event never comes.
-        self._events = [(math.inf, _LANDING, 0, 0.0)]
-        self._empty_trips = _empty_trips(network)
-        self._awaiting_vehicle = set(self._empty_trips)
+        # A heap of the time, the kind, a landing's hub or a request's leg, and the minutes of charging due.
+        self._events = [_NEVER]
+        self._shift: Shift | None = None
+        self._empty_trips: dict[int, EmptyTrips] = {}
+        self._awaiting_vehicle: set[int] = set()  # hubs whose stream of empty trips sleeps
+        self._off_duty: list[_Resting] = []
+        self._to_go_off: list[int] = []  # hubs at which a vehicle goes off duty as it lands
+        self._to_come_on: list[int] = []  # hubs that are owed a vehicle as soon as one is off duty
 
         self.landings: list[list[float]] = [[] for _ in hubs]  # the times, at each hub
         self.departures: list[list[float]] = [[] for _ in hubs]
         self.batch_outcomes: list[int] = []
         self.empty_requests: list[tuple[float, int, int]] = []  # time, leg and outcome
+        self.transfers: list[float] = []  # the times at which a vehicle came on duty at another hub
 
-    def place(self, parked: Indices, travelling: Indices) -> None:
-        """Starts with these vehicles at each hub and on each leg, all having set out fully charged."""
+    def place(self, parked: Indices, travelling: Indices, fleet: int) -> None:
+        """Starts with these vehicles at each hub and on each leg, and the rest off duty, all well charged."""
         for hub in np.repeat(np.arange(len(parked)), parked).tolist():
-            self._park(hub, 0.0, 0.0)
+            self._land(hub, 0.0, 0.0)
         for leg in np.repeat(np.arange(len(travelling)), travelling).tolist():
-            heappush(self._events, (self._minutes[leg] * self._random(), _LANDING, leg, self._recharge[leg]))
+            lands_at = self._minutes[leg] * self._random()
+            heappush(self._events, (lands_at, _LANDING, self._end[leg], self._recharge[leg]))
+        self._off_duty = [_Resting(-math.inf, 0, 0.0)] * int(fleet - parked.sum() - travelling.sum())
+
+    def start_shift(self, shift: Shift, now: float) -> None:
+        """Changes to another period's empty trips and vehicles on duty."""
+        if shift is self._shift:
+            return
+        self._shift, self._empty_trips = shift, shift.empty_trips
+        landings = sorted(event for event in self._events if event[1] == _LANDING)
+        self._events = [*landings, _NEVER]
+        present = [len(parked) for parked in self._parked]
+        for _, _, hub, _ in landings:
+            present[hub] += 1
+        going_off, self._to_come_on = shift.changes(present)
+        self._to_go_off = []
+        for hub in going_off:
+            if self._parked[hub]:
+                self._parked[hub].sort()  # which keeps it a heap, with the worst charged last
+                self._off_duty.append(_Resting(now, hub, self._parked[hub].pop()))
+                self.departures[hub].append(now)
+            else:
+                self._to_go_off.append(hub)
+        self._call_on_duty(now)
+        self._awaiting_vehicle = set()
+        for hub in self._empty_trips:
+            self._schedule_empty_trip(hub, now)
 
     def run(self, batches: Batches, until: float) -> None:
         for full_at, leg in zip(batches.full_at.tolist(), batches.leg.tolist(), strict=True):
@@ -71,12 +104,12 @@ class Traffic:
     def _advance(self, until: float) -> None:
         events = self._events
         while events[0][0] < until:
-            now, kind, leg, charging_due = heappop(events)
+            now, kind, where, charging_due = heappop(events)
             if kind == _LANDING:
-                self._park(self._end[leg], now, charging_due)
+                self._land(where, now, charging_due)
             else:
-                self.empty_requests.append((now, leg, self._request(leg, now)))
-                self._schedule_empty_trip(self._start[leg], now)
+                self.empty_requests.append((now, where, self._request(where, now)))
+                self._schedule_empty_trip(self._start[where], now)
 
     def _request(self, leg: int, now: float) -> int:
         hub = self._start[leg]
@@ -87,15 +120,30 @@ class Traffic:
             return NO_CHARGE
         charging_due = max(0.0, heappop(parked) - now) + self._recharge[leg]
         self.departures[hub].append(now)
-        heappush(self._events, (now + self._minutes[leg], _LANDING, leg, charging_due))
+        heappush(self._events, (now + self._minutes[leg], _LANDING, self._end[leg], charging_due))
         return LEFT
 
-    def _park(self, hub: int, now: float, charging_due: float) -> None:
+    def _land(self, hub: int, now: float, charging_due: float) -> None:
+        if hub in self._to_go_off:
+            self._to_go_off.remove(hub)
+            self._off_duty.append(_Resting(now, hub, now + charging_due))
+            self._call_on_duty(now)
+            return
         heappush(self._parked[hub], now + charging_due)
         self.landings[hub].append(now)
         if hub in self._awaiting_vehicle:
             self._awaiting_vehicle.remove(hub)
             self._schedule_empty_trip(hub, now)
+
+    def _call_on_duty(self, now: float) -> None:
+        """Calls those that have rested longest. Changing hubs takes a mean trip's time off duty."""
+        while self._shift and self._to_come_on and self._off_duty:
+            hub, vehicle = self._to_come_on.pop(0), self._off_duty.pop(0)
+            ready = now
+            if hub != vehicle.hub:
+                ready = max(now, vehicle.since + self._shift.mean_trip_minutes)
+                self.transfers.append(now)
+            heappush(self._events, (ready, _LANDING, hub, max(0.0, vehicle.full_at - ready)))
 
     def _schedule_empty_trip(self, hub: int, now: float) -> None:
         """Draws the hub's next request. The stream has no memory, so it may sleep while the hub is empty.
@@ -113,14 +161,3 @@ class Traffic:
         else:
             asked_at = max(now, parked[0] - self._slack[leg] + _ROUNDING_MINUTES)
         heappush(self._events, (asked_at, _EMPTY_REQUEST, leg, 0.0))
-
-
-def _empty_trips(network: ClosedNetwork) -> dict[int, _EmptyTrips]:
-    """Each hub asks for empty trips as a Poisson stream, at their planned rate over its level."""
-    streams = {}
-    for hub in np.flatnonzero(network.by_hub(network.empty)).tolist():
-        legs = np.flatnonzero((network.legs.start == hub) & (network.empty > 0))
-        trips = np.cumsum(network.empty[legs])
-        mean_gap = float(network.level[hub] * network.minutes / trips[-1])
-        streams[hub] = _EmptyTrips(legs.tolist(), (trips[:-1] / trips[-1]).tolist(), mean_gap)
-    return streams

@@ -2,11 +2,12 @@
 
 import itertools
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from dsl.stored import scenario_from_dict
-from runtime.results.result import EmptyTrips, Hub, ModeResult, Result, Route
+from runtime.results.result import EmptyTrips, Hub, ModeResult, Result, Route, SituationResult
 from runtime.simulation.api import simulate
 from runtime.simulation.from_plan import build_operation
 from runtime.simulation.records import Settings
@@ -61,6 +62,27 @@ def result_of(routes, levels, empty=(), *, fleet, pooling=1, aprons=None, vehicl
         repositioning=tuple(EmptyTrips(*leg, trips) for leg, trips in dict(empty).items()),
     )
     return Result(scenario_from_dict(document), {MODE: plan})
+
+
+def day_of(parts, *, fleet, spec, pooling=1, aprons=None, **options):
+    """Each part is a situation's vehicles on duty, and then its routes, levels and empty trips as above.
+
+    The routes' kg are those of the situation's hours. The spec must give the same demand in its own terms.
+    """
+    routes = {way: 1 for _, ways, *_ in parts for way in ways}
+    levels = {hub: 0.5 for _, _, of_hubs, *_ in parts for hub in of_hubs}
+    spec = dict(spec)
+    demand = spec.pop("demand")
+    result = result_of(
+        routes | demand, levels, fleet=fleet, pooling=pooling, aprons=aprons, spec=spec, **options
+    )
+    situations = []
+    for (on_duty, *decisions), one in zip(parts, result.scenario.situations, strict=True):
+        plan = result_of(*decisions, fleet=1, aprons=aprons).modes[MODE] if decisions[0] else None
+        own = (plan.hubs, plan.routes, plan.repositioning) if plan else ((), (), ())
+        names = (one.period, one.forecast, one.probability, one.hours)
+        situations.append(SituationResult(*names, 0.0, on_duty, *own, {}, {}))
+    return replace(result, modes={MODE: replace(result.modes[MODE], situations=tuple(situations))})
 
 
 def triangle(fleet=4, pooling=1, **options):

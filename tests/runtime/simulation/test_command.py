@@ -43,7 +43,7 @@ def assert_planned_as_solved(result):
     for name, mode in simulate(result, BRIEF, jobs=1).modes.items():
         solved = {**result.modes[name].metrics, "cost": result.modes[name].cost}
         shared = mode.planned.keys() & solved.keys()
-        assert len(shared) == 7
+        assert len(shared) == 8
         assert {key: mode.planned[key] for key in shared} == pytest.approx(
             {key: solved[key] for key in shared}
         )

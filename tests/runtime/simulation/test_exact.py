@@ -12,9 +12,9 @@ from tests.runtime.simulation.plans import markov_chain, operation_of, result_of
 
 def exact(result, fleet):
     operation = operation_of(result).with_fleet(fleet)
-    tally = exact_tally(operation.network)
+    tally = exact_tally(operation.networks[0])
     of_hubs = hub_figures(operation, tally)
-    levels = dict(zip(operation.network.hubs.ids, of_hubs["service_level"], strict=True))
+    levels = dict(zip(operation.layout.hubs.ids, of_hubs["service_level"], strict=True))
     return network_figures(operation, tally), levels, of_hubs["apron_overflow"]
 
 
@@ -43,7 +43,7 @@ def test_random_balanced_plans_match_the_markov_chain(seed):
 
 def test_starting_states_are_drawn_from_the_markov_chain():
     result, random = triangle(3), np.random.default_rng(0)
-    network = operation_of(result).network
+    network = operation_of(result).networks[0]
     states = [draw_state(network, random) for _ in range(2000)]
     assert all(parked.sum() + travelling.sum() == 3 for parked, travelling in states)
     for position, chances in enumerate(markov_chain(result).values()):
@@ -64,7 +64,9 @@ def test_components_share_the_fleet_by_need_and_are_solved_apart():
     near = markov_chain(shuttle(fleet=3))
     far = markov_chain(result_of({"DDEE": 60, "EEDD": 60}, {"D": 0.25, "E": 0.25}, fleet=1))
     assert exact(result, 4)[1] == pytest.approx({hub: 1 - p[0] for hub, p in (near | far).items()})
-    shares = [operation_of(result).with_fleet(fleet).network.vehicles_by_component() for fleet in range(40)]
+    shares = [
+        operation_of(result).with_fleet(fleet).networks[0].vehicles_by_component() for fleet in range(40)
+    ]
     assert (np.diff(shares, axis=0) >= 0).all()
     assert np.sum(shares, axis=1).tolist() == list(range(40))
 
@@ -72,7 +74,7 @@ def test_components_share_the_fleet_by_need_and_are_solved_apart():
 def test_rounding_dust_does_not_join_components():
     routes = {"AABB": 60, "BBAA": 60, "DDEE": 60, "EEDD": 60}
     result = result_of(routes, dict.fromkeys("ABDE", 0.5), {"BD": 1e-9}, fleet=6)
-    assert operation_of(result).network.components == 2
+    assert operation_of(result).networks[0].components == 2
 
 
 def test_a_hub_without_traffic_holds_no_vehicle():
@@ -99,7 +101,7 @@ def test_the_smallest_fleet_is_the_first_that_the_markov_chain_allows():
     operation = operation_of(shuttle(fleet=3))
 
     def fewest(target):
-        return size_fleet(operation, target, Settings("trips"), lambda fleet: []).exact_fewest
+        return size_fleet(operation, target, Settings("trips"), lambda fleet: None).exact_fewest
 
     for target in (0.1, 0.5, 0.75):
         assert fewest(target) == min(n for n in shares if shares[n] >= target)

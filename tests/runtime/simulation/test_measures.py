@@ -23,7 +23,7 @@ def with_mode(result, columns=(), **changes):
 
 def test_every_activity_is_counted():
     operation = operation_of(triangle())
-    assert count_activities(operation, exact_tally(operation.network)).keys() == set(Activity)
+    assert count_activities(operation, exact_tally(operation.networks[0])).keys() == set(Activity)
 
 
 def test_a_named_measure_is_reported_priced_and_limited():

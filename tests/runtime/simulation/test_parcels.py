@@ -33,7 +33,9 @@ def test_mean_parcel_halves_the_planned_wait():
 def test_a_fractional_batch_loses_no_weight_and_waits_at_most_half_the_formula(pooling):
     mode = simulated(shuttle(kg=20 * pooling, pooling=pooling, fleet=3), fleet=4000, days=10)
     assert agrees(mode.simulated["served_kg_per_day"], 40 * pooling)
-    assert mode.simulated["waiting_min"].mean <= (pooling - 1) * DAY / (20 * pooling) / 2
+    wait = (1 - 1 / int(pooling)) * DAY / 20 / 2
+    assert agrees(mode.simulated["waiting_min"], wait)
+    assert wait <= mode.planned["parcel_waiting_min"] == pytest.approx((1 - 1 / pooling) * DAY / 20 / 2)
 
 
 @pytest.mark.parametrize("most_followed", [10**6, 100])

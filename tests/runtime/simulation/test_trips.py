@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 
 from runtime.simulation.records import Settings
-from runtime.simulation.runs.batches import draw_batches
+from runtime.simulation.runs.batches import Arrivals
 from runtime.simulation.runs.estimates import estimate
 from runtime.simulation.runs.replication import replicate
+from runtime.simulation.runs.shifts import Shift
 from runtime.simulation.runs.traffic import LEFT, Traffic
 from tests.runtime.simulation.plans import (
     DAY,
@@ -47,9 +48,10 @@ def test_simulated_trips_agree_with_mean_value_analysis(name, demand_scale):
 
 def test_a_fleet_that_starts_at_one_hub_settles_to_the_markov_chain():
     result, random = triangle(4), np.random.default_rng(1)
-    network, minutes = operation_of(result).network, 600 * DAY
-    batches, traffic = draw_batches(network, 1, minutes, random), Traffic(network, None, 1)
-    traffic.place(np.array([0, 0, 4]), np.zeros(len(network.legs.start), int))
+    network, minutes = operation_of(result).networks[0], 600 * DAY
+    batches, traffic = Arrivals([network], 1, random).draw_batches(600), Traffic(network, None, 1)
+    traffic.place(np.array([0, 0, 4]), np.zeros(len(network.legs.start), int), 4)
+    traffic.start_shift(Shift(network), 0.0)
     traffic.run(batches, minutes)
     left, hub = np.array(traffic.batch_outcomes) == LEFT, network.legs.start[batches.leg]
     for position, chances in enumerate(markov_chain(result).values()):
@@ -61,7 +63,7 @@ def test_intervals_cover_the_truth_about_nineteen_times_in_twenty():
     operation, truth, covered = operation_of(result), 1 - markov_chain(result)["A"][0], 0
     for seed in range(100):
         settings = Settings("trips", seed=seed, replications=4, days=3, warm_up_days=0)
-        tallies = [replicate(operation.network, settings, number) for number in range(4)]
+        tallies = [replicate(operation.networks, settings, number)[0] for number in range(4)]
         share = estimate(operation, tallies, settings.days).network["market_share"]
         covered += share.low <= truth <= share.high
     assert 89 <= covered <= 99

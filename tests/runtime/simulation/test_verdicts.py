@@ -7,7 +7,7 @@ import pytest
 
 from runtime.results.result import ModeResult
 from runtime.simulation.fleet_size import smallest_fleet
-from runtime.simulation.promises import close_calls
+from runtime.simulation.promises import Promise, close_calls
 from runtime.simulation.records import Interval
 from tests.runtime.simulation.plans import MODE, result_of, shuttle, simulated, triangle
 
@@ -121,9 +121,8 @@ def test_a_mode_that_cannot_be_simulated_says_why(build, reason):
 
 
 def test_an_interval_that_straddles_a_promise_is_a_close_call_and_no_miss():
-    mode, planned = shuttle(fleet=3).scenario.modes[MODE], {"market_share": 0.5}
     verdicts = {
-        mean: list(close_calls(mode, planned, {"market_share": Interval(mean, mean - 0.02, mean + 0.02)}))
+        mean: list(close_calls([Promise("market_share", 0.5, Interval(mean, mean - 0.02, mean + 0.02))]))
         for mean in (0.47, 0.49, 0.51)
     }
     assert verdicts[0.47] == verdicts[0.51] == []

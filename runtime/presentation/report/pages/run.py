@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from runtime.presentation.grids.analysis import analysis_grid, dominance, potential_grids
-from runtime.presentation.grids.notes import caveats, regrets, scope, shortfall
+from runtime.presentation.grids.notes import caveats, fits, regrets, scope, shortfall
 from runtime.presentation.grids.plan import change_grids, comparison_grid, hub_grids, place_labels
 from runtime.presentation.report.charts.run import (
     bounds_over_time,
@@ -61,7 +61,7 @@ def _answer(
     against = Stack([*trade_off(result, colours), *change_grids(result)])
     tables: list[Block] = [comparison_grid(result), against]
     return [
-        Prose([*answer(result, analyses), *dominance(analyses), *regrets(result)], "lead"),
+        Prose([*answer(result, analyses), *dominance(analyses), *fits(result), *regrets(result)], "lead"),
         *(Prose([text], "warning") for text in warnings),
         Gallery(cards, across=3),
         Gallery(tables) if len(result.modes) <= _MODES_IN_HALF_A_PAGE else Stack(tables),

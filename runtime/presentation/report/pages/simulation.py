@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dsl.findings import counted
 from runtime.presentation.exports.tables import hub_places
 from runtime.presentation.grids.plan import place_labels
-from runtime.presentation.grids.simulation import conditions, mode_grids
+from runtime.presentation.grids.simulation import conditions, mode_grids, situation_grids
 from runtime.presentation.report.charts.levels import simulated_levels
 from runtime.presentation.report.page import Block, Folded, Gallery, Prose
 from runtime.results.result import Result
@@ -23,6 +23,7 @@ def simulation_blocks(simulation: Simulation, result: Result, colours: Mapping[s
         figures, *by_hub = mode_grids(name, mode)
         labels = place_labels(hub_places(result.scenario, name))
         blocks.append(Gallery([figures, *simulated_levels(name, mode.hubs, labels, colours[name])]))
+        blocks += situation_grids(name, mode)
         if mode.missed:
             blocks.append(Prose([f"! Missed: {miss.message}" for miss in mode.missed], "warning"))
         blocks.append(Prose([text for text in (mode.advice, *mode.notes) if text]))

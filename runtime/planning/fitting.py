@@ -1,0 +1,260 @@
+"""Fits a mode's queue: solves, simulates, corrects and solves again, until the plan holds in operation."""
+
+import math
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from typing import NamedTuple
+
+from dsl.findings import counted
+from runtime.planning.corrections import (
+    FitSettings,
+    between,
+    corrected,
+    first_values,
+    fitted_model,
+)
+from runtime.results.fit import Fit, with_fitted_queue
+from runtime.results.result import Iteration, ModeResult, Stop
+from runtime.simulation.figures import ROUNDING
+from runtime.simulation.from_plan import CannotSimulate, build_operation, check_mode
+from runtime.simulation.promises import misses
+from runtime.simulation.rehearsal import Rehearsal, rehearse
+from runtime.solving.job import Job
+from runtime.solving.run import run_job
+from runtime.text import change
+
+Tell = Callable[[Iteration | ModeResult], None]
+
+_WITHIN = 0.02  # of the planned kg, for a plan to count as fitted
+_NARROWEST_BRACKET = 1.03
+_NOT_SIMULATED = "The queue is not fitted: the run ended before a plan could be simulated."
+_CUT_SHORT = {"time_limit": "The time limit cut the fit short.", "interrupted": "The fit was interrupted."}
+# A round's plan keeps every promise, or is not shown to miss one, or makes none, or misses one.
+_HOLDS, _IN_DOUBT, _MAKES_NO_TRIP, _MISSES = range(4)
+
+
+class _OutOfTime(Exception):
+    pass
+
+
+class _Round(NamedTuple):
+    standing: int
+    penalty: float  # of two plans that stand alike, the one with less is better
+    plan: ModeResult
+
+
+def fit_job(
+    job: Job,
+    tell: Tell,
+    *,
+    drafts: bool = False,
+    seconds: float | None = None,
+    settings: FitSettings | None = None,
+) -> ModeResult:
+    """Takes the place of `run_job`. The result's `fit` has the values of its model, and how well they fit."""
+    try:
+        check_mode(job.scenario.modes[job.mode])
+    except CannotSimulate as reason:
+        skipped = Fit("skipped", f"The queue is not fitted, as the mode cannot be simulated. {reason}")
+        return replace(run_job(job, tell, drafts=drafts, seconds=seconds), fit=skipped)
+    return _Fitting(job, tell, drafts, seconds, settings or FitSettings()).run()
+
+
+class _Fitting:
+    def __init__(
+        self, job: Job, tell: Tell, drafts: bool, seconds: float | None, settings: FitSettings
+    ) -> None:
+        self._job, self._tell, self._drafts, self._settings = job, tell, drafts, settings
+        self._mode, self._began = job.scenario.modes[job.mode], time.monotonic()
+        self._deadline = self._began + (seconds or job.scenario.solve.time_limit or math.inf)
+        self._patience = math.inf
+        self._solves = 0
+        self._rounds: list[_Round] = []
+        self._latest = job.without_plan("interrupted")  # the answer until a round has been simulated
+
+    def run(self) -> ModeResult:
+        try:
+            self._fit()
+        except KeyboardInterrupt:
+            return self._answer("interrupted")
+        except _OutOfTime:
+            return self._answer("time_limit")
+        return self._answer(None)
+
+    def _fit(self) -> None:
+        settings, without_plan = self._settings, 0
+        if (values := self._first_plan()) is None:
+            return
+        plan, variabilities = self._latest, _Bracket()
+        while True:
+            if (proposed := self._simulate(plan, values)) is not None:
+                last_good = values
+                if proposed == values:
+                    self._rounds = self._rounds[-1:]
+                    return
+                values = variabilities.guard(values, proposed)
+            else:
+                without_plan += 1
+                values = between(last_good, values)
+            if self._drafts:
+                self._tell(self._answer("time_limit"))
+            if self._solves >= settings.most_rounds or without_plan > settings.most_without_plan:
+                return
+            plan = self._solve(values)
+
+    def _first_plan(self) -> Fit | None:
+        """Gives the first values with a plan that makes trips. The guess alone must not rule one out."""
+        guess = first_values(self._mode)
+        assert guess.variability is not None
+        answers = []
+        for variability in dict.fromkeys([guess.variability, round(guess.variability / 3, 3), 1.0]):
+            values = replace(guess, variability=max(variability, self._settings.least_variability))
+            answers.append(self._solve(values))
+            if any(route.from_hub != route.to_hub for route in answers[-1].routes):
+                return values
+        self._latest = next((answer for answer in answers if answer.has_plan), answers[0])
+        if self._latest.status == "infeasible":
+            self._solve(guess, explain=True)
+        why = "its plan makes no trip" if self._latest.has_plan else "it has no plan"
+        note = f"The queue is not fitted: {why}, at any of the {len(answers)} variabilities that were tried."
+        self._latest = _with_fit(self._latest, outcome="skipped", note=note)
+        return None
+
+    def _solve(self, values: Fit, explain: bool = False) -> ModeResult:
+        """Half of the time that is left is kept for the simulation and for later rounds."""
+        self._check_time()
+        self._solves += 1
+        values = replace(values, note=_NOT_SIMULATED)
+        best = min(self._rounds, key=_rank).plan if self._rounds else self._job.start
+        job = replace(
+            self._job, scenario=fitted_model(self._job.scenario, self._job.mode, values), start=best
+        )
+
+        def tell(news: Iteration | ModeResult) -> None:
+            if isinstance(news, Iteration):
+                self._tell(replace(news, step=f"fit {self._solves}: {news.step}", seconds=self._seconds))
+            elif not self._rounds:
+                self._tell(replace(news, fit=values))
+
+        def within(seconds: float) -> ModeResult:
+            limit = None if math.isinf(seconds) else max(seconds, 1e-3)
+            return replace(
+                run_job(job, tell, drafts=self._drafts, seconds=limit, explain=explain), fit=values
+            )
+
+        plan = within(min(self._seconds_left / 2, self._patience))
+        needs_a_plan = not plan.has_plan and not self._rounds and math.isinf(self._patience)
+        is_owed_a_proof = plan.has_plan and math.isinf(self._deadline)
+        if plan.stop == "time_limit" and (needs_a_plan or is_owed_a_proof):
+            plan = within(self._seconds_left)
+        if math.isinf(self._patience):
+            self._patience = max(
+                self._settings.patience * self._seconds, self._settings.least_patience_seconds
+            )
+        if plan.has_plan or not self._latest.has_plan:
+            self._latest = plan
+        if plan.stop == "interrupted":
+            raise KeyboardInterrupt
+        tell(self._latest)
+        return plan
+
+    def _simulate(self, plan: ModeResult, values: Fit) -> Fit | None:
+        """Records how the plan does, and gives the values that this suggests, unless it makes no trip."""
+        settings, scenario = self._settings, self._job.scenario
+        if not any(route.from_hub != route.to_hub for route in plan.routes):
+            if plan.has_plan:
+                note = "With a queue that the simulation bears out, no trip pays."
+                self._rounds.append(_Round(_MAKES_NO_TRIP, 0.0, _with_fit(plan, outcome="fitted", note=note)))
+            return None
+        self._tell(replace(plan.iterations[-1], step=f"fit {self._solves}: simulate", seconds=self._seconds))
+        operation = build_operation(scenario, with_fitted_queue(self._mode, values), plan)
+        found = rehearse(operation, scenario.solve.seed, self._is_clear, self._check_time)
+        missed = [miss.message for miss in misses(operation, found.promises)]
+        caps = ["apron_overflow", *(f"limits.{label}" for label in self._mode.limits)]
+        breach = max(1 - found.share, *(found.excess(figure) - 1 for figure in caps))
+        is_shown = any(one.is_missed for one in found.promises if one.figure in ("market_share", *caps))
+        standing = _HOLDS if breach <= ROUNDING else _MISSES if is_shown else _IN_DOUBT
+        penalty = (plan.cost or 0.0) if standing == _HOLDS else breach
+        self._rounds.append(_Round(standing, penalty, _judged(plan, found, missed)))
+        return corrected(values, operation, found, settings)
+
+    def _is_clear(self, found: Rehearsal) -> bool:
+        settings, share = self._settings, found.weakest_share
+        low, high = share.found.low / share.promised, share.found.high / share.promised
+        return (
+            high - low <= 2 * settings.precision or high < settings.least_share or low > settings.most_share
+        )
+
+    def _answer(self, stop: Stop | None) -> ModeResult:
+        plan = min(self._rounds, key=_rank).plan if self._rounds else self._latest
+        plan = replace(plan, stop=stop or plan.stop, seconds=self._seconds)
+        if plan.fit is None:
+            return plan
+        cut_short = f" {_CUT_SHORT[stop]}" if stop and self._rounds else ""
+        return _with_fit(plan, rounds=self._solves, note=plan.fit.note + cut_short)
+
+    @property
+    def _seconds(self) -> float:
+        return time.monotonic() - self._began
+
+    @property
+    def _seconds_left(self) -> float:
+        return self._deadline - time.monotonic()
+
+    def _check_time(self) -> None:
+        if self._seconds_left <= 0 and self._solves:
+            raise _OutOfTime
+
+
+class _Bracket:
+    """Keeps the variability between one that promised too much and one that promised too little."""
+
+    def __init__(self) -> None:
+        self._too_low, self._too_high = 0.0, math.inf
+
+    def guard(self, tried: Fit, proposed: Fit) -> Fit:
+        assert tried.variability is not None and proposed.variability is not None
+        if proposed.variability == tried.variability:
+            return proposed
+        # Plans differ within the gap, and margins move. So a bracket may close on nothing, and opens again.
+        if self._too_high < self._too_low * _NARROWEST_BRACKET:
+            self._too_low, self._too_high = 0.0, math.inf
+        if proposed.variability > tried.variability:
+            self._too_low = tried.variability
+        else:
+            self._too_high = tried.variability
+        if self._too_low < proposed.variability < self._too_high:
+            return proposed
+        return replace(proposed, variability=round(math.sqrt(self._too_low * self._too_high), 3))
+
+
+def _rank(one: _Round) -> tuple[int, float]:
+    return one.standing, one.penalty
+
+
+def _with_fit(plan: ModeResult, **changes: object) -> ModeResult:
+    assert plan.fit is not None
+    return replace(plan, fit=replace(plan.fit, **changes))  # type: ignore[arg-type]
+
+
+def _judged(plan: ModeResult, found: Rehearsal, missed: list[str]) -> ModeResult:
+    kg, cost, lead_time = map(found.over_planned, ("market_share", "cost_per_kg", "parcel_lead_time_min"))
+    figures = {"kg carried": kg, "cost per kg": cost, "a parcel's lead time": lead_time}
+    against = ", ".join(f"{name} {change(ratio - 1)}" for name, ratio in figures.items() if ratio is not None)
+    against = f"Simulated against planned: {against}."
+    if missed:
+        outcome = "missed"
+        note = f"The fit leaves {counted(len(missed), 'promise')} missed in simulation. {' '.join(missed)}"
+    elif abs((kg or 0.0) - 1) > _WITHIN:
+        outcome, note = "loose", f"The fit did not come within {_WITHIN:.0%} of the simulation."
+    else:
+        outcome, note = "fitted", "The queue is fitted to the simulation."
+    return _with_fit(
+        plan,
+        outcome=outcome,
+        note=f"{note} {against}",
+        kg_ratio=kg,
+        cost_per_kg_ratio=cost,
+        lead_time_ratio=lead_time,
+    )
