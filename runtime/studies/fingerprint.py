@@ -2,7 +2,7 @@
 
 import hashlib
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import MISSING, fields, is_dataclass, replace
 from typing import Any
 
@@ -11,7 +11,7 @@ import numpy as np
 from dsl import Scenario
 from dsl.formula import Formula
 from dsl.scenario import Fallback, Mode, Places, Vehicle
-from runtime.results.result import ModeResult
+from runtime.results.result import ModeResult, SituationResult
 
 # Fields are left out by name, so that a field added later counts until someone shows that it need not.
 _LEFT_OUT: dict[type, set[str]] = {
@@ -58,17 +58,25 @@ def hub_count_fingerprint(scenario: Scenario, name: str) -> str:
 
 
 def following(fingerprint: str, leader: ModeResult) -> str:
-    """Adds what `same_pairs_as` takes from the other mode's plan: the kg on each pair."""
-    carried = sorted((route.origin, route.destination, float(route.kg_per_day)) for route in leader.routes)
-    return _digest([fingerprint, leader.has_plan, carried])
+    """Adds what `same_pairs_as` takes from the other mode's plan: the kg on each pair, in each situation."""
+    parts: Sequence[ModeResult | SituationResult] = leader.situations or [leader]
+    carried = (
+        sorted((route.origin, route.destination, float(route.kg_per_day)) for route in part.routes)
+        for part in parts
+    )
+    return _digest([fingerprint, leader.has_plan, *carried])
 
 
 def _fingerprint(scenario: Scenario, mode: Mode, question: str = "plan") -> str:
     columns = {name: scenario.sites.columns[name] for name in _columns_named(_plain(mode))}
     sites = None if mode.door_to_door else replace(scenario.sites, columns=columns)
-    # A vehicle's name counts only through the forecasts that ground it.
-    grounded_in = [name for name, each in scenario.forecasts.items() if mode.vehicle.name in each.grounded]
-    return _digest(_plain([question, scenario, sites, mode, *sorted(grounded_in)]))
+    # A plan lists the situations in their order. A vehicle's name counts only through those that ground it.
+    situations = [
+        (one.forecast, one.period, scenario.is_grounded(mode, one))
+        for one in scenario.situations
+        if one.forecast or one.period
+    ]
+    return _digest(_plain([question, scenario, sites, mode, *situations]))
 
 
 def _columns_named(plain: Any) -> Iterator[str]:

@@ -1,9 +1,11 @@
 from dataclasses import make_dataclass
+from types import SimpleNamespace
 
 import pytest
 
 from dsl import Scenario, load_scenario
-from runtime.studies.fingerprint import hub_count_fingerprint, mode_fingerprint
+from runtime.results.result import Route
+from runtime.studies.fingerprint import following, hub_count_fingerprint, mode_fingerprint
 from tests.helpers import TOWN
 from tests.runtime.studies.support import LINE
 
@@ -73,3 +75,28 @@ def test_a_label_does_not_count_and_being_grounded_does():
         return mode_fingerprint(load_scenario(LINE, [storm, twin, *settings]), "hubs")
 
     assert of_hubs() == of_hubs("modes.hubs.label=Vans") != of_hubs("modes.hubs.vehicle=twin")
+
+
+def test_the_order_of_the_situations_counts_since_a_plan_lists_them_in_it():
+    dry, wet = "dry: {probability: 0.9}", "wet: {probability: 0.1, demand_scale: 2}"
+    day, night = (
+        'day: {from: "06:00", to: "18:00", share: 1}',
+        'night: {from: "18:00", to: "06:00", share: 0}',
+    )
+    for key, first, second in (("forecasts", dry, wet), ("periods", day, night)):
+        one, other = (
+            load_scenario(LINE, [f"{key}={{{a}, {b}}}"]) for a, b in ((first, second), (second, first))
+        )
+        assert mode_fingerprint(one, "hubs") != mode_fingerprint(other, "hubs")
+
+
+def test_a_follower_depends_on_what_its_leader_carries_in_each_situation():
+    def leader(*kg_by_situation):
+        def routes(kg):
+            return (Route("A", "A", "C", "C", kg, 10.0),)
+
+        parts = [SimpleNamespace(routes=routes(kg)) for kg in kg_by_situation]
+        return SimpleNamespace(has_plan=True, routes=routes(sum(kg_by_situation)), situations=parts)
+
+    assert following("key", leader(30, 70)) == following("key", leader(30, 70))
+    assert following("key", leader(30, 70)) != following("key", leader(70, 30))
