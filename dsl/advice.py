@@ -35,11 +35,10 @@ def check_fallback(scenario: Scenario, spec: Spec) -> None:
     """Raises where it cannot take a pair, since every plan may leave that pair to it."""
     assert scenario.fallback
     path, vehicle, km = ("fallback", "vehicle"), scenario.fallback.vehicle, fallback_legs(scenario).km
-    if np.isinf(km).any():
+    if (no_way := np.isinf(km)).any():
         spec.refuse(
             path,
-            f"is {shown(vehicle.name)}, which has no way to go for "
-            f"{_some_pairs(scenario, np.isinf(km))}. The "
+            f"is {shown(vehicle.name)}, which has no way to go for {_some_pairs(scenario, no_way)}. The "
             "fallback must take every pair: give those legs a km in its distances, or name another vehicle.",
         )
         raise spec.findings.as_error()

@@ -45,7 +45,7 @@ class Findings:
 
 
 def shown(value: object) -> str:
-    """A value as its author would recognise it, cut to a readable length."""
+    """Gives a value as its author would recognise it, cut to a readable length."""
     match value:
         case None:
             return "empty"
@@ -68,14 +68,14 @@ def yaml_text(text: str) -> str:
 
 
 def nearest(word: str, options: Iterable[str], cutoff: float = 0.7) -> str | None:
-    """The option that `word` most likely misspells, whatever its case."""
+    """Finds the option that `word` most likely misspells, whatever its case."""
     by_folded = {option.casefold(): option for option in options}
     close = get_close_matches(word.casefold()[:_LONGEST_QUOTE], by_folded, n=1, cutoff=cutoff)
     return by_folded[close[0]] if close else None
 
 
 def choose_from(word: str, options: Iterable[str]) -> str:
-    """The remedy for a wrong name: the near one, or else all of them."""
+    """Words the remedy for a wrong name: the near one, or else all of them."""
     options = list(options)
     if (near := nearest(word, options)) is not None:
         return f"Did you mean {shown(near)}?"

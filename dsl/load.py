@@ -1,4 +1,4 @@
-"""From a spec to a scenario."""
+"""Turns a spec into a scenario."""
 
 import os
 from collections.abc import Sequence

@@ -82,7 +82,7 @@ _SPEC = {
 
 
 def spec_outline() -> Schema:
-    """The schema of a spec once everything that it extends is merged in."""
+    """Gives the schema of a spec once everything that it extends is merged in."""
     return block(SCENARIO.about, _SPEC).schema()
 
 
@@ -116,7 +116,7 @@ def _removable(schema: Schema) -> Schema:
 
 
 def _requirements(schema: Schema) -> Schema:
-    """Only what `_optional` leaves out."""
+    """Keeps only what `_optional` leaves out."""
     rules = {word: schema[word] for word in ("required", "minProperties") if schema.get(word)}
     keys = {key: _requirements(entry) for key, entry in schema.get("properties", {}).items()}
     entries = schema.get("additionalProperties")
@@ -128,7 +128,7 @@ def _requirements(schema: Schema) -> Schema:
 
 
 def rule_for(schema: Schema, key: str | int) -> Schema:
-    """The rule for an entry of a mapping or a list; empty where the schema has none."""
+    """Gives the rule for an entry of a mapping or a list, which is empty where the schema has none."""
     if isinstance(key, int):
         return schema.get("items", {})
     return schema.get("properties", {}).get(key) or schema.get("additionalProperties") or {}

@@ -1,4 +1,4 @@
-"""A scenario as a self-contained spec in strict JSON, and back."""
+"""Writes a scenario as a self-contained spec in strict JSON, and reads it back."""
 
 import math
 from collections.abc import Mapping
@@ -15,7 +15,7 @@ from dsl.spec.document import Spec
 
 
 def scenario_to_dict(scenario: Scenario) -> dict[str, Any]:
-    """A valid spec with the selected data inline, and nothing left to select or convert."""
+    """Gives a valid spec with the selected data inline, and nothing left to select or convert."""
     vehicles = scenario.vehicles
     stored = {
         "version": 1,
@@ -39,7 +39,7 @@ def scenario_to_dict(scenario: Scenario) -> dict[str, Any]:
 
 
 def scenario_from_dict(stored: Mapping[str, Any]) -> Scenario:
-    """The inverse of `scenario_to_dict`. It validates, but reads no file and gives no warning."""
+    """Undoes `scenario_to_dict`. It validates, but reads no file and gives no warning."""
     if not isinstance(stored, Mapping):
         raise InputError(f"the scenario is {shown(stored)}, where a mapping should be. Solve the spec again.")
     return build_scenario(Spec(dict(stored), Findings()), default_name="scenario")

@@ -21,7 +21,7 @@ class Formula:
         parse(self.text)
 
     def build(self, rho: Any, functions: Functions) -> Any:
-        """The expression over any type of operand. `functions` maps exp, log and sqrt to that type's own."""
+        """Evaluates it over any type of operand. `functions` maps exp, log and sqrt to that type's own."""
         return evaluate(parse(self.text), rho, functions)
 
     def value(self, rho: ArrayLike) -> Floats:

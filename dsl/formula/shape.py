@@ -23,7 +23,7 @@ _MOST_HALVINGS = 60
 
 @lru_cache(maxsize=256)
 def shape_fault(formula: Formula, max_level: float) -> str | None:
-    """The end of a sentence about the formula, or None where it has all the properties."""
+    """Gives the end of a sentence about the formula, or None where it has all the properties."""
     first = min(_FIRST_LEVEL, max_level / 2)
     levels = np.union1d(np.linspace(0, max_level, 1025), np.geomspace(first, max_level, 65))
     with np.errstate(all="ignore"):
@@ -75,7 +75,7 @@ def _enclosed_fault(formula: Formula, levels: Floats) -> str | None:
 
 
 def _enclose(formula: Formula, low: Floats, high: Floats) -> tuple[Interval, Interval]:
-    """The formula's value and second derivative over each piece."""
+    """Encloses the formula's value and second derivative over each piece."""
     zero = Interval(np.zeros_like(low), np.zeros_like(low))
     result = formula.build(Dual(Dual(Interval(low, high), zero + 1.0), Dual(zero + 1.0, zero)), FUNCTIONS)
     return result.value.value, result.slope.slope

@@ -53,7 +53,7 @@ class Key:
         return {own_field: self.build(value, vehicles)}
 
     def value_in(self, record: Any, own_field: str) -> Any:
-        """The stored value, or None for what a spec says by leaving the key out."""
+        """Gives the stored value, or None for what a spec says by leaving the key out."""
         value = getattr(record, own_field)
         says_nothing = isinstance(value, float | tuple | Mapping) and value in (math.inf, (), {})
         wanted = self.stored_if(record) if self.stored_if else self.required or not says_nothing
@@ -144,7 +144,7 @@ class VehicleName(Key):
 
 @cache
 def keys_of(record: type) -> Mapping[str, Key]:
-    """The keys that a dataclass declares, by field, each with its field's default."""
+    """Gives the keys that a dataclass declares, by field, each with its field's default."""
     hints, keys = get_type_hints(record, include_extras=True), {}
     for item in fields(record):
         for key in getattr(hints[item.name], "__metadata__", ()):

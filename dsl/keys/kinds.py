@@ -62,7 +62,7 @@ def fraction(about: str, **options: Any) -> Key:
 
 
 def listing(about: str, item: Key, **options: Any) -> Key:
-    """A list in which order and repeats mean nothing."""
+    """Declares a list in which order and repeats mean nothing."""
     as_tuple = {"read": lambda items: tuple(sorted(set(items))), "write": list}
     return key(about, type=["array"], items=item.schema(), **as_tuple | options)
 
@@ -72,7 +72,7 @@ def vehicle_name(about: str) -> Key:
 
 
 def block(about: str, record: type | dict[str, Key], **options: Any) -> Block:
-    """The keys of a dataclass, or keys that are spent in reading and fill no record."""
+    """Declares the keys of a dataclass, or keys that are spent in reading and fill no record."""
     if isinstance(record, dict):
         return key(about, Block, keys=record, **options)
     return key(about, Block, keys=keys_of(record), **{"make": record} | options)
@@ -83,13 +83,13 @@ def named(about: str, entry: Key, **options: Any) -> Key:
 
 
 def or_block(plain: Key, **keys: Key) -> Key:
-    """The number `plain`, or a mapping of `keys`, each given under the name of the field that it fills."""
+    """Declares the number `plain`, or a mapping of `keys`, each under the name of the field that it fills."""
     options = {item.name: getattr(plain, item.name) for item in fields(Key)}
     return NumberOrBlock(block=block("", keys), **options)
 
 
 def column(about: str, **options: Any) -> Key:
-    """The one key of `{column: NAME}`."""
+    """Declares the one key of `{column: NAME}`."""
     return text(about, **{"name": "column", "required": True} | options)
 
 

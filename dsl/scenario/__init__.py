@@ -85,13 +85,13 @@ class Scenario:
 
     @property
     def vehicles(self) -> dict[str, Vehicle]:
-        """Those that a mode or the fallback uses, by name."""
+        """Gives the vehicles that a mode or the fallback uses, by name."""
         users = [*self.modes.values(), *(mode.access for mode in self.modes.values()), self.fallback]
         return {user.vehicle.name: user.vehicle for user in users if user}
 
     @cached_property
     def situations(self) -> tuple[Situation, ...]:
-        """By forecast, and then by period. Steady demand makes one, with no period and no forecast."""
+        """Lists them by forecast, and then by period. Steady demand makes one, which has neither."""
         if not self.forecasts:
             return tuple(self._day(self.demand))
         return tuple(
@@ -102,7 +102,7 @@ class Scenario:
 
     @property
     def expected_kg(self) -> Floats:
-        """What is offered in the expected day, by pair of `demand`."""
+        """Gives what is offered in the expected day, by pair of `demand`."""
         return np.sum([situation.probability * situation.kg for situation in self.situations], axis=0)
 
     def is_grounded(self, mode: Mode, situation: Situation) -> bool:

@@ -92,7 +92,7 @@ class Mode:
 
     @property
     def drain(self) -> float:
-        """The vehicles that must wait and charge for each one on the move."""
+        """Gives the vehicles that must wait and charge for each one on the move."""
         return self.vehicle.drain_to_charge * self.queue.charging_margin
 
     @property

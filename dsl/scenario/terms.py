@@ -47,7 +47,7 @@ class CostTerm:
     price_column: str | None = None
 
     def prices(self, sites: Sites) -> Floats:
-        """What a unit costs to buy, as one number or one for each site. It is 0 for a running cost."""
+        """Gives what a unit costs to buy, as one number or one for each site. It is 0 for a running cost."""
         return sites.columns[self.price_column] if self.price_column else np.array(self.price or 0.0)
 
 
@@ -72,7 +72,7 @@ class Limit:
     max_per_hour_column: str | None = None
 
     def caps(self, sites: Sites) -> tuple[Floats, Floats]:
-        """The most for a day and for an hour, each as one number or one for each site. It may be infinite."""
+        """Gives the caps for a day and an hour, as one number or one for each site. They may be infinite."""
         return (
             sites.columns[self.max_column] if self.max_column else np.array(self.max),
             sites.columns[self.max_per_hour_column]

@@ -13,7 +13,7 @@ from dsl.spec.settings import parse_values as parse_values
 
 
 def read_spec(path: Path, settings: Sequence[str]) -> Spec:
-    """Merged, but not yet validated. Errors wait in its findings, unless they leave nothing to read."""
+    """Merges without validating. Errors wait in the spec's findings, unless they leave nothing to read."""
     findings, outline = Findings(), spec_outline()
     with findings.gathering():
         root = read_layers(path, findings)
@@ -25,7 +25,7 @@ def read_spec(path: Path, settings: Sequence[str]) -> Spec:
 
 
 def resolved_spec(path: Path | str, settings: Sequence[str] = ()) -> dict[str, Any]:
-    """The merged spec as plain values, with its paths resolved and its quantities as they were written."""
+    """Gives the merged spec as plain values, with paths resolved and quantities as they were written."""
     spec = read_spec(Path(path), settings)
     spec.findings.raise_errors()
     return spec.values

@@ -15,7 +15,7 @@ _SUM_TOLERANCE = 1e-6
 
 
 def check_days(spec: Spec) -> None:
-    """Also puts the periods in the order of the day, and fills in `operating_hours` from them."""
+    """Checks them, puts the periods in the order of the day, and fills in `operating_hours` from them."""
     periods, forecasts = spec.values.get("periods", {}), spec.values.get("forecasts", {})
     _check_count(spec, len(periods), len(forecasts))
     for group in ("periods", "forecasts"):
@@ -38,7 +38,7 @@ def check_days(spec: Spec) -> None:
 
 
 def periods_to_split(spec: Spec) -> Mapping[str, Period]:
-    """The periods, where the data must say what falls in each. Otherwise it is empty."""
+    """Gives the periods if the data must say what falls in each, and otherwise none."""
     periods = PERIODS.build(spec.values.get("periods", {}), {}) if spec.intact("periods") else {}
     return periods if all(period.share is None for period in periods.values()) else {}
 
@@ -50,8 +50,7 @@ def _check_count(spec: Spec, periods: int, forecasts: int) -> None:
         spec.refuse(
             ("forecasts" if forecasts > periods else "periods",),
             f"are too many: {' times '.join(sizes)} make {count:,} situations, and the limit is "
-            f"{SITUATIONS}. "
-            "Merge those that are alike.",
+            f"{SITUATIONS}. Merge those that are alike.",
         )
         raise spec.findings.as_error()
 
@@ -96,7 +95,7 @@ def _check_sum(spec: Spec, group: str, what: str, parts: list[float]) -> None:
 
 
 def _in_order(day: Mapping[str, Period]) -> list[Period]:
-    """By the clock, from the end of the longest break. Without a break, from the first that is listed."""
+    """Sorts by the clock from the end of the longest break, or without a break from the first listed."""
 
     def break_before(period: Period) -> int:
         return min((period.start - other.end) % MINUTES_A_DAY for other in day.values())

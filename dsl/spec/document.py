@@ -27,14 +27,14 @@ class Spec:
         return reduce(rule_for, path, self.outline)
 
     def get(self, *path: str | int) -> Any:
-        """The value at the path, or else the key's default, or else None."""
+        """Gives the value at the path, or else the key's default, or else None."""
         value: Any = self.values
         for key in path:
             value = value.get(key) if isinstance(value, dict) else None
         return self.rule(*path).get("default") if value is None else value
 
     def node(self, *path: str | int) -> Node | None:
-        """The node at the path, or at as much of it as was written."""
+        """Finds the node at the path, or at as much of it as was written."""
         node = self.root
         for key in path:
             if node and isinstance(node.value, dict):
@@ -44,7 +44,7 @@ class Spec:
         return node
 
     def place(self, *path: str | int, line_of: KeyPath = ()) -> str:
-        """As in `city.yaml:18: modes.H&S-C.hubs`."""
+        """Names the place, as in `city.yaml:18: modes.H&S-C.hubs`."""
         node = self.node(*(line_of or path))
         name = (
             "".join(f"[{key + 1}]" if isinstance(key, int) else f".{key}" for key in path)[1:] or "the spec"
@@ -68,7 +68,7 @@ class Spec:
         self.findings.warnings.append(f"{self.place(*path)} {problem}")
 
     def intact(self, *path: str | int) -> bool:
-        """Nothing at, above or below the path was refused, so checks on it will not echo an earlier error."""
+        """Tells whether nothing at, above or below the path was refused, so that no check echoes an error."""
         return not any(path[: len(other)] == other[: len(path)] for other in self.broken)
 
 

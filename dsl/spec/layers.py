@@ -15,7 +15,7 @@ def read_layers(path: Path, findings: Findings) -> Node:
 
 
 def named_path(node: Node) -> Path:
-    """The file that a scalar names, from the folder of the spec that holds the scalar."""
+    """Gives the file that a scalar names, from the folder of the spec that holds the scalar."""
     text = node.text.replace("\\", "/")  # as typed on Windows
     return Path.home() / text[2:] if text.startswith("~/") else node.origin.folder / text
 

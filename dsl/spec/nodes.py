@@ -73,7 +73,7 @@ def read_yaml(text: str, origin: Origin, findings: Findings) -> Node:
 
 
 def item_sources(text: str) -> list[str]:
-    """The items of a list that `read_yaml` has accepted, each as it was typed."""
+    """Gives the items of a list that `read_yaml` has accepted, each as it was typed."""
     items = cast(yaml.SequenceNode, yaml.compose(text, yaml.BaseLoader)).value
     return [text[item.start_mark.index : item.end_mark.index] for item in items]
 

@@ -36,7 +36,7 @@ def check_discount(spec: Spec) -> None:
 
 
 def site_columns(spec: Spec) -> Iterator[tuple[KeyPath, str, bool]]:
-    """Each `{column: NAME}` in the modes: where it stands, the name, and whether every site needs a value."""
+    """Yields the path and name of each `{column: NAME}` in the modes, and whether no cell may be empty."""
     rates = [(*term, *key) for term in _terms(spec, "costs") for key in (["rate"], ["rate", "price"])]
     caps = [(*term, key) for term in _terms(spec, "limits") for key in _CAPS]
     for paths, needed in ((rates, True), (caps, False)):
@@ -44,7 +44,7 @@ def site_columns(spec: Spec) -> Iterator[tuple[KeyPath, str, bool]]:
 
 
 def demand_columns(spec: Spec) -> Iterator[tuple[KeyPath, str]]:
-    """Each `{column: NAME}` in the fallback: where it stands, and the name."""
+    """Yields the path and name of each `{column: NAME}` in the fallback."""
     labels = spec.get("fallback", "costs") or {}
     return _columns_at(spec, [("fallback", "costs", label, "rate") for label in labels])
 
@@ -114,8 +114,7 @@ def _check_limit(spec: Spec, path: KeyPath, limit: dict[str, Any], measure: Meas
         spec.warn(
             (*path, "max_per_hour"),
             f"is multiplied by the hours of service, while each {built[0]} counts once however long "
-            "they are. "
-            "To cap their number, use max.",
+            "they are. To cap their number, use max.",
         )
     for key in (key for key in _CAPS if isinstance(limit.get(key), dict)):
         if spec.get(*path[:-2], "network") == "door_to_door":

@@ -189,7 +189,7 @@ def _move_to(home: tuple[str, ...]) -> str:
 
 
 def _home(key: str, path: KeyPath, outline: Schema) -> tuple[str, ...] | None:
-    """The block closest to `path` that has this key."""
+    """Finds the block closest to `path` that has this key."""
 
     def steps(home: tuple[str, ...]) -> int:
         same = [name in (other, _ANY_NAME) for name, other in zip(home, path, strict=False)]
@@ -201,7 +201,7 @@ def _home(key: str, path: KeyPath, outline: Schema) -> tuple[str, ...] | None:
 
 
 def _home_of_entry(spec: Spec, path: KeyPath) -> tuple[str, ...] | None:
-    """Where a block with a name of its own belongs, such as a vehicle, going by the keys within it."""
+    """Finds where a block with a name of its own belongs, such as a vehicle, going by the keys within it."""
     node = spec.node(*path)
     keys = node.value.keys() if node and isinstance(node.value, dict) else set()
     named = ((home, rule) for home, rule in _blocks(spec.outline, ()) if home[-1:] == (_ANY_NAME,))

@@ -108,14 +108,14 @@ def raise_if_crashed(result: Result) -> None:
 
 
 def modes_to_solve(scenario: Scenario, names: Iterable[str] | None) -> list[str]:
-    """The named modes and their leaders, in the spec's order."""
+    """Gives the named modes and their leaders, in the spec's order."""
     chosen = chosen_modes([names] if isinstance(names, str) else names, scenario.modes)
     wanted = {mode for name in chosen for mode in leaders_first(scenario, name)}
     return [name for name in scenario.modes if name in wanted]
 
 
 def chosen_modes(asked: Iterable[str] | None, known: Collection[str]) -> tuple[str, ...]:
-    """The modes that `--mode` names, or all, in the spec's order."""
+    """Gives the modes that `--mode` names, or all, in the spec's order."""
     names = list(asked or known)
     if unknown := [name for name in names if name not in known]:
         raise InputError(
@@ -125,7 +125,7 @@ def chosen_modes(asked: Iterable[str] | None, known: Collection[str]) -> tuple[s
 
 
 def leaders_first(scenario: Scenario, name: str) -> list[str]:
-    """The modes that a mode follows through `same_pairs_as`, and then the mode itself."""
+    """Gives the modes that a mode follows through `same_pairs_as`, and then the mode itself."""
     leader = scenario.modes[name].same_pairs_as
     return [name] if leader is None else [*leaders_first(scenario, leader), name]
 

@@ -68,7 +68,7 @@ def protect_saved(saved: Path, out: Path) -> None:
 
 
 def regret(kept: ModeResult, fresh: ModeResult, same_rules: bool = True) -> Regret:
-    """The kept network's cost less the best network's, and the range that both bounds leave for it.
+    """Gives the kept network's cost less the best network's, and the range that both bounds leave for it.
 
     Under the same rules a fresh plan could have chosen the kept network, so the regret is not negative.
     """

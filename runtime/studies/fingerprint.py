@@ -47,12 +47,12 @@ _FIRST_FIELDS = {
 
 
 def mode_fingerprint(scenario: Scenario, name: str) -> str:
-    """Of a mode's data, vehicles, rules and solve options; the plan that it follows is apart."""
+    """Digests a mode's data, vehicles, rules and solve options, but not the plan that it follows."""
     return _fingerprint(scenario, scenario.modes[name])
 
 
 def hub_count_fingerprint(scenario: Scenario, name: str) -> str:
-    """The same for the fewest hubs, on which neither prices nor the limit on hubs have any bearing."""
+    """Digests what the fewest hubs depend on, which is neither prices nor the limit on hubs."""
     mode = scenario.modes[name]
     return _fingerprint(scenario, replace(mode, costs={}, hubs=replace(mode.hubs, max=None)), "fewest hubs")
 
@@ -80,7 +80,7 @@ def _fingerprint(scenario: Scenario, mode: Mode, question: str = "plan") -> str:
 
 
 def _columns_named(plain: Any) -> Iterator[str]:
-    """The columns of the sites that any part of a mode reads, such as a rent."""
+    """Yields the columns of the sites that any part of a mode reads, such as a rent."""
     if isinstance(plain, dict):
         yield from (value for name, value in plain.items() if name.endswith("column") and value)
         plain = list(plain.values())

@@ -28,7 +28,7 @@ class Choice:
 
 
 def grid_points(vary: Sequence[str]) -> list[tuple[Choice, ...]]:
-    """Every combination of the `--vary` items; the last moves fastest."""
+    """Gives every combination of the `--vary` items, of which the last moves fastest."""
     if not vary:
         raise InputError("A sweep needs a key to vary, such as --vary pooling=1,4,12.")
     axes = [_axis(item) for item in vary]
@@ -43,12 +43,12 @@ def grid_points(vary: Sequence[str]) -> list[tuple[Choice, ...]]:
 
 
 def value_text(value: Any) -> str:
-    """A varied value as it stands in a table."""
+    """Writes a varied value as it stands in a table."""
     return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)
 
 
 def _axis(item: str) -> list[tuple[Choice, ...]]:
-    """`KEY=A,B`, or `KEY1,KEY2=[A1,A2],[B1,B2]` for keys that move together."""
+    """Reads `KEY=A,B`, or `KEY1,KEY2=[A1,A2],[B1,B2]` for keys that move together."""
     key, equals, text = item.partition("=")
     key = key.strip()
     if not (key and equals and (values := parse_values(text))):

@@ -1,4 +1,4 @@
-"""From a study's answers to its rows."""
+"""Turns a study's answers into its rows."""
 
 from collections.abc import Callable
 from dataclasses import replace

@@ -74,7 +74,7 @@ def parse_steps(text: str | None) -> tuple[float, ...]:
 def perturbations(
     spec: Path, settings: Sequence[str], base: Scenario, keys: Sequence[str] | None, steps: Sequence[float]
 ) -> Iterator[list[Perturbation]]:
-    """A list for each key. Each match of `DEFAULT_KEYS` moves alone; the matches of a given key together."""
+    """Yields a list for each key. A default key's matches move one by one, and a given key's together."""
     resolved = {
         path: value
         for path, value in _leaves(scenario_to_dict(base))
@@ -151,7 +151,7 @@ def _rows_for(stored: Mapping[str, Any], path: KeyPath) -> list[dict[str, Any]]:
 
 
 def _scale_column(rows: Sequence[dict[str, Any]], column: str, step: float) -> str:
-    """Into a new column, since another cost term may name the same one."""
+    """Scales into a new column, since another cost term may name the same one."""
     name = f"{column}_times_{1 + step:g}"
     for row in rows:
         row[name] = None if row[column] is None else row[column] * (1 + step)

@@ -68,7 +68,7 @@ def keep_network(
 
 
 def rule_broken(scenario: Scenario, name: str, plan: ModeResult) -> str | None:
-    """Why a fresh plan could not choose this network, if it could not."""
+    """Says why a fresh plan could not choose this network, if it could not."""
     rules, sites = scenario.modes[name].hubs, scenario.sites
     aprons = {hub.id: hub.aprons for hub in plan.hubs}
     if rules.max is not None and len(aprons) > rules.max:
@@ -82,7 +82,7 @@ def rule_broken(scenario: Scenario, name: str, plan: ModeResult) -> str | None:
 
 
 def _obstacle(scenario: Scenario, saved: Result, name: str) -> str | None:
-    """Why a mode of the spec has no network to keep."""
+    """Says why a mode of the spec has no network to keep."""
     mode = scenario.modes[name]
     if name not in saved.modes:
         return f'the saved result has no mode "{name}". {choose_from(name, saved.modes)}'

@@ -21,7 +21,7 @@ _LONGEST_NAME = 60
 
 
 def folder_name(label: str) -> str:
-    """A name that any file system takes, and that no other label shares, even where case is ignored."""
+    """Gives a name that any file system takes, and that no other label shares, even where case is ignored."""
     name = re.sub(r"[^A-Za-z0-9_=.,+%-]+", "_", label).strip("._")
     if name == label.lower() == label and len(name) <= _LONGEST_NAME:
         return name

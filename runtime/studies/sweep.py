@@ -29,7 +29,7 @@ class SweepDesign:
 
     @property
     def figures(self) -> list[str]:
-        """The numeric columns of `sweep.csv`."""
+        """Names the numeric columns of `sweep.csv`."""
         modes = [case.scenario.modes[name] for case in self.cases for name in case.modes]
         terms = dict.fromkeys(COST_TERM + label for mode in modes for label in mode.costs)
         named = dict.fromkeys(NAMED_MEASURE + label for mode in modes for label in mode.measures)
