@@ -7,9 +7,8 @@ from typing import Any
 from dsl.findings import Findings
 from dsl.schema import spec_outline
 from dsl.spec.document import Spec, plain_values
-from dsl.spec.layers import read_layers
-from dsl.spec.settings import apply_setting
-from dsl.spec.settings import parse_values as parse_values
+from dsl.spec.layers import apply_setting, read_layers
+from dsl.spec.layers import parse_values as parse_values
 
 
 def read_spec(path: Path, settings: Sequence[str]) -> Spec:

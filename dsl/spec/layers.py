@@ -1,13 +1,17 @@
-"""Merges a spec over the specs that it extends."""
+"""Lays a spec over those that it extends, and `--set` items over both. It also reads `--vary` lists."""
 
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
+
+import yaml
 
 from dsl.errors import InputError
 from dsl.files import read_text
 from dsl.findings import Findings, shown
-from dsl.limits import EXTENDED_SPECS, SPEC_BYTES
-from dsl.spec.nodes import Node, Origin, read_yaml
+from dsl.limits import EXTENDED_SPECS, SPEC_BYTES, YAML_DEPTH
+from dsl.schema import Schema, rule_for
+from dsl.spec.nodes import Node, Origin, item_sources, read_yaml
 
 
 def read_layers(path: Path, findings: Findings) -> Node:
@@ -20,12 +24,12 @@ def named_path(node: Node) -> Path:
     return Path.home() / text[2:] if text.startswith("~/") else node.origin.folder / text
 
 
-def merge(lower: Node | None, upper: Node) -> Node:
+def _merge(lower: Node | None, upper: Node) -> Node:
     """Mappings merge, and the rest replaces. A null stays, to remove from further layers beneath."""
     if lower is None:
         return upper
     if isinstance(lower.value, dict) and isinstance(upper.value, dict):
-        above = {key: merge(lower.value.get(key), node) for key, node in upper.value.items()}
+        above = {key: _merge(lower.value.get(key), node) for key, node in upper.value.items()}
         return replace(upper, value=lower.value | above)
     return replace(upper, removes=upper.value is None, replaces=upper.replaces or lower)
 
@@ -56,7 +60,82 @@ def _read(path: Path, named_at: str, chain: dict[Path, Path], seen: list[Path], 
             )
         if name.value is not None:
             place = f"{name.place}: extends"
-            lower = merge(
+            lower = _merge(
                 lower, _read(named_path(name), place, chain | {path.resolve(): path}, seen, findings)
             )
-    return merge(lower, spec)
+    return _merge(lower, spec)
+
+
+def apply_setting(spec: Node, setting: str, outline: Schema, findings: Findings) -> Node:
+    key, equals, text = setting.partition("=")
+    origin = Origin(f"--set {shown(setting)}", Path(), is_file=False)
+    path = key.strip().split(".")
+    if not (equals and all(path) and text.strip()) or len(path) > YAML_DEPTH:
+        raise InputError(
+            f"{origin.label} is not a key and a value. Write KEY=VALUE, as in market_share=25%; "
+            "the value null removes a key."
+        )
+    if path[0] == "extends":
+        raise InputError(f"{origin.label}: extends cannot be set here. Put it in a spec.")
+    value = read_yaml(text, origin, findings)
+    if value.value is None and not value.text:
+        raise InputError(
+            f"{origin.label}: YAML reads this value as a comment or as nothing. Put it in quotes."
+        )
+    if changed := _set(spec, path, value, outline, adding="*" not in path):
+        return changed
+    raise InputError(
+        f"{origin.label}: a * stands for the names that already have the rest of the path, and none has. "
+        "Check the spelling, or write a name in its place to add the key."
+    )
+
+
+def parse_values(text: str) -> list[tuple[str, Any]]:
+    """Reads a YAML list without its outer brackets into each item's source text, with its value."""
+    source, findings = f"[{text}]", Findings()
+    origin = Origin(f"--vary {shown(text)}", Path(), is_file=False)
+    values = read_yaml(source, origin, findings).plain()
+    findings.raise_errors()
+    try:
+        if isinstance(values, list):
+            return list(zip(item_sources(source), values, strict=True))
+    except yaml.YAMLError:
+        pass  # PyYAML's two parsers differ on a few forms, such as tabs
+    raise InputError(f"{origin.label} is not a list of values. Write A,B,C.")
+
+
+def _set(node: Node, path: list[str], value: Node, rule: Schema, adding: bool) -> Node | None:
+    """Gives a changed copy of `node`, since aliases share nodes, or None where the path matches nothing."""
+    if not path:
+        return (
+            _merge(node, value)
+            if value.value is None and node.value is not None
+            else replace(value, replaces=node)
+        )
+    entries = _entries(node, rule)
+    if entries is None:
+        if adding:
+            raise InputError(
+                f"{value.place}: {shown(path[0])} cannot be set inside {shown(node.value)}. "
+                "Set the whole value."
+            )
+        return None
+    # A name may have dots in it, so the longest one that is there wins.
+    length = next((n for n in range(len(path), 1, -1) if ".".join(path[:n]) in entries), 1)
+    if "boolean" in rule_for(rule, path[0]).get("type", ()) and "properties" not in rule:
+        length = len(path)  # a solver's option has nothing beneath it
+    name, rest = ".".join(path[:length]), path[length:]
+    changed = {}
+    for key in entries if name == "*" else [name]:
+        child = entries.get(key, Node(None, value.origin))
+        present = adding or child.value is not None
+        if present and (new := _set(child, rest, value, rule_for(rule, key), adding)):
+            changed[key] = new
+    return replace(node, value=entries | changed) if changed else None
+
+
+def _entries(node: Node, rule: Schema) -> dict[str, Node] | None:
+    if node.value is None or isinstance(node.value, dict):
+        return node.value or {}
+    short_for = rule.get("x-short-for")
+    return {short_for: node} if short_for and isinstance(node.value, str) else None
