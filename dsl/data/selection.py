@@ -106,16 +106,7 @@ def _select_sites(spec: Spec, points: Places, candidates: Candidates, demand: De
             spec.warn(
                 ("data", "busiest_sites"), f"is {count}, but all {forced} open sites are kept. Raise it."
             )
-    rows = np.flatnonzero(kept)
-    return Sites(
-        ids=tuple(sites.ids[row] for row in rows),
-        names=tuple(sites.names[row] for row in rows),
-        coordinates=sites.coordinates[rows],
-        geographic=sites.geographic,
-        forced_open=sites.forced_open[rows],
-        max_aprons=sites.max_aprons[rows],
-        columns={name: rates[rows] for name, rates in sites.columns.items()},
-    )
+    return sites.subset(np.flatnonzero(kept))
 
 
 def _nearest_points(sites: Sites, points: Places) -> Indices:

@@ -34,6 +34,14 @@ class Sites(Places):
     max_aprons: Floats  # infinite where the table gives no limit
     columns: Mapping[str, Floats]  # those that costs and limits name; a limit's may be infinite
 
+    def subset(self, rows: Indices) -> "Sites":
+        return Sites(
+            **vars(super().subset(rows)),
+            forced_open=self.forced_open[rows],
+            max_aprons=self.max_aprons[rows],
+            columns={name: values[rows] for name, values in self.columns.items()},
+        )
+
 
 @dataclass(frozen=True, eq=False)
 class Demand:

@@ -102,16 +102,7 @@ def _obstacle(scenario: Scenario, saved: Result, name: str) -> str | None:
 
 
 def _only(sites: Sites, wanted: set[str]) -> Sites:
-    rows = np.flatnonzero([site in wanted for site in sites.ids])
-    return replace(
-        sites,
-        ids=tuple(sites.ids[row] for row in rows),
-        names=tuple(sites.names[row] for row in rows),
-        coordinates=sites.coordinates[rows],
-        forced_open=sites.forced_open[rows],
-        max_aprons=sites.max_aprons[rows],
-        columns={name: column[rows] for name, column in sites.columns.items()},
-    )
+    return sites.subset(np.flatnonzero([site in wanted for site in sites.ids]))
 
 
 def _moved(hubs: Sequence[str], before: Sites, now: Sites) -> list[str]:
