@@ -58,29 +58,25 @@ def _tight_models(network: Network, schedule: Schedule, tuning: Tuning) -> tuple
         if count > _PRUNE_UP_TO or count <= _LIST_UP_TO or dual.least_share.any():
             return [], ["One model of the whole would be too large: models are only built for chosen hubs."]
         scales = Scales(dual)
-        ceilings = access_ceilings(
-            dual, scales.start, tuning.relaxed.margin * scales.kg_price(scales.start.vector)
-        )
+        slack = tuning.relaxed.margin * scales.kg_price(scales.start.vector)
+        ceilings = access_ceilings(dual, scales.start, slack)
         notes.append("Dear routes are pruned: one optimistic pseudo-pair on each trunk leg stands for them.")
     routes, pseudo_pairs = prune(network, dual.rulebook, ceilings)
     grid = first_discretisation(network, schedule.breakpoints, tuning.relaxed.tangents)
     relaxed = relaxed_model(network, dual.rulebook, routes, pseudo_pairs, grid)
-    return [relaxed.model, _conservative(dual, routes, tuning)], notes
+    return [relaxed.model, _conservative(dual.rulebook, routes, tuning)], notes
 
 
-def _conservative(dual: Dual, routes: Routes, tuning: Tuning) -> Model:
-    network, rulebook = dual.network, dual.rulebook
+def _conservative(rulebook: Rulebook, routes: Routes, tuning: Tuning) -> Model:
+    network = rulebook.network
     use = np.bincount(np.concatenate([routes.first, routes.last]), minlength=network.size)
     hubs = np.zeros(network.size, dtype=bool)
     hubs[np.argsort(-np.where(network.must_open, np.inf, use), kind="stable")[: network.max_hubs]] = True
     hubs &= network.may_open
     routes = routes.take(hubs[routes.first] & hubs[routes.last])
     draft = Draft(0.7 * network.level_cap * hubs[network.site_of], routes, np.zeros(len(routes)))
-    a_plan = (
-        rulebook.routes(routes).cost.max(initial=0.0) * network.usual_kg.sum() + rulebook.vehicles.cost.sum()
-    )
-    freedom, price = (
-        Freedom(np.ones(len(routes), dtype=bool)),
-        tuning.planning.breach_price * max(a_plan, 1.0),
-    )
+    dearest_kg = rulebook.routes(routes).cost.max(initial=0.0)
+    a_plan = dearest_kg * network.usual_kg.sum() + rulebook.vehicles.cost.sum()
+    price = tuning.planning.breach_price * max(a_plan, 1.0)
+    freedom = Freedom(np.ones(len(routes), dtype=bool))
     return conservative_model(network.with_hubs(hubs), rulebook, draft, freedom, price).model
