@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
@@ -10,8 +11,11 @@ from compiler.network import Network
 from compiler.network.reach import count_routes, largest_share, share_within_reach
 from compiler.rules.declared import rules_of
 from dsl.findings import counted
+from dsl.scenario import Access, Vehicle
 from runtime.solving.diagnosis.probe import Probe
 from runtime.solving.diagnosis.thresholds import find_fewest_hubs, find_largest_share
+
+Ranged = TypeVar("Ranged", Vehicle, Access)
 
 
 def explain(probe: Probe) -> Iterator[str]:
@@ -70,11 +74,8 @@ def _forced_sites(network: Network) -> str | None:
 
 def _largest_share(probe: Probe, network: Network) -> str:
     largest, asked = find_largest_share(probe), _percent(network.scenario.market_share)
-    where = (
-        ""
-        if network.mode.door_to_door
-        else f" with {counted(min(network.max_hubs, int(network.may_open.sum())), 'hub')}"
-    )
+    hubs = min(network.max_hubs, int(network.may_open.sum()))
+    where = "" if network.mode.door_to_door else f" with {counted(hubs, 'hub')}"
     if largest.works is None:
         return f"{asked} cannot be carried{where}, and no plan was found for a smaller share."
     if largest.is_sharp:
@@ -88,9 +89,8 @@ def _out_of_reach(network: Network) -> str:
     capped = f"service levels are capped at {_percent(cap)} by {setter}"
     if reach > 1 - 1e-9:
         return f"All demand has a route, but {capped}."
-    return f"Only {_percent(reach)} of demand has a route within range" + (
-        f", and {capped}." if cap < 1 else "."
-    )
+    ending = f", and {capped}." if cap < 1 else "."
+    return f"Only {_percent(reach)} of demand has a route within range{ending}"
 
 
 def _single_changes(probe: Probe) -> Iterator[tuple[str, Probe]]:
@@ -98,46 +98,36 @@ def _single_changes(probe: Probe) -> Iterator[tuple[str, Probe]]:
     mode = probe.mode
     waivers = {rule.waiver.finding: rule.waiver.mode for rule in rules_of(probe.network) if rule.waiver}
     for finding, without in waivers.items():
-        yield finding, probe.with_mode(**vars(without))
+        yield finding, probe.with_mode(without)
     if mode.max_lead_time is not None:
-        yield (
-            "max_lead_time is a cause: there is a plan without it. Raise it, or lower pooling.",
-            probe.with_mode(max_lead_time=None),
-        )
+        finding = "max_lead_time is a cause: there is a plan without it. Raise it, or lower pooling."
+        yield finding, probe.with_mode(max_lead_time=None)
     if probe.job.leader is not None:
-        free = replace(probe, job=replace(probe.job, leader=None))
-        yield (
-            f'same_pairs_as is a cause: there is a plan on other pairs than those of "{mode.same_pairs_as}".',
-            free,
-        )
+        leader = mode.same_pairs_as
+        finding = f'same_pairs_as is a cause: there is a plan on other pairs than those of "{leader}".'
+        yield finding, replace(probe, job=replace(probe.job, leader=None))
 
 
 def _longer_ranges(probe: Probe) -> Iterator[str]:
     vehicle, access = probe.mode.vehicle, probe.mode.access
-    ranges: list[tuple[str, float, Callable[[float], Probe]]] = [
-        (
-            f"vehicles.{vehicle.name}.range",
-            vehicle.range,
-            lambda km: probe.with_mode(vehicle=replace(vehicle, range=km)),
-        )
-    ]
+    yield from _longer(f"vehicles.{vehicle.name}", vehicle, lambda new: probe.with_mode(vehicle=new))
     if access is not None:
-        rider = access.vehicle
-        ranges += [
-            ("access.range", access.range, lambda km: probe.with_mode(access=replace(access, range=km))),
-            (
-                f"vehicles.{rider.name}.range",
-                rider.range,
-                lambda km: probe.with_mode(access=replace(access, vehicle=replace(rider, range=km))),
-            ),
-        ]
-    for key, km, changed in ranges:
-        if math.isfinite(km) and changed(math.inf).hurried(0.3).has_plan():
-            longer = (float(f"{max(km, 0.1) * factor:.2g}") for factor in np.geomspace(1.25, 1250, 32))
-            enough = next((one for one in longer if changed(one).hurried(0.3).has_plan()), None)
-            yield "Range is a cause: there is a plan " + (
-                f"with {key} at {enough:g} km." if enough else f"without {key}."
-            )
+        yield from _longer("access", access, lambda new: probe.with_mode(access=new))
+        key, rider = f"vehicles.{access.vehicle.name}", access.vehicle
+        yield from _longer(key, rider, lambda new: probe.with_mode(access=replace(access, vehicle=new)))
+
+
+def _longer(key: str, part: Ranged, with_part: Callable[[Ranged], Probe]) -> Iterator[str]:
+    """Says how long a range is enough for this part of the mode, if any is."""
+
+    def works(km: float) -> bool | None:
+        return with_part(replace(part, range=km)).hurried(0.3).has_plan()
+
+    if math.isfinite(part.range) and works(math.inf):
+        trials = (float(f"{max(part.range, 0.1) * factor:.2g}") for factor in np.geomspace(1.25, 1250, 32))
+        enough = next(filter(works, trials), None)
+        change = f"with {key}.range at {enough:g} km" if enough else f"without {key}.range"
+        yield f"Range is a cause: there is a plan {change}."
 
 
 def _percent(share: float) -> str:

@@ -5,11 +5,11 @@ import time
 from dataclasses import dataclass, replace
 from typing import Any
 
-from compiler.formulations.model import Model, Values
+from compiler.formulations.coverage import CoverageModel
 from compiler.network import Network
 from compiler.schedules.auto import auto_schedule
 from dsl.scenario import Flags, Mode, RefinementOptions
-from runtime.solving.backends.task import Answer, Task
+from runtime.solving.backends.task import Task
 from runtime.solving.job import Job
 from runtime.solving.loop import run_schedule
 from runtime.solving.networks import network_of
@@ -31,16 +31,15 @@ class Probe:
     def network(self) -> Network:
         return network_of(self.job)
 
-    def with_mode(self, **changes: Any) -> "Probe":
-        return self._with_scenario(
-            modes={**self.job.scenario.modes, self.job.mode: replace(self.mode, **changes)}
-        )
+    def with_scenario(self, **changes: Any) -> "Probe":
+        return replace(self, job=replace(self.job, scenario=replace(self.job.scenario, **changes)))
+
+    def with_mode(self, mode: Mode | None = None, **changes: Any) -> "Probe":
+        changed = replace(mode or self.mode, **changes)
+        return self.with_scenario(modes={**self.job.scenario.modes, self.job.mode: changed})
 
     def with_hubs(self, **changes: Any) -> "Probe":
         return self.with_mode(hubs=replace(self.mode.hubs, **changes))
-
-    def with_share(self, share: float) -> "Probe":
-        return self._with_scenario(market_share=share)
 
     def hurried(self, part: float) -> "Probe":
         """Gives the same probe, with only a part of the time that is left."""
@@ -51,21 +50,21 @@ class Probe:
         """It is True on an audited plan, False on a proof that there is none, and None if time ran out."""
         if time.monotonic() >= self.deadline:
             return None
-        network = self.network
-        search = self._search(network if hubs is None else network.with_hubs(hubs))
+        search = self._search(self.network if hubs is None else self.network.with_hubs(hubs))
         if run_schedule(search) == "interrupted":
             raise KeyboardInterrupt
         return True if search.best is not None else False if search.is_proven else None
 
-    def solve(self, network: Network, model: Model, task: Task) -> tuple[Answer, Values | None]:
-        search = self._search(network)
+    def cover(self, coverage: CoverageModel, gap: float = 0.0) -> tuple[float, Flags | None]:
+        """Gives a bound on the coverage model's objective, and the best hubs that were found for it."""
+        search = self._search(self.network)
         try:
-            solved = search.solve(model, task)
+            answer, values = search.solve(coverage.model, Task(gap=gap))
         except Stopped:
-            return Answer("limit", -math.inf), None
+            return -math.inf, None
         if search.interrupted:
             raise KeyboardInterrupt
-        return solved
+        return answer.bound, None if values is None else values[coverage.is_open] > 0.5
 
     def _search(self, network: Network) -> Search:
         seconds = None if math.isinf(self.deadline) else self.deadline - time.monotonic()
@@ -77,9 +76,6 @@ class Probe:
             refinement=RefinementOptions(),
         )
         return Search(network, auto_schedule(network, options), options, listener=_stop_at_a_plan)
-
-    def _with_scenario(self, **changes: Any) -> "Probe":
-        return replace(self, job=replace(self.job, scenario=replace(self.job.scenario, **changes)))
 
 
 def _stop_at_a_plan(search: Search) -> None:

@@ -10,7 +10,6 @@ from compiler.formulations.coverage import coverage_model
 from compiler.network import Network
 from compiler.network.reach import count_routes, largest_share
 from compiler.schedules.auto import TUNING
-from runtime.solving.backends.task import Task
 from runtime.solving.diagnosis.probe import Probe
 from runtime.solving.job import FewestHubs
 
@@ -39,9 +38,8 @@ def find_fewest_hubs(probe: Probe, at_least: int = 0) -> FewestHubs:
     if _coverage_helps(network):
         coverage = coverage_model(network, network.scenario.market_share)
         coverage.model.add_cost(cp.sum(coverage.is_open))
-        answer, values = probe.hurried(0.5).solve(network, coverage.model, Task())
-        low = max(low, math.ceil(min(max(answer.bound, 0), network.size) - 1e-6))
-        hubs = None if values is None else values[coverage.is_open] > 0.5
+        fewest, hubs = probe.hurried(0.5).cover(coverage)
+        low = max(low, math.ceil(min(max(fewest, 0), network.size) - 1e-6))
 
     def works(count: int) -> bool | None:
         limited = probe.with_hubs(max=count).hurried(0.5)
@@ -59,14 +57,13 @@ def find_largest_share(probe: Probe) -> LargestShare:
     if _coverage_helps(network) and not network.is_decided:
         coverage = coverage_model(network)
         coverage.model.add_cost(total * (1 - coverage.share[0]))
-        answer, values = probe.hurried(0.5).solve(network, coverage.model, Task(gap=1e-5))
-        ceiling = min(ceiling, 1 - max(min(answer.bound / total, 1), 0))
-        hubs = None if values is None else values[coverage.is_open] > 0.5
+        out_of_reach, hubs = probe.hurried(0.5).cover(coverage, gap=1e-5)
+        ceiling = min(ceiling, 1 - max(min(out_of_reach / total, 1), 0))
     own = network.scenario.market_share
     top = min(math.floor(ceiling * SHARE_STEPS + 1e-6), math.ceil(own * SHARE_STEPS - 1e-6) - 1)
 
     def works(steps_down: int) -> bool | None:
-        smaller = probe.with_share((top - steps_down) / SHARE_STEPS).hurried(0.3)
+        smaller = probe.with_scenario(market_share=(top - steps_down) / SHARE_STEPS).hurried(0.3)
         return (hubs is not None and smaller.has_plan(hubs)) or smaller.has_plan()
 
     fails, enough = _first_that_works(works, 0, top)
