@@ -1,5 +1,7 @@
 """The network that a job is about."""
 
+from dataclasses import replace
+
 from compiler.network import Network, build_network
 from dsl import InputError
 from runtime.results.result import ModeResult
@@ -9,9 +11,10 @@ from runtime.solving.job import Job
 
 def network_of(job: Job) -> Network:
     scenario, mode = job.scenario, job.scenario.modes[job.mode]
-    network = build_network(
-        scenario, mode, None if job.leader is None else carried_by_pair(scenario, job.leader)
-    )
+    network = build_network(scenario, mode)
+    if job.leader is not None:
+        # A grounded mode is offered nothing, and owes nothing of what its leader then carries.
+        network = replace(network, least_kg=carried_by_pair(scenario, job.leader) * (network.demand > 0))
     if job.network is None:
         return network
     if not mode.door_to_door:
