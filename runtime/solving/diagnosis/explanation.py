@@ -26,7 +26,7 @@ def explain(probe: Probe) -> Iterator[str]:
         return
     if not count_routes(network):
         yield "No route is within range for any pair."
-    else:
+    elif network.scenario.market_share:
         yield _largest_share(probe.hurried(0.5), network)
         if largest_share(network) < network.scenario.market_share:
             yield _out_of_reach(network)
@@ -36,7 +36,8 @@ def explain(probe: Probe) -> Iterator[str]:
         fewest = find_fewest_hubs(probe.hurried(0.5), at_least=network.max_hubs + 1)
         if fewest.count is not None:
             causes += 1
-            share, surely = _percent(network.scenario.market_share), "" if fewest.proven else "at most "
+            share = _percent(network.scenario.market_share) if network.scenario.market_share else "A plan"
+            surely = "" if fewest.proven else "at most "
             yield f"{share} needs {surely}{counted(fewest.count, 'hub')}: raise hubs.max."
         elif fewest.proven:
             yield "More hubs alone would not help."
@@ -95,10 +96,14 @@ def _out_of_reach(network: Network) -> str:
 
 def _single_changes(probe: Probe) -> Iterator[tuple[str, Probe]]:
     """Gives each rule that can be dropped, with what to say if a plan exists without it."""
-    mode = probe.mode
+    mode, periods = probe.mode, probe.job.scenario.periods
     waivers = {rule.waiver.finding: rule.waiver.mode for rule in rules_of(probe.network) if rule.waiver}
     for finding, without in waivers.items():
         yield finding, probe.with_mode(without)
+    for name, period in periods.items():
+        if period.market_share:
+            finding = f"periods.{name}.market_share is a cause: there is a plan without it."
+            yield finding, probe.with_scenario(periods={**periods, name: replace(period, market_share=0.0)})
     if mode.max_lead_time is not None:
         finding = "max_lead_time is a cause: there is a plan without it. Raise it, or lower pooling."
         yield finding, probe.with_mode(max_lead_time=None)

@@ -78,6 +78,19 @@ def test_the_rule_that_binds_is_named(settings, cause, innocent):
     check_claims(scenario, DRONES, text)
 
 
+def test_a_periods_own_share_is_named_and_a_days_share_of_0_is_not():
+    text = diagnosis(
+        town(
+            "data.busiest_pairs=3",
+            "market_share=0",
+            'periods.calm={from: "09:00", to: "17:00", share: 50%, market_share: 10%}',
+            'periods.peak={from: "17:00", to: "21:00", share: 50%, market_share: 99.5%}',
+        )
+    )
+    assert "periods.peak.market_share is a cause" in text
+    assert "calm" not in text and "0%" not in text
+
+
 def test_without_a_route_it_names_a_range_that_works():
     text = diagnosis(town("vehicles.drone.range=1"))
     assert "No route is within range" in text
