@@ -36,10 +36,11 @@ def check_fallback(scenario: Scenario, spec: Spec) -> None:
     assert scenario.fallback
     path, vehicle, km = ("fallback", "vehicle"), scenario.fallback.vehicle, fallback_legs(scenario).km
     if (no_way := np.isinf(km)).any():
+        remedy = "let it avoid fewer zones" if vehicle.avoid else "give those legs a km in its distances"
         spec.refuse(
             path,
             f"is {shown(vehicle.name)}, which has no way to go for {_some_pairs(scenario, no_way)}. The "
-            "fallback must take every pair: give those legs a km in its distances, or name another vehicle.",
+            f"fallback must take every pair: {remedy}, or name another vehicle.",
         )
         raise spec.findings.as_error()
     if (far := km > vehicle.range).any():

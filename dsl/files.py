@@ -21,8 +21,11 @@ _SAMPLE_BYTES = 20_000
 _MOST_RIVALS = 3
 
 
-def read_bytes(path: Path, limit: int, remedy: str, named_at: str = "") -> bytes:
-    """`remedy` says how to shrink the file, and `named_at` is the place in a spec that asked for it."""
+def read_bytes(path: Path, limit: int, remedy: str, named_at: str = "", first: int = -1) -> bytes:
+    """`remedy` says how to shrink the file, and `named_at` is the place in a spec that asked for it.
+
+    With `first`, it gives only so many bytes.
+    """
     file = f"{named_at}: {path}" if named_at else str(path)
     try:
         size = path.stat().st_size
@@ -32,7 +35,8 @@ def read_bytes(path: Path, limit: int, remedy: str, named_at: str = "") -> bytes
             raise InputError(
                 f"{file} is {size / MEGABYTE:,.0f} MB, and the limit is {limit // MEGABYTE} MB. {remedy}"
             )
-        return path.read_bytes()
+        with path.open("rb") as content:
+            return content.read(first)
     except (FileNotFoundError, NotADirectoryError) as error:
         raise InputError(f"{file} does not exist. {_where_else(path, bool(named_at))}") from error
     except (OSError, ValueError) as error:

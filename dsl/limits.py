@@ -18,5 +18,12 @@ MATRIX_POINTS = 3_000
 DISTANCE_MATRIX_PLACES = 1_500
 PLACES = 100_000
 
+SHAPE_VERTICES = 1_000_000  # in one file of zones, or in the backdrop
+ZONE_CORNERS = 20_000  # outward ones, of the merged zones that lie among a vehicle's stops
+ROUTED_PLACES = 6_000  # that one vehicle with zones or roads stops at
+OSM_PBF_BYTES = 100 * MEGABYTE
+OSM_XML_BYTES = 1000 * MEGABYTE
+ROAD_SEGMENTS = 2_000_000  # between two nodes, on the roads that a profile may use
+
 # Solvers read 1e20 as infinity, and a rate is multiplied by km and kg before it gets there.
 LARGEST_NUMBER = 1e12

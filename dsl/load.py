@@ -9,6 +9,8 @@ from dsl.advice import advise, check_fallback
 from dsl.capital import with_daily_rates
 from dsl.data.reading import read_data
 from dsl.findings import Findings
+from dsl.geography import read_geography
+from dsl.geography.effects import check_effects
 from dsl.scenario import Scenario
 from dsl.schema import SCENARIO, VEHICLES
 from dsl.spec import read_spec
@@ -43,17 +45,20 @@ def build_scenario(spec: Spec, default_name: str) -> Scenario:
         mode.setdefault("pooling", spec.get("pooling"))
     for name, demand in data.forecasts.items():
         values["forecasts"][name]["demand"] = demand
+    sites, backdrop = read_geography(spec, data.points, data.sites)
     scenario = SCENARIO.build(
         values,
         VEHICLES.build(values["vehicles"], {}),
         name=default_name,
         points=data.points,
-        sites=data.sites,
+        sites=sites,
         demand=data.demand,
         synthetic=spec.get("data", "synthetic"),
         market_share=0.0,
         before_selection=data.before_selection,
+        backdrop=backdrop,
     )
+    check_effects(scenario, spec)
     if scenario.fallback:
         check_fallback(scenario, spec)
     return with_daily_rates(scenario)

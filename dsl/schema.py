@@ -6,6 +6,7 @@ Most keys are declared on the fields of `Scenario` and its parts. Those here are
 from dsl.keys import Schema, keys_of
 from dsl.keys.kinds import TINY, block, flag, fraction, key, named, number, path, quantity, table, text, whole
 from dsl.scenario import DemandTotals, Mode, Scenario, Vehicle
+from dsl.scenario.geography import BACKDROP
 
 BEFORE_SELECTION = block("Written by a result: what its demand was selected from.", DemandTotals)
 _DATA = {
@@ -40,6 +41,7 @@ _DATA = {
             ),
         },
     ),
+    "backdrop": BACKDROP,
     "synthetic": flag("The demand is made up, and every output says so.", default=False),
     "min_demand": quantity("Drops pairs with fewer kg a day.", "kg"),
     "min_distance": quantity("Drops pairs that are shorter in a straight line.", "km"),

@@ -10,6 +10,7 @@ from dsl.errors import InputError
 from dsl.findings import Findings, shown
 from dsl.load import build_scenario
 from dsl.scenario import Demand, Places, Scenario, Sites
+from dsl.scenario.geography import stored_areas
 from dsl.schema import BEFORE_SELECTION, SCENARIO, VEHICLES
 from dsl.spec.document import Spec
 
@@ -28,6 +29,8 @@ def scenario_to_dict(scenario: Scenario) -> dict[str, Any]:
             "demand": _demand(scenario, scenario.demand),
         },
     }
+    if scenario.backdrop:
+        stored["data"]["backdrop"] = stored_areas(scenario.backdrop)
     if scenario.before_selection:
         stored["data"]["before_selection"] = BEFORE_SELECTION.store(scenario.before_selection)
     for name, forecast in scenario.forecasts.items():

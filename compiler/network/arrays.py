@@ -13,7 +13,7 @@ from compiler.network.levels import highest_level
 from compiler.network.situations import Situations, situations_of
 from compiler.network.size_limits import check_network_size
 from dsl.fallback import fallback_rates
-from dsl.geometry import Legs, legs
+from dsl.geometry import Legs, legs, ruled_out
 from dsl.measures import Activity
 from dsl.queueing import Term
 from dsl.scenario import Flags, Floats, Indices, Mode, Places, Scenario
@@ -205,7 +205,8 @@ def build_network(scenario: Scenario, mode: Mode, least_kg: Floats | None = None
         collection = legs(mode.access.vehicle, scenario.points, sites, mode.access.range)
         distribution = legs(mode.access.vehicle, sites, scenario.points, mode.access.range)
         apron_allowed = counts <= scenario.sites.max_aprons[:, None]
-        must_open, may_open = scenario.sites.forced_open, scenario.sites.max_aprons >= counts[0]
+        must_open = scenario.sites.forced_open
+        may_open = (scenario.sites.max_aprons >= counts[0]) & ~ruled_out(mode, sites)
 
     fallback_rate = sum(fallback_rates(scenario).values(), np.zeros(len(demand)))
     no_hub_limit = mode.door_to_door or mode.hubs.max is None
@@ -251,6 +252,6 @@ def _apron_caps(mode: Mode, counts: Indices) -> Floats:
 
 
 def _direct_is_best(mode: Mode, in_range: Flags) -> bool:
-    """Straight lines obey the triangle inequality. Ranges, tables and rules at each hub can undo that."""
+    """Even where lengths obey the triangle inequality, ranges and rules at each hub can make a stop pay."""
     has_hub_rules = mode.drain or any(limit.each for limit in mode.limits.values())
-    return not has_hub_rules and not mode.vehicle.distances and bool(in_range.all())
+    return not has_hub_rules and mode.vehicle.obeys_triangle_inequality and bool(in_range.all())

@@ -1,6 +1,7 @@
 """The kinds of key. Each takes the fields of `Key` as options, and keywords of JSON Schema such as `minimum`.
 
-In the schema, `x-unit` is the unit of a bare number, and `x-path` marks text that names a file.
+In the schema, `x-unit` is the unit of a bare number, `x-path` marks text that names a file, and `x-bulk` a
+long list that its own reader checks.
 """
 
 from collections.abc import Collection

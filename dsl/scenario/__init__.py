@@ -14,6 +14,7 @@ from dsl.arrays import Flags, Floats, Indices
 from dsl.keys.kinds import block, choice, fraction, named, quantity, text
 from dsl.queueing import Queue
 from dsl.scenario.days import FORECASTS, PERIODS, Forecast, Period, Situation
+from dsl.scenario.geography import Area
 from dsl.scenario.modes import Access, HubRules, Mode
 from dsl.scenario.options import RefinementOptions, SolveOptions
 from dsl.scenario.places import Demand, DemandTotals, Places, Sites
@@ -78,6 +79,7 @@ class Scenario:
     periods: Annotated[Mapping[str, Period], PERIODS] = field(default_factory=dict)  # in the day's order
     forecasts: Annotated[Mapping[str, Forecast], FORECASTS] = field(default_factory=dict)
     before_selection: DemandTotals | None = None  # None where no pair is known to have been left out
+    backdrop: tuple[Area, ...] = ()  # the spec's `data.backdrop`, simplified for drawing
 
     @property
     def minutes_a_day(self) -> float:

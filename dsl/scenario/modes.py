@@ -96,5 +96,10 @@ class Mode:
         return self.vehicle.drain_to_charge * self.queue.charging_margin
 
     @property
+    def vehicles(self) -> tuple[Vehicle, ...]:
+        """The one on the trunk leg, and then any on the first and last legs."""
+        return (self.vehicle, self.access.vehicle) if self.access else (self.vehicle,)
+
+    @property
     def door_to_door(self) -> bool:
         return self.network == "door_to_door"

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Annotated, Any
 
 from dsl.keys.kinds import TINY, fraction, quantity, table
+from dsl.scenario.geography import AVOID, ROADS, Roads, Zones
 
 
 @dataclass(frozen=True)
@@ -52,3 +53,14 @@ class Vehicle:
             write=_distance_rows,
         ),
     ] = field(default_factory=dict)
+    avoid: Annotated[Zones | None, AVOID] = None
+    roads: Annotated[Roads | None, ROADS] = None
+
+    @property
+    def obeys_triangle_inequality(self) -> bool:
+        """Whether a stop on the way surely never makes a journey shorter or quicker, range aside.
+
+        Straight lines and shortest ways by road obey it. A table need not. Nor, by a hair, need paths round
+        zones: a line is tested against them in longitude and latitude, and measured on the globe.
+        """
+        return not self.distances and self.avoid is None

@@ -52,8 +52,8 @@ def _holder(values: Any, path: KeyPath) -> Any:
 
 
 def _converted(value: Any, rule: Schema, path: KeyPath, spec: Spec, rows: dict[KeyPath, list[Any]]) -> Any:
-    """A copy with quantities as numbers. Inline tables wait in `rows`: jsonschema is too slow for them."""
-    if isinstance(value, list) and is_table(rule):
+    """A copy with quantities as numbers. Tables and outlines wait in `rows`: jsonschema is too slow."""
+    if isinstance(value, list) and (is_table(rule) or rule.get("x-bulk")):
         rows[path] = value
         return []
     if isinstance(value, list):

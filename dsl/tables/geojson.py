@@ -49,7 +49,8 @@ def read_features(
     except (shapely.errors.ShapelyError, AttributeError, LookupError, TypeError, ValueError) as error:
         raise InputError(f"{path} has a geometry that cannot be read. Export it again.") from error
     return [
-        feature | {"geometry": None if shape is None else json.loads(shapely.to_geojson(shape))}
+        feature
+        | {"geometry": None if shape is None else feature["geometry"] | json.loads(shapely.to_geojson(shape))}
         for feature, shape in zip(features, moved, strict=True)
     ]
 

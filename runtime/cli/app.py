@@ -7,6 +7,7 @@ import typer
 from runtime.cli import plans, projects, specs, studies
 from runtime.cli.exits import exit_codes
 from runtime.cli.options import with_groups_spread
+from runtime.presentation.messages import ReadingProgress
 
 COMMANDS = (
     *(plans.run, plans.show, plans.report, plans.simulate),
@@ -29,6 +30,7 @@ for _command in COMMANDS:
 def main() -> None:
     # Most objects are made by imports and live to the end, so searching them for cycles only costs time.
     gc.set_threshold(50_000)
+    ReadingProgress.listen()
     try:
         with exit_codes():
             app(prog_name="plan")

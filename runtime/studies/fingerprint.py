@@ -24,6 +24,7 @@ _LEFT_OUT: dict[type, set[str]] = {
         "modes",
         "sites",
         "before_selection",
+        "backdrop",
     },
     Mode: {"label", "description"},
     Fallback: {"label"},
@@ -110,7 +111,7 @@ def _plain(value: Any) -> Any:
 def _fields_that_count(record: Any) -> Iterator[str]:
     left_out = next((names for kind, names in _LEFT_OUT.items() if isinstance(record, kind)), set())
     for position, part in enumerate(fields(record)):
-        if part.name in left_out:
+        if part.name in left_out or not part.compare:
             continue
         default = part.default if part.default_factory is MISSING else part.default_factory()
         always = default is MISSING or position < _FIRST_FIELDS.get(type(record).__name__, 0)

@@ -2,13 +2,14 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 from pathlib import Path
 
 import numpy as np
 
 from dsl import InputError, Scenario, load_scenario
 from dsl.findings import choose_from
-from dsl.geometry import straight_km
+from dsl.geometry import ruled_out, straight_km
 from dsl.scenario import Sites
 from runtime.planning.api import chosen_modes, leaders_first
 from runtime.results.result import ModeResult, Result
@@ -42,13 +43,16 @@ def keep_network(
     }
     hubs = list(dict.fromkeys(hub.id for plan in plans.values() for hub in plan.hubs))
     if dropped := [hub for hub in hubs if hub not in scenario.sites.ids]:
-        every_site = load_scenario(spec, [*settings, "data.busiest_sites=null"]).sites
+        wider = load_scenario(spec, [*settings, "data.busiest_sites=null"])
+        every_site = wider.sites
         if unknown := [hub for hub in dropped if hub not in every_site.ids]:
             raise InputError(
                 f"--network: the saved plan has hubs that are closed or missing in the sites of {spec}: "
                 f"{', '.join(unknown)}. List them under data.sites, or plan afresh with `plan run`."
             )
-        scenario = replace(scenario, sites=_only(every_site, {*scenario.sites.ids, *dropped}))
+        kept_sites = _only(every_site, {*scenario.sites.ids, *dropped})
+        # The wider scenario's vehicles know their distances to the dropped hubs too.
+        scenario = replace(wider, sites=kept_sites, warnings=scenario.warnings)
         warnings.append(
             f"busiest_sites would drop the saved hubs {', '.join(dropped)}. They stay among the sites, for "
             "the fresh plan too."
@@ -73,6 +77,10 @@ def rule_broken(scenario: Scenario, name: str, plan: ModeResult) -> str | None:
     aprons = {hub.id: hub.aprons for hub in plan.hubs}
     if rules.max is not None and len(aprons) > rules.max:
         return f"has {len(aprons)} hubs, where hubs.max is {rules.max}"
+    if barred := [
+        site for site in compress(sites.ids, ruled_out(scenario.modes[name], sites)) if site in aprons
+    ]:
+        return f"has {', '.join(barred)} inside a zone, where no leg can start or end"
     for site, forced, most in zip(sites.ids, sites.forced_open, sites.max_aprons, strict=True):
         if forced and site not in aprons:
             return f"lacks {site}, which the sites table marks open"

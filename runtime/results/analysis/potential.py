@@ -6,7 +6,7 @@ from typing import Annotated, Literal, get_args
 
 import numpy as np
 
-from dsl.geometry import legs
+from dsl.geometry import legs, ruled_out
 from dsl.scenario import Access, Flags, Floats, Mode, Scenario
 from runtime.results.analysis.flows import hub_volumes
 from runtime.results.codec import About
@@ -72,6 +72,8 @@ def _potential_demand(scenario: Scenario, mode: Mode, access: Access) -> tuple[F
     distributes = np.isfinite(legs(access.vehicle, sites, points, access.range).km).T.copy()
     trunk = np.isfinite(legs(mode.vehicle, sites, sites).km)
     np.fill_diagonal(trunk, mode.hubs.same_hub_routes)
+    barred = ruled_out(mode, sites)
+    trunk[barred] = trunk[:, barred] = False
     arrives_from = _joined(collects, trunk)
     delivers_to = _joined(distributes, trunk.T)
 

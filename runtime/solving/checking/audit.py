@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import ArrayLike
 
+from dsl.geometry import ruled_out
 from dsl.measures import Activity
 from dsl.scenario import Floats, Limit
 from runtime.solving.checking.ledger import Ledger
@@ -33,6 +34,7 @@ def _building(ledger: Ledger) -> Iterator[Check]:
         return
     yield "hub count", mode.hubs.max is None or plan.is_open.sum() <= mode.hubs.max
     yield "forced sites", plan.is_open[sites.forced_open]
+    yield "sites outside zones", ~plan.is_open[ruled_out(mode, sites)]
     yield "apron counts", np.isin(plan.aprons[plan.is_open], mode.hubs.aprons or [0])
     yield "apron limits", plan.aprons <= sites.max_aprons
 

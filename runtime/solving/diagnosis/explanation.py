@@ -11,6 +11,7 @@ from compiler.network import Network
 from compiler.network.reach import count_routes, largest_share, share_within_reach
 from compiler.rules.declared import rules_of
 from dsl.findings import counted
+from dsl.geometry import ruled_out
 from dsl.scenario import Access, Vehicle
 from runtime.solving.diagnosis.probe import Probe
 from runtime.solving.diagnosis.thresholds import find_fewest_hubs, find_largest_share
@@ -66,6 +67,11 @@ def _forced_sites(network: Network) -> str | None:
         )
     if network.is_fixed and not network.may_open.any():
         return "The kept network has no hubs: plan it afresh."
+    if not network.may_open.any() and (lost := ruled_out(network.mode, network.sites)).any():
+        return (
+            f"Zones are a cause: they rule out {lost.sum()} of {counted(network.size, 'site')}, and no other "
+            "can open. Add sites outside them, or avoid fewer."
+        )
     if not network.may_open.any():
         return (
             "No site has room for the fewest aprons in hubs.aprons: raise max_aprons, or allow fewer aprons."
@@ -104,6 +110,12 @@ def _single_changes(probe: Probe) -> Iterator[tuple[str, Probe]]:
         if period.market_share:
             finding = f"periods.{name}.market_share is a cause: there is a plan without it."
             yield finding, probe.with_scenario(periods={**periods, name: replace(period, market_share=0.0)})
+    if keys := " and ".join(sorted({f"vehicles.{each.name}.avoid" for each in mode.vehicles if each.avoid})):
+        finding = (
+            f"Zones are a cause: there is a plan without {keys}. Add sites outside them, or avoid fewer."
+        )
+        access = mode.access and replace(mode.access, vehicle=replace(mode.access.vehicle, avoid=None))
+        yield finding, probe.with_mode(vehicle=replace(mode.vehicle, avoid=None), access=access)
     if mode.max_lead_time is not None:
         finding = "max_lead_time is a cause: there is a plan without it. Raise it, or lower pooling."
         yield finding, probe.with_mode(max_lead_time=None)
