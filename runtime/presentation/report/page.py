@@ -7,6 +7,8 @@ from typing import Any, Literal
 from runtime.presentation.grids.grid import Grid
 from runtime.results.codec import plain
 
+TILE_SERVER = "https://tile.openstreetmap.org"
+
 
 @dataclass(frozen=True)
 class Prose:
@@ -59,6 +61,8 @@ class Map:
     figure: Figure
     colour: str
     aspect: float  # width over height
+    middle: tuple[float, float] | None = None  # the lon and lat at its origin, which street tiles need
+    hub_view: Mapping[str, Sequence[float]] | None = None  # the axes' ranges, zoomed to the hubs
 
 
 @dataclass(frozen=True)
@@ -117,4 +121,6 @@ def render(page: Page) -> str:
     )
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     environment.filters.update(plain=plain, kind=lambda block: type(block).__name__)
-    return environment.get_template("page.html.j2").render(page=page, plotly_js=get_plotlyjs())
+    return environment.get_template("page.html.j2").render(
+        page=page, tile_server=TILE_SERVER, plotly_js=get_plotlyjs()
+    )

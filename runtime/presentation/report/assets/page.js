@@ -4,6 +4,7 @@ const CHART = { responsive: true, displayModeBar: false, showTips: false };
 const MAP = { ...CHART, scrollZoom: true, doubleClick: "reset" };
 const SCALE_BAR_PIXELS = 130;
 const FULL_MAP_PIXELS = 800;
+const PHONE_PIXELS = 500;
 const SCROLL_SETTLES_MS = 600;
 
 let lastScroll = -Infinity;
@@ -26,8 +27,14 @@ function shrinkToFit(traces, width) {
   for (const { marker, line, textfont } of traces) {
     if (marker) marker.size = Array.isArray(marker.size) ? marker.size.map((size) => size * factor) : marker.size * factor;
     if (line) line.width *= factor;
-    if (textfont) textfont.size = Math.max(9, textfont.size * factor);
+    if (textfont) textfont.size = Math.max(10, textfont.size * factor);
   }
+}
+
+// On a phone the whole city would leave the hubs in one heap.
+function startAtHubs(map, layout) {
+  const view = JSON.parse(map.querySelector("[data-hubs]")?.dataset.hubs ?? "{}");
+  for (const axis of ["xaxis", "yaxis"]) layout[axis].range = view[`${axis}.range`] ?? layout[axis].range;
 }
 
 function zoomed(plot, factor) {
@@ -40,6 +47,11 @@ function equipMap(map, plot, home) {
   rescale();
   plot.on("plotly_relayout", rescale);
   plot.on("plotly_afterplot", rescale);
+  equipNames(plot);
+  equipTiles(map, plot);
+  // Plotly moves only its own drawing during a drag, and says afterwards where it ended.
+  plot.on("plotly_relayouting", () => map.classList.add("moving"));
+  plot.on("plotly_relayout", () => map.classList.remove("moving"));
   // A wheel that is scrolling the page keeps doing so when a map slides under the pointer.
   const letPageScroll = (event) => performance.now() - lastScroll < SCROLL_SETTLES_MS && event.stopPropagation();
   plot.addEventListener("wheel", letPageScroll, { capture: true, passive: true });
@@ -48,6 +60,8 @@ function equipMap(map, plot, home) {
     const zoom = button.dataset.zoom;
     button.onclick = () => Plotly.relayout(plot, zoom === "all" ? structuredClone(home) : zoomed(plot, +zoom));
   }
+  const hubs = map.querySelector("[data-hubs]");
+  if (hubs) hubs.onclick = () => Plotly.relayout(plot, JSON.parse(hubs.dataset.hubs));
 }
 
 function equipKey(plot) {
@@ -65,7 +79,11 @@ async function draw(plot) {
   const { data, layout } = JSON.parse(plot.nextElementSibling.textContent);
   const map = plot.closest(".map");
   const home = map && { "xaxis.range": [...layout.xaxis.range], "yaxis.range": [...layout.yaxis.range] };
-  if (map) shrinkToFit(data, plot.clientWidth);
+  if (map) {
+    shrinkToFit(data, plot.clientWidth);
+    leaveNamesToUs(data);
+    if (plot.clientWidth < PHONE_PIXELS) startAtHubs(map, layout);
+  }
   await Plotly.newPlot(plot, data, layout, map ? MAP : CHART);
   equipKey(plot);
   if (map) equipMap(map, plot, home);

@@ -31,9 +31,9 @@ def lines(*texts: str) -> str:
     return "<br>".join(map(literal, texts))
 
 
-def label(text: str, width: int = 24) -> str:
+def label(text: str, width: int = 24, longest: int = _LONGEST_LABEL) -> str:
     """Wraps and cuts a name for an axis or a marker, so that it leaves room for the chart."""
-    short = text if len(text) <= _LONGEST_LABEL else f"{text[: _LONGEST_LABEL - 1]}…"
+    short = text if len(text) <= longest else f"{text[: longest - 1]}…"
     return lines(*textwrap.wrap(short, width, break_on_hyphens=False))
 
 

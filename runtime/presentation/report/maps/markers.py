@@ -4,7 +4,6 @@ import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
@@ -20,9 +19,9 @@ from runtime.results.analysis.potential import SitePotential
 from runtime.results.result import ModeResult
 from runtime.text import amount, percent
 
-_MOST_LABELS = 30
+_MOST_LABELS = 40
 _MOST_LINES = 12  # on hover, where many places share a spot
-_LABEL_FONT = {"color": INK, "size": 12, "weight": 600, "shadow": "0 0 2px #fff, 0 0 3px #fff, 0 0 4px #fff"}
+_LABEL_FONT = {"color": INK, "size": 12, "weight": 600}
 
 
 @dataclass(frozen=True)
@@ -80,6 +79,13 @@ def candidate_markers(
     return Markers(layer, [at[site.id] for site in unused], details, {"marker": marker})
 
 
+def ruled_out_markers(sites: Sequence[str], at: Positions, labels: Mapping[str, str]) -> Markers:
+    layer = Layer("Sites ruled out", "cross", "#a32424")
+    details = [(labels[site], "Inside a zone, so it cannot be a hub") for site in sites]
+    marker = {"symbol": "x-thin-open", "size": 6, "color": layer.colour}
+    return Markers(layer, [at[site] for site in sites], details, {"marker": marker})
+
+
 def hub_markers(
     plan: ModeResult, at: Positions, labels: Mapping[str, str], colour: str, title: str
 ) -> Markers:
@@ -104,23 +110,8 @@ def hub_markers(
     }
     if few:
         text = [label(labels[hub]) for hub in ids]
-        look |= {
-            "mode": "markers+text",
-            "text": text,
-            "textposition": _label_sides(spots),
-            "textfont": _LABEL_FONT,
-        }
+        look |= {"mode": "markers+text", "text": text, "textfont": _LABEL_FONT}
     return Markers(Layer(f"{title}, by volume", "disc", colour), spots, list(details.values()), look)
-
-
-def _label_sides(spots: Sequence[Position]) -> list[str]:
-    """Above each marker, or below it if its nearest neighbour is above, so that labels seldom collide."""
-    sides = []
-    for spot in spots:
-        others = (other for other in spots if other != spot)
-        nearest = min(others, key=partial(math.dist, spot), default=spot)
-        sides.append("bottom center" if nearest[1] > spot[1] else "top center")
-    return sides
 
 
 def _diameters(values: Sequence[float], least: float, most: float) -> list[float]:

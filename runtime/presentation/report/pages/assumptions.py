@@ -56,7 +56,10 @@ def _scenario(scenario: Scenario) -> dict[str, str]:
 def _vehicle(vehicle: Vehicle) -> dict[str, str]:
     return {
         "Speed": f"{_exact(vehicle.speed)} km/h",
-        "Detour": f"× {_exact(vehicle.detour)}",
+        "Detour": f"by road, as a {vehicle.roads.profile}"
+        if vehicle.roads
+        else f"× {_exact(vehicle.detour)}",
+        "Zones to avoid": "closed at every height and hour" if vehicle.avoid else MISSING,
         "Handling a leg": f"{_exact(vehicle.handling)} min",
         "Range": _limit(vehicle.range, " km"),
         "Payload": _limit(vehicle.payload, " kg"),
