@@ -13,6 +13,7 @@ data:
   points: shenzhen/points.csv
   sites: shenzhen/sites.csv
   demand: shenzhen/demand.csv
+  backdrop: shenzhen/area.geojson  # rough outlines, drawn under the maps; they name the hubs
   busiest_pairs: 600  # paper
   busiest_sites: 60  # paper
 
@@ -43,6 +44,7 @@ vehicles:
     range: 15 km  # paper
     payload: 12 kg  # paper
     drain_to_charge: 0.5  # ours: minutes of charging for each minute of flight
+    avoid: [shenzhen/airport.geojson]  # ours: round Bao'an's runways. An illustration, not a legal boundary
   courier:  # on an electric moped
     speed: 24 km/h  # ours
     detour: 1.3  # ours: road km for each straight km

@@ -18,6 +18,7 @@ data:
   points: shenzhen/points.csv  # 535 stations; the count is the paper's
   sites: shenzhen/sites.csv  # 148 of them
   demand: shenzhen/demand.csv  # 6,801 pairs
+  backdrop: shenzhen/area.geojson  # rough outlines, drawn under the maps; they name the hubs
   busiest_pairs: 600  # paper
   busiest_sites: 60  # paper
 
