@@ -5,7 +5,7 @@ import math
 import pytest
 
 from dsl import InputError
-from dsl.load import load_with_steps
+from dsl.load import load_with_findings
 from dsl.stored import scenario_from_dict, scenario_to_dict
 from tests.dsl.geography.support import KM_A_DEGREE, among, box, feature, flown, geojson, polygon, setting
 from tests.dsl.support import GEOGRAPHIC, assert_says
@@ -160,7 +160,7 @@ def test_demand_inside_a_couriers_zone_gets_a_warning(project):
 def test_validate_counts_what_zones_changed(project):
     among(project, [], [*ENDS, (5, 0), (0, 5)])
     settings = [setting("vehicles.drone.avoid", [{"polygon": box(4, -1, 6, 1)}]), "vehicles.drone.range=10.1"]
-    steps = "\n".join(load_with_steps(project.folder / "spec.yaml", settings)[1])
+    steps = "\n".join(load_with_findings(project.folder / "spec.yaml", settings)[1].steps)
     assert_says(
         steps,
         "1 zone for drone, closed at every height and hour",

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from dsl import InputError
-from dsl.load import load_with_steps
+from dsl.load import load_with_findings
 from dsl.stored import scenario_from_dict, scenario_to_dict
 from tests.dsl.geography.support import STEP, every_path, length, on_roads, osm, ridden, setting
 from tests.dsl.support import GEOGRAPHIC, assert_says
@@ -72,7 +72,9 @@ def test_a_place_passes_over_islands_and_one_way_traps(project):
 def test_a_road_is_cut_where_the_extract_lacks_a_node(project):
     file = osm(project, ([(0, 0), (0.5, 0), (1, 0), (1.5, 0), (2, 0)], {}), LONG_WAY, missing=[(1, 0)])
     assert steps(on_roads(project, file, [(0.5, 0), (1.5, 0)])) == [[0, 5], [5, 0]]
-    said = "\n".join(load_with_steps(project.folder / "spec.yaml", [setting("vehicles.bike.roads", file)])[1])
+    said = "\n".join(
+        load_with_findings(project.folder / "spec.yaml", [setting("vehicles.bike.roads", file)])[1].steps
+    )
     assert_says(said, "1 road cut at missing nodes", "mean detour by road is 5.00 times")
 
 
