@@ -87,9 +87,10 @@ def with_noise(cases: Sequence[Case], seeds: int) -> list[Case]:
 
 
 def generated_city(folder: Path, seed: int) -> Path:
-    """Another synthetic city on the outline that specs/shenzhen.yaml stands on."""
+    """The city that the command in specs/shenzhen.yaml gives with another seed."""
+    area = SPECS / "shenzhen" / "area.geojson"
     return generate_project(
-        folder / f"city-{seed}", seed=seed, hubs=10, area=SPECS / "shenzhen" / "area.geojson", overwrite=True
+        folder / f"city-{seed}", seed=seed, hubs=10, area=area, distance_decay=0.15, overwrite=True
     )
 
 

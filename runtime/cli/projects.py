@@ -78,13 +78,24 @@ def generate(
         Path | None,
         Option(metavar="FILE", help="GeoJSON polygons to stand on, in lon/lat; planar km without it."),
     ] = None,
+    distance_decay: Annotated[
+        float, Option(metavar="POWER", help="How fast demand falls with distance; 0 is not at all.")
+    ] = 0.3,
     force: Force = False,
 ) -> None:
     """Write a seeded synthetic city, with a spec that runs."""
     from runtime.projects.generate import generate_project
 
     spec = generate_project(
-        folder, points=points, sites=sites, pairs=pairs, hubs=hubs, seed=seed, area=area, overwrite=force
+        folder,
+        points=points,
+        sites=sites,
+        pairs=pairs,
+        hubs=hubs,
+        seed=seed,
+        area=area,
+        distance_decay=distance_decay,
+        overwrite=force,
     )
     print(printable(f"Wrote a synthetic city. {_next_step(spec)}"))
 

@@ -17,10 +17,10 @@ from runtime.projects.area import District
 PROFILE_POINTS, PROFILE_SITES, PROFILE_PAIRS = 535, 148, 6801
 MAX_POINTS, MAX_PAIRS = 20_000, 2_000_000
 
+DISTANCE_DECAY, _MAX_DISTANCE_DECAY = 0.3, 5
 SHORTEST_PAIR_KM = 10.0
 _BUSIEST_PAIR_KG = 455.0  # puts about 27 t a day on the busiest 600 pairs
 _RANK_EXPONENT = 0.42
-_DISTANCE_EXPONENT = 0.3
 _SIZE_SPREAD, _PAIR_SPREAD = 0.55, 0.55  # of the logarithms of a station's size, and of a pair's own luck
 _CLUSTERS, _CLUSTER_KM, _CITY_KM = 28, 1.2, (30.0, 16.0)
 _SITE_BIAS = 3  # a station's chance of being a candidate grows with its size to this power
@@ -35,24 +35,39 @@ class City:
     demand: Demand  # busiest first
 
 
-def synthetic_city(points: int, sites: int, pairs: int, seed: int = 0, area: Sequence[District] = ()) -> City:
-    """In lon/lat within the districts of `area`, or in planar km without any."""
-    _check_size(points, sites, pairs)
+def synthetic_city(
+    points: int,
+    sites: int,
+    pairs: int,
+    seed: int = 0,
+    area: Sequence[District] = (),
+    distance_decay: float = DISTANCE_DECAY,
+) -> City:
+    """In lon/lat within the districts of `area`, or in planar km without any.
+
+    A pair's pull falls with its length to the power `distance_decay`.
+    """
+    _check_flags(points, sites, pairs, distance_decay)
     random = np.random.default_rng(seed)
     coordinates = (
         _in_districts(points, area, random).round(5) if area else _in_clusters(points, random).round(3)
     )
     stations = Places(tuple(f"P{n + 1}" for n in range(points)), (None,) * points, coordinates, bool(area))
     size = random.lognormal(0, _SIZE_SPREAD, points)
-    origin, destination = _ranked_pairs(stations, size, pairs, random)
+    origin, destination = _ranked_pairs(stations, size, pairs, distance_decay, random)
     kg_per_day = (_BUSIEST_PAIR_KG * np.arange(1, pairs + 1) ** -_RANK_EXPONENT).round(2)
     chance = size**_SITE_BIAS
     candidates = np.sort(random.choice(points, sites, replace=False, p=chance / chance.sum()))
     return City(stations, candidates, Demand(origin, destination, kg_per_day))
 
 
-def _check_size(points: int, sites: int, pairs: int) -> None:
-    allowed = {"points": (points, 2, MAX_POINTS), "sites": (sites, 2, points), "pairs": (pairs, 1, MAX_PAIRS)}
+def _check_flags(points: int, sites: int, pairs: int, distance_decay: float) -> None:
+    allowed = {
+        "points": (points, 2, MAX_POINTS),
+        "sites": (sites, 2, points),
+        "pairs": (pairs, 1, MAX_PAIRS),
+        "distance-decay": (distance_decay, 0, _MAX_DISTANCE_DECAY),
+    }
     problems = [
         f"--{flag} is {value:,}. Give a number from {least} to {most:,}"
         + (", or raise --points: each site stands at a point." if flag == "sites" else ".")
@@ -94,7 +109,7 @@ def _in_districts(count: int, area: Sequence[District], random: np.random.Genera
 
 
 def _ranked_pairs(
-    stations: Places, size: Floats, count: int, random: np.random.Generator
+    stations: Places, size: Floats, count: int, distance_decay: float, random: np.random.Generator
 ) -> tuple[Indices, Indices]:
     """The pairs with the most pull, strongest first. Origins go in blocks, to keep memory flat."""
     total, where = len(stations), stations.coordinates
@@ -104,7 +119,7 @@ def _ranked_pairs(
         km = straight_km(where[first : first + block, None], where[None], stations.geographic).ravel()
         far = np.flatnonzero(km >= SHORTEST_PAIR_KM)
         luck = random.lognormal(0, _PAIR_SPREAD, len(far))
-        pull = size[first + far // total] * size[far % total] * luck / km[far] ** _DISTANCE_EXPONENT
+        pull = size[first + far // total] * size[far % total] * luck / km[far] ** distance_decay
         cells, pulls = np.append(cells, first * total + far), np.append(pulls, pull)
         if len(cells) > count:
             strongest = np.argpartition(-pulls, count)[:count]

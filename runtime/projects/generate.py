@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from runtime.projects.area import read_area
-from runtime.projects.city import PROFILE_PAIRS, PROFILE_POINTS, PROFILE_SITES, synthetic_city
+from runtime.projects.city import DISTANCE_DECAY, PROFILE_PAIRS, PROFILE_POINTS, PROFILE_SITES, synthetic_city
 from runtime.projects.project import (
     PAPER_SHARE,
     SPEC_FILE,
@@ -32,6 +32,7 @@ def generate_project(
     hubs: int | None = None,
     seed: int = 0,
     area: Path | None = None,
+    distance_decay: float = DISTANCE_DECAY,
     overwrite: bool = False,
 ) -> Path:
     """Writes the tables and a spec, and gives the spec's path. Sizes left out follow from the others."""
@@ -39,12 +40,14 @@ def generate_project(
         sites = max(round(points * PROFILE_SITES / PROFILE_POINTS), min(points, 8))
     if pairs is None:
         pairs = max(1, min(round(points * PROFILE_PAIRS / PROFILE_POINTS), points**2 // 8))
-    city = synthetic_city(points, sites, pairs, seed, read_area(area) if area else ())
+    city = synthetic_city(points, sites, pairs, seed, read_area(area) if area else (), distance_decay)
     hubs = hubs or max(2, min(sites, round(2 * sites**0.5)))
     command = (
         f"plan generate DIR --points {points} --sites {sites} --pairs {pairs} --hubs {hubs} --seed {seed}"
     )
     heading = ["A synthetic city: its stations and demand are made up. They come from", f"  {command}"]
+    if distance_decay != DISTANCE_DECAY:
+        heading[-1] += f" --distance-decay {distance_decay}"
     if area:
         heading[-1] += f" --area {area.name}"
     draft, tables = Draft("Synthetic city", heading, _DATA, hubs), demand_tables(city.points, city.demand)
