@@ -2,10 +2,13 @@
 # Express Services" (arXiv 2501.05200): 600 pairs, 60 candidate sites, 10 hubs and three delivery modes.
 #
 # THE DEMAND IS SYNTHETIC. SF Express's orders are not public, so the tables are made up, on a rough
-# outline of Shenzhen's built-up land. Their geometry follows the profile that the paper's tables imply, and
-# the seed was picked to fit it: about 27 t a day on these pairs, flights of about 12 km, 2 to 3 km by
-# courier for each kg, and 9 hubs as the fewest that carry 20%. No cost was tuned. They come from
-#   plan generate DIR --area specs/shenzhen/area.geojson --seed 43
+# outline of Shenzhen's built-up land. They come from
+#   plan generate DIR --area specs/shenzhen/area.geojson --distance-decay 0.15 --seed 107
+#
+# THE CITY IS FITTED, so agreement with the paper is no evidence. The decay and the seed were chosen for the
+# geometry that the paper's tables imply: 27 t a day on these pairs, flights of 12.6 km, 2.05 km by courier
+# for each kg, and 9 hubs as the fewest that carry 20%. No cost was tuned in that fit. docs/paper-studies.md
+# gives the spread over ten cities that were not picked.
 #
 # "paper" marks the paper's values. "ours" marks our assumptions, where the paper gives none.
 version: 1
@@ -62,7 +65,7 @@ modes:  # the paper's names: H&S is hub and spoke, D2D door to door, D drones an
     access: {vehicle: courier}
     queue: M/M/1  # paper
     costs:
-      wages: {per: vehicle, rate: 230}  # ours
+      wages: {per: vehicle, rate: 230}  # ours: set from the paper's door-to-door cost at a pooling of 1 kg
       rides: {per: vehicle_km, rate: 0.25}  # ours
       first_and_last_mile: {per: access_kg_km, rate: 1.25}  # paper
   D2D-C:

@@ -44,6 +44,21 @@ def test_the_seed_alone_decides_the_city():
     assert (first == again).all() and (first != other).any()
 
 
+def test_a_seed_gives_the_city_that_it_gave_in_the_first_release():
+    city = synthetic_city(40, 10, 50, seed=1)
+    assert city.points.coordinates[0].tolist() == [7.032, -0.199]
+    assert (city.demand.origin[:4].tolist(), city.demand.destination[:4].tolist()) == (
+        [24, 23, 17, 31],
+        [21, 12, 7, 12],
+    )
+
+
+def test_distance_decay_shortens_the_pairs_and_moves_no_station():
+    flat, steep = (synthetic_city(100, 10, 200, distance_decay=power) for power in (0, 2))
+    assert (flat.points.coordinates == steep.points.coordinates).all()
+    assert pair_km(steep.points, steep.demand).mean() < pair_km(flat.points, flat.demand).mean()
+
+
 def test_stations_stand_inside_the_area_and_outside_its_holes(tmp_path):
     outline, hole = (
         [[10, 50], [10.4, 50], [10.4, 50.2], [10, 50.2]],
@@ -67,6 +82,8 @@ def test_stations_stand_inside_the_area_and_outside_its_holes(tmp_path):
         ({"points": 9, "sites": 10}, "--sites"),
         ({"points": 9, "pairs": 80}, "--pairs"),
         ({"points": 10**9}, "--points"),
+        ({"distance_decay": -1.0}, "--distance-decay"),
+        ({"distance_decay": float("nan")}, "--distance-decay"),
     ],
 )
 def test_an_impossible_size_names_its_flag_and_writes_nothing(tmp_path, sizes, flag):
