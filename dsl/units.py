@@ -4,6 +4,7 @@ Only the names listed here are units. A general registry would take `gr` for gra
 """
 
 import re
+import unicodedata
 from fractions import Fraction
 from functools import lru_cache
 
@@ -64,7 +65,7 @@ _MASS = _sizes(
     (2240 * _POUND, "long_ton+ uk_ton+ imperial_ton+"),
 )
 _TIME = _sizes(  # in hours, so that a length over a time is in km/h
-    (Fraction(1, 3_600_000_000), "us µs μs microsecond+"),
+    (Fraction(1, 3_600_000_000), "us μs microsecond+"),
     (Fraction(1, 3_600_000), "ms msec+ millis millisecond+ 毫秒"),
     (Fraction(1, 3600), "s sec+ second+ sekunden segundo+ 秒 с сек"),
     (Fraction(1, 60), "min+ minute+ minuten minuto+ 分 分钟 分鐘 мин"),
@@ -161,7 +162,7 @@ def _kind(unit: str) -> tuple[dict[str, Fraction], str, str]:
 
 def _spelling(name: str) -> str:
     """`Nautical Miles per hour` is nautical_miles/hour."""
-    name = name.strip().removesuffix(".")
+    name = unicodedata.normalize("NFKC", name).strip().removesuffix(".")
     if name == "Mg":  # the one everyday unit that its capital tells from another
         return "t"
     return re.sub(r"_?/_?|_per_|_an_(?=hour)|每", "/", "_".join(name.lower().split()))

@@ -35,14 +35,18 @@ def lists_ids(cells: Sequence[Cell], ids: Ids) -> bool:
 
 def is_matrix(header: Header, ids: Ids) -> bool:
     """Whether most of the header is ids. An id in the corner too means a list of pairs without a header."""
-    if ids.find(header.titles[0]) != UNKNOWN:
+    side = _side(header)
+    if ids.find(header.titles[side]) != UNKNOWN:
         return False
-    return 2 * len(_ends(header, ids, side=0)) >= max(2, sum(map(bool, header.titles[1:])))
+    others = sum(bool(title) for n, title in enumerate(header.titles) if n != side)
+    return 2 * len(_ends(header, ids, side)) >= max(2, others)
 
 
 def unit_title(header: Header, unit: str) -> str:
     """The corner, or else the title above the matrix, if it names a unit of that kind."""
-    return next((title for title in (header.titles[0], header.caption) if unit_in_title(title, unit)), "")
+    return next(
+        (title for title in (header.titles[_side(header)], header.caption) if unit_in_title(title, unit)), ""
+    )
 
 
 def read_matrix(header: Header, ids: Ids, side_name: str, name: str, noun: str, most: int) -> Matrix:
@@ -50,7 +54,7 @@ def read_matrix(header: Header, ids: Ids, side_name: str, name: str, noun: str, 
 
     It may have any shape, with up to `most` times `most` cells.
     """
-    side = header.positions.get(side_name, 0)
+    side = _side(header)
     columns = _ends(header, ids, side)
     size, most_rows = len(columns), most**2 // max(1, len(columns))
     table = header.read_columns({side_name: side} | {str(n): n for n in columns}, most=most_rows + 1)
@@ -78,6 +82,10 @@ def read_matrix(header: Header, ids: Ids, side_name: str, name: str, noun: str, 
         cell_label=lambda cell: f"{noun} to {titles[cell % size]}",
     )
     return Matrix(cells, np.repeat(down, size), np.tile(across, len(down)))
+
+
+def _side(header: Header) -> int:
+    return header.positions.get("origin", header.positions.get("from", 0))
 
 
 def _ends(header: Header, ids: Ids, side: int) -> dict[int, int]:

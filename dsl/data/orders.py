@@ -130,7 +130,7 @@ def _kg(table: Table, count: Floats, scales: Scales) -> Floats:
     weighed = np.isfinite(kg) & (count > 0)
     mean = float(kg[weighed].sum() / count[weighed].sum()) if weighed.any() else 1.0
     typical = float(np.median(kg[weighed] / count[weighed])) if weighed.any() else 1.0
-    is_bare = not (table.column_unit(name, "kg") or f"{name}_unit" in table or scales)
+    is_bare = not (table.column_unit(name, "kg") or any(table.texts(f"{name}_unit")) or scales)
     if is_bare and typical > _HEAVY_KG:
         table.findings.warnings.append(
             f"{table.sheet.name}: {shown(table.titles[name])} names no unit, and was read as kg, "

@@ -23,7 +23,7 @@ def _unit_before_scaling(table: Table, name: str, scales: Scales) -> str:
     """Version 0.1.0 read no unit in a header, and its `plan init` wrote the conversion as `demand_scale`."""
     if not scales or name in table.units:
         return "kg"
-    beside = set(table.texts(f"{name}_unit")) - {""} if f"{name}_unit" in table else set()
+    beside = set(table.texts(f"{name}_unit")) - {""}
     given = beside.pop() if len(beside) == 1 else table.column_unit(name, "kg")
     try:
         sizes = {given: float(unit_size(given, "kg") or 1)} if given else {}

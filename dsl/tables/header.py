@@ -23,6 +23,7 @@ from dsl.tables.columns import Wanted, column_key, header_titles, title_words
 from dsl.tables.sheet import HEADER_SEARCH_ROWS, Cell, Row, Scorer, cell_text
 from dsl.tables.source import Source
 from dsl.tables.table import Table
+from dsl.units import is_unit
 
 _ROWS_AT_ONCE = 256  # few enough to stay in the cache, and out of the garbage collector's way
 TOTALS = ("total", "totals", "grandtotal", "sum", "summe", "gesamt", "合计", "总计")
@@ -61,12 +62,14 @@ class Header:
                 f"{self.sheet.name} has no rows of data. Give a header, and at least one row below it."
             )
         line, self._cells = top[position]
-        self._below = chain(top[position + 1 :], self.sheet.rows)
         self.place = self.sheet.place(line)
-        self._sample = [cells for _, cells in top[position + 1 :]]
         self.caption = " ".join(cell_text(cell) for _, cells in top[:position] for cell in cells).strip()
         self.titles = header_titles(self._cells)
         self.positions = self.wanted.positions(self._cells, self.place)
+        below = top[position + 1 :]
+        self._row_of_units = self._units_in(below[0][1])
+        del below[: bool(self._row_of_units)]
+        self._below, self._sample = chain(below, self.sheet.rows), [cells for _, cells in below]
         for name in (name for name in names if name in COLUMN_UNITS):
             self._find_with_unit(name)
         titles = {name: self.titles[self.positions[name]] if name in self else name for name in names}
@@ -134,8 +137,21 @@ class Header:
         columns = {name: np.concatenate(pieces.pop(name)) for name in positions}
         if not lines:
             raise InputError(f"{self.sheet.name} has no rows of data. Give at least one below the header.")
-        titles = {name: self.titles[position] for name, position in positions.items()}
+        titles = {name: self.titles[n] + self._row_of_units.get(n, "") for name, n in positions.items()}
         return Table(self.sheet, lines, columns, titles, self.source, self.units, self.findings)
+
+    def _units_in(self, cells: Sequence[Cell]) -> dict[int, str]:
+        """What each title gains, if this row below the header has only units. Otherwise it is empty."""
+        texts = {n: text.strip("()[]") for n, text in enumerate(map(cell_text, cells)) if text}
+        units = {
+            n: text for n, text in texts.items() if any(is_unit(text, unit) for unit in COLUMN_UNITS.values())
+        }
+        # An id such as S or T is also a unit.
+        ids = {n for name, n in self.positions.items() if name in ("id", "from", "origin")}
+        if self.sheet.starts_with_header or any(len(units.get(n, "")) in (1, 2) for n in ids or {0}):
+            return {}
+        is_units = all(n in units or text in ("-", "°") for n, text in texts.items())
+        return {n: f" ({units[n]})" if n in units else "" for n in texts} if is_units else {}
 
     def _find_with_unit(self, name: str) -> None:
         """Finds a column whose title has another unit than ours, and then any column of its units."""
@@ -168,7 +184,7 @@ class Header:
         width, overlong, first_overlong = len(self.titles), 0, ""
         for line, cells in self._below:
             if len(cells) < width:
-                if len(cells) == 1 and cell_text(cells[0]).startswith("#"):
+                if len(cells) == 1 and cell_text(cells[0]).startswith(("#", "```")):
                     continue
                 cells = [*cells, *[""] * (width - len(cells))]
             elif len(cells) > width and self.sheet.separator and any(map(cell_text, cells[width:])):

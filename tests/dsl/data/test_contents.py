@@ -20,6 +20,12 @@ def test_an_id_that_a_spreadsheet_gave_a_decimal_still_matches(project):
     assert (pairs(scenario), scenario.sites.ids) == ({("7", "8.0"): 1}, ("7",))
 
 
+def test_an_id_that_is_also_a_unit_is_not_taken_for_a_row_of_units(project):
+    assert project.load(
+        points="id,x,y\nS,0,0\nT,9,0\n", demand=",T\nS,-\nT,1\n", sites="id\nS\nT\n"
+    ).sites.ids == ("S", "T")
+
+
 def test_lost_leading_zeros_are_named_and_not_guessed(project):
     problem = project.problem(points="id,x,y\n007,0,0\nB,5,0\n", demand=HEADER + "7,B,1\n")
     assert_says(problem, 'Did you mean "007"?', "leading zeros")

@@ -29,6 +29,7 @@ def test_a_distance_serves_both_ways_unless_the_other_has_its_own(project):
         ("from,to,距离(米),时长秒\nA,B,12000,1800\n", []),
         ("from,to,km,minutes\nA,B,12000 m,0:30:00\n", []),
         ("from,to,km,minutes\nA,B,12 km,0 hours 30 mins\n", []),
+        ("from,to,km,minutes\n,-,[m],s\nA,B,12000,1800\n", []),
         ("from,to,km,minutes,unit\nA,B,12000,30,m\n", []),
         ("from,to,d,t\nA,B,12000,1800\n", ["columns={km: d, minutes: t}", "units={km: m, t: s}"]),
     ],
@@ -44,13 +45,14 @@ def test_lengths_and_times_come_in_any_unit(project, table, settings):
     [
         ",A,B,C\nA,0,12,10\nB,12,0,15\nC,10,15,0\n",
         "from,A,B,C\nA,,12,10\nB,,,15\nC,,,\n",
+        "C,B,from\n10,12,A\n15,0,B\n",
         "metres,B,C\nA,12000,10000\nB,0,15000\n",
         workbook(
             notes=[["Read me"]],
             roads=[["Road lengths (m)"], [None, "B", "C"], ["A", 12e3, 10e3], ["B", 0, 15e3]],
         ),
     ],
-    ids=["square", "triangle", "rectangle", "titled"],
+    ids=["square", "triangle", "reversed", "rectangle", "titled"],
 )
 def test_a_matrix_gives_each_leg(project, matrix):
     scenario = project.load(distances=matrix)

@@ -50,6 +50,7 @@ FORMS = {
     "title and empty rows": lambda text: "Export; week 3, final\n\n" + text.replace("\n", "\n,,\n\n"),
     "extra columns": lambda text: each_line(text, lambda line: f'"a, b",{line},,'),
     "joined files": lambda text: text + "\ufeff" + text.split("\n")[0] + "\n# the end\n",
+    "fenced": lambda text: f"```csv\n{text}```\n",
     "xlsx": as_workbook,
 }
 
