@@ -34,8 +34,12 @@ def generate_project(
     area: Path | None = None,
     distance_decay: float = DISTANCE_DECAY,
     overwrite: bool = False,
+    business: bool = False,
 ) -> Path:
-    """Writes the tables and a spec, and gives the spec's path. Sizes left out follow from the others."""
+    """Writes the tables and a spec, and gives the spec's path. Sizes left out follow from the others.
+
+    The spec asks the paper's question, or with `business` a planner's.
+    """
     if sites is None:
         sites = max(round(points * PROFILE_SITES / PROFILE_POINTS), min(points, 8))
     if pairs is None:
@@ -52,11 +56,12 @@ def generate_project(
         heading[-1] += f" --area {area.name}"
     draft, tables = Draft("Synthetic city", heading, _DATA, hubs), demand_tables(city.points, city.demand)
     tables["sites.csv"] = "id\n" + "".join(f"{city.points.ids[site]}\n" for site in city.sites)
+    trial = draft.load(tables)
     # Where no drone has a route, no share helps, and `plan run` explains why.
-    share = starting_share(draft.load(tables)) or PAPER_SHARE
-    return write_project(folder, {**tables, SPEC_FILE: draft.spec(share)}, overwrite)
+    spec = draft.business_spec(trial) if business else draft.paper_spec(starting_share(trial) or PAPER_SHARE)
+    return write_project(folder, {**tables, SPEC_FILE: spec}, overwrite)
 
 
 def example_project(folder: Path, overwrite: bool = False) -> Path:
     """A town small enough to read through, which solves in seconds."""
-    return generate_project(folder, points=24, sites=8, pairs=40, hubs=4, overwrite=overwrite)
+    return generate_project(folder, points=24, sites=8, pairs=40, hubs=4, overwrite=overwrite, business=True)

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from dsl import InputError, Scenario
+from dsl import InputError
 from dsl.arrays import Indices
 from dsl.data.hours import orders_by_hour
 from dsl.data.orders import Orders
@@ -20,10 +20,10 @@ from runtime.projects.log_columns import Hints
 from runtime.projects.log_periods import proposed_periods
 from runtime.projects.log_reading import read_log
 from runtime.projects.project import (
-    PAPER_SHARE,
     SPEC_FILE,
     Draft,
     demand_tables,
+    starting_pooling,
     starting_share,
     write_project,
 )
@@ -33,8 +33,7 @@ _CAMPUS_ZONE_SIZES_KM = (0.1, 0.02)  # where no order leaves a zone of those
 _FEWEST_ZONES, _MOST_ZONES, _ORDERS_A_ZONE = 30, 300, 10
 _MIN_DISTANCES_KM = (8, 5, 3, 2, 1, 0.001)
 _LEAST_LONG_DEMAND = 0.2  # the part of all demand that must outlast min_distance
-_POOLINGS_KG, _LONGEST_WAIT_MINUTES = (12, 8, 4, 2, 1), 90
-# Enough for a telling comparison, and few enough that a mode without ranges has a plan within the time limit.
+# Enough for a telling comparison, and few enough that each mode has a good plan within the time limit.
 _PAIRS, _SITES, _HUBS, _TIME_LIMIT = 600, 20, 8, 60
 
 
@@ -57,7 +56,7 @@ def project_from_orders(
     zone_size, zones, demand = _zoned(orders, reading.points, periods)
     min_distance = _min_distance(zones, demand)
     selection = [
-        f"min_distance: {min_distance:g} km  # shorter pairs would meet the share almost for free",
+        f"min_distance: {min_distance:g} km  # hubs pay on long pairs; shorter ones are left out",
         f"busiest_sites: {_SITES}  # every zone is a candidate, until you add a `sites` table",
         f"busiest_pairs: {_PAIRS}  # raise these two for a fuller and slower study",
     ]
@@ -72,12 +71,11 @@ def project_from_orders(
         hours, span = sum(period.hours for period in day), _span(day[0], day[-1])
         trial = replace(trial, day=[f"operating_hours: {hours:g}  # the log's, from {span}"])
     tables = demand_tables(replace(zones, ids=tuple(map(str, range(len(zones))))), demand)
-    trial = replace(trial, pooling=_pooling(trial.load(tables)))
     scenario = trial.load(tables)
-    if (share := starting_share(scenario)) is None:
+    if starting_share(scenario) is None:
         warnings.append("No busy pair is within a drone's reach. Raise vehicles.drone.range in the spec.")
     data = [*reading.spec_lines(lambda path: _path_from(folder, path), zone_size), *selection]
-    spec = replace(trial, data=data, day=_period_lines(day, demand) if periods else trial.day)
+    draft = replace(trial, data=data, day=_period_lines(day, demand) if periods else trial.day)
     kept = scenario.demand.kg_per_day.sum() * orders.days / orders.kg.sum()
     guesses = [
         *reading.guesses(),
@@ -86,11 +84,10 @@ def project_from_orders(
         + f", and pairs of at least {min_distance:g} km",
         f"the busiest {counted(len(scenario.demand), 'pair')}, with {kept:.1%} of the log's demand",
         f"the busiest {counted(len(scenario.sites), 'zone')} as sites, with at most {_HUBS} hubs",
-        f"a share of {100 * (share or PAPER_SHARE):g}% of those pairs to carry",
-        f"{trial.pooling} kg gathered for each trip",
+        f"{starting_pooling(scenario, _HUBS)} kg gathered for each trip",
     ]
     return Proposal(
-        write_project(folder, {SPEC_FILE: spec.spec(share or PAPER_SHARE)}, overwrite), guesses, warnings
+        write_project(folder, {SPEC_FILE: draft.business_spec(scenario)}, overwrite), guesses, warnings
     )
 
 
@@ -123,12 +120,6 @@ def _min_distance(zones: Places, demand: Demand) -> float:
     km, kg = pair_km(zones, demand), demand.kg_per_day
     cuts = (cut for cut in _MIN_DISTANCES_KM if kg[km >= cut].sum() >= _LEAST_LONG_DEMAND * kg.sum())
     return next(cuts, _MIN_DISTANCES_KM[-1])
-
-
-def _pooling(scenario: Scenario) -> int:
-    """The largest batch that a typical trunk leg gathers in good time, if each hub sends on two legs."""
-    kg_a_minute = PAPER_SHARE * scenario.demand.kg_per_day.sum() / (2 * _HUBS * scenario.minutes_a_day)
-    return next(kg for kg in _POOLINGS_KG if kg - 1 <= _LONGEST_WAIT_MINUTES * kg_a_minute)
 
 
 def _path_from(folder: Path, log: Path) -> Path:

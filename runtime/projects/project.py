@@ -1,13 +1,12 @@
-"""Writes a new project: a commented spec with a share that it can meet, and the tables beside it."""
+"""Writes a new project: a commented spec, and the tables beside it."""
 
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from importlib.resources import files
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from jinja2 import Template
+from jinja2 import Environment, PackageLoader
 
 from dsl import InputError, Scenario, load_scenario
 from dsl.scenario import Demand, Places
@@ -16,7 +15,8 @@ from runtime.projects.coverage import round_share_down, workable_share
 from runtime.text import printable
 
 SPEC_FILE = "scenario.yaml"
-PAPER_SHARE, PAPER_POOLING = 0.2, 12
+PAPER_SHARE = 0.2
+_POOLINGS_KG, _LONGEST_WAIT_MINUTES = (6, 4, 2, 1), 60  # which leaves half of a two-hour promise for the way
 
 
 @dataclass(frozen=True)
@@ -28,30 +28,33 @@ class Draft:
     data: Sequence[str]  # the lines of the `data` block
     hubs: int
     time_limit: int | None = None
-    pooling: int = PAPER_POOLING
     day: Sequence[str] = ("operating_hours: 12  # paper",)  # the lines that give the hours, or the periods
 
-    def spec(self, share: float = PAPER_SHARE) -> str:
-        template = files(__package__).joinpath("scenario.yaml.j2").read_text(encoding="utf-8")
-        return Template(template, keep_trailing_newline=True).render(
+    def paper_spec(self, share: float = PAPER_SHARE) -> str:
+        """Each mode must carry a share of the demand."""
+        reason = "paper" if share >= PAPER_SHARE else f"about what {self.hubs} drone hubs reach here"
+        return self._render("paper", share=share, share_reason=reason)
+
+    def business_spec(self, trial: Scenario) -> str:
+        """Each mode carries what pays against a fallback. `trial` has the demand to size its batches by."""
+        return self._render("business", pooling=starting_pooling(trial, self.hubs))
+
+    def _render(self, kind: str, **values: object) -> str:
+        templates = Environment(loader=PackageLoader(__package__), keep_trailing_newline=True)
+        return templates.get_template(f"{kind}.yaml.j2").render(
             name=quoted(self.name),
             heading="\n".join(f"# {printable(line)}" for line in self.heading),
             data="\n".join(f"  {line}" for line in self.data),
             day="\n".join(self.day),
             hubs=self.hubs,
             time_limit=self.time_limit,
-            pooling=self.pooling,
-            pooling_reason="paper"
-            if self.pooling == PAPER_POOLING
-            else "more would wait hours on this demand",
-            share=share,
-            share_reason="paper" if share >= PAPER_SHARE else f"about what {self.hubs} drone hubs reach here",
+            **values,
         )
 
     def load(self, tables: Mapping[str, str]) -> Scenario:
         """The scenario that this would be, without writing into the project's folder."""
         with TemporaryDirectory() as scratch:
-            for name, text in {**tables, SPEC_FILE: self.spec()}.items():
+            for name, text in {**tables, SPEC_FILE: self.paper_spec()}.items():
                 Path(scratch, name).write_text(text, encoding="utf-8")
             return load_scenario(Path(scratch, SPEC_FILE))
 
@@ -78,6 +81,12 @@ def starting_share(scenario: Scenario) -> float | None:
     """The paper's share, or less where the drones cannot reach that. None if they reach nothing."""
     share = workable_share(scenario)
     return min(PAPER_SHARE, round_share_down(share)) if share > 0 else None
+
+
+def starting_pooling(scenario: Scenario, hubs: int) -> int:
+    """The largest batch that a leg gathers in good time, if hubs on two legs each take the paper's share."""
+    kg_a_minute = PAPER_SHARE * scenario.demand.kg_per_day.sum() / (2 * hubs * scenario.minutes_a_day)
+    return next(kg for kg in _POOLINGS_KG if kg - 1 <= _LONGEST_WAIT_MINUTES * kg_a_minute)
 
 
 def write_project(folder: Path, contents: Mapping[str, str], overwrite: bool) -> Path:

@@ -1,0 +1,1 @@
+"""The specs that new projects start from."""
