@@ -28,9 +28,9 @@ class Matrix:
 
 
 def lists_ids(cells: Sequence[Cell], ids: Ids) -> bool:
-    """Whether a row starts as the top of a matrix does: a corner, then two ids."""
+    """Whether a row starts as the top of a matrix does: a corner, then ids."""
     texts = [cell_text(cell) for cell in cells[:3]]
-    return [ids.find(text) != UNKNOWN for text in texts] == [False, True, True]
+    return [ids.find(text) != UNKNOWN for text in texts] in ([False, True, True], [False, True])
 
 
 def is_matrix(header: Header, ids: Ids) -> bool:

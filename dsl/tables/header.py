@@ -43,7 +43,7 @@ class Header:
     ) -> None:
         """`exact` are further columns that the spec itself names, so that their spelling settles a tie.
 
-        `clue` scores a row that names no column, to find the sheet of a table that has no such names.
+        `clue` scores a row that names no column, to find the header of a table that has no such names.
         The columns `on_request` are read only where the spec maps them.
         """
         self.source, self.findings = source, findings
@@ -56,7 +56,7 @@ class Header:
         self._check_mapping()
         self.sheet = source.open(lambda cells: self.wanted.score(cells) or clue(cells), findings)
         top = list(islice(self.sheet.rows, HEADER_SEARCH_ROWS))
-        position = 0 if self.sheet.starts_with_header or not top else self._position(top)
+        position = 0 if self.sheet.starts_with_header or not top else self._position(top, clue)
         if len(top) <= position + 1:
             raise InputError(
                 f"{self.sheet.name} has no rows of data. Give a header, and at least one row below it."
@@ -169,12 +169,15 @@ class Header:
             if any(merits.values()):
                 self.positions[f"{name}_unit"] = max(merits, key=merits.__getitem__)
 
-    def _position(self, top: list[Row]) -> int:
+    def _position(self, top: list[Row], clue: Scorer) -> int:
         """The row that names the most columns, or else the first that is about as wide as the table."""
         scores = [self.wanted.score(cells) for _, cells in top]
+        if not any(scores):
+            scores = [clue(cells) for _, cells in top]
         widths = [sum(map(bool, header_titles(cells))) for _, cells in top]
         best = scores.index(max(scores))
         is_title = widths[best] == 1 and median(widths) > 1 and "id" not in self.wanted.names
+        is_title = is_title and not clue(top[best][1])
         if scores[best] and not is_title:  # only a list of ids can have a header of one cell
             return best
         least = max(min(2, max(widths)), max(widths) - 1)

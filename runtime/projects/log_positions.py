@@ -24,7 +24,7 @@ from runtime.projects.log_sample import Sample
 
 ENDS = ("origin", "destination")
 _SAME_PLACE_KM = 0.05  # two columns as near as this are one end, measured twice
-_LONGEST_AS_DEGREES_KM = 60  # x and y that would be further apart as degrees are planar
+_LONGEST_GUESSED_KM = 60  # a reading that makes the usual order longer is taken only if the titles say so
 
 
 @dataclass
@@ -200,23 +200,20 @@ def _system(one: _Position, other: _Position, crs: str | None) -> _System:
         return _System(())
     if unit := unit_in_title(title, "km") if axes != DEGREES else None:
         return _System(PLANAR, None if crs else unit)
+    apart = _usual_km(one.numbers, other.numbers, _System(PLANAR))
     if axes != PLANAR:
-        unit = unit_in_title(title, "deg") or scaled_degrees(both)
+        # Near the equator, microdegrees are no larger than metres, but as metres they lie too far apart.
+        is_scaled = axes and not crs and not (both % 1).any() and apart > 1000 * _LONGEST_GUESSED_KM
+        unit = unit_in_title(title, "deg") or scaled_degrees(both) or ("microdegrees" if is_scaled else None)
         degrees = both * float(unit_size(unit or "deg", "deg") or 1)
         swapped = bool(on_earth(degrees).mean() <= 0.5 < on_earth(degrees[:, ::-1]).mean())
         system = _System(DEGREES, unit, swapped)
-        fits = swapped or on_earth(degrees).mean() > 0.5
-        if fits and (
-            axes
-            or crs
-            or (
-                _usual_km(one.numbers, other.numbers, system) < _LONGEST_AS_DEGREES_KM
-                and (degrees % 0.5).any()
-            )
-        ):
+        looks_so = (
+            _usual_km(one.numbers, other.numbers, system) < _LONGEST_GUESSED_KM and (degrees % 0.5).any()
+        )
+        if (swapped or on_earth(degrees).mean() > 0.5) and (axes or crs or looks_so):
             return system
-    is_metres = _usual_km(one.numbers, other.numbers, _System(PLANAR)) > LONGEST_USUAL_KM
-    return _System(PLANAR, None if crs else "m" if is_metres else "km")
+    return _System(PLANAR, None if crs else "m" if apart > LONGEST_USUAL_KM else "km")
 
 
 def _usual_km(origins: Floats, destinations: Floats, system: _System) -> float:

@@ -86,9 +86,8 @@ def project_from_orders(
         f"the busiest {counted(len(scenario.sites), 'zone')} as sites, with at most {_HUBS} hubs",
         f"{starting_pooling(scenario, _HUBS)} kg gathered for each trip",
     ]
-    return Proposal(
-        write_project(folder, {SPEC_FILE: draft.business_spec(scenario)}, overwrite), guesses, warnings
-    )
+    spec = write_project(folder, {SPEC_FILE: draft.business_spec(scenario)}, overwrite)
+    return Proposal(spec, guesses, warnings)
 
 
 def _zoned(

@@ -4,6 +4,7 @@ import re
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
 from typer.testing import CliRunner
 
 from dsl import InputError, load_scenario
@@ -11,7 +12,9 @@ from dsl.data.selection import pair_km
 from runtime.cli.app import app
 from runtime.projects.log_columns import Hints, LogColumns
 from runtime.projects.log_periods import proposed_periods
-from tests.dsl.support import assert_says, workbook
+from runtime.projects.order_log import project_from_orders
+from tests.dsl.support import Project, assert_says, workbook
+from tests.dsl.test_any_input import EDITS, edited
 from tests.helpers import SHARED, needs_shared
 
 ENDS = "pickup_lon,pickup_lat,dropoff_lon,dropoff_lat"
@@ -97,6 +100,7 @@ def test_columns_are_guessed_from_common_headers_in_any_order(project, header):
             2,
             ['time is the column "hour"'],
         ),
+        (f"{ENDS}\n3301000,6500000,3401000,6500000\n", 1, ["in microdegrees"]),
         (f"{ENDS}\n22.5,114.001,22.5,114.101\n", 1, ["were exchanged"]),
         (f"{ENDS}\n114.0031,22.5,114.0045,22.5\n", 1, ["zones of 0.1 km"]),
         (
@@ -105,7 +109,7 @@ def test_columns_are_guessed_from_common_headers_in_any_order(project, header):
             [],
         ),
     ],
-    ids=range(13),
+    ids=range(14),
 )
 def test_a_column_is_judged_by_its_values_and_a_spec_is_always_written(project, log, expected, says):
     output, scenario = init(project, log)
@@ -210,3 +214,17 @@ def test_the_raw_taxi_log_gives_a_spec_with_periods_and_without_warnings(tmp_pat
     scenario = load_scenario(tmp_path / "scenario.yaml")
     assert scenario.warnings == () and scenario.solve.time_limit
     assert 2 <= len(scenario.periods) <= 4 and scenario.operating_hours == 24
+
+
+@pytest.mark.filterwarnings("error")
+@settings(max_examples=40, derandomize=True, deadline=None, database=None)
+@given(EDITS)
+def test_a_damaged_log_gives_a_spec_that_loads_or_our_own_error(tmp_path_factory, edits):
+    project = Project(tmp_path_factory.mktemp("log"))
+    log = trips("Weight (lb),orders,date,time", "2,1,2024-03-04,09:00", "3 kg,2,2024-03-05,17:30")
+    try:
+        spec = project_from_orders(project.folder, project.write("log.csv", edited(log, edits))).spec
+    except InputError as error:
+        assert error.problems and "{file:" not in str(error)
+    else:
+        assert load_scenario(spec).demand.kg_per_day.sum() > 0

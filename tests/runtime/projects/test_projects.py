@@ -116,10 +116,21 @@ def test_each_shipped_spec_loads_cleanly_and_says_that_it_is_synthetic(name, siz
     assert scenario.synthetic and scenario.warnings == ()
 
 
-def test_a_new_project_has_a_plan_for_every_mode(tmp_path):
-    invoke("init", tmp_path / "new")
-    result = runtime.solve(load_scenario(tmp_path / "new" / "scenario.yaml", ["solve.gap=20%"]), jobs=1)
-    assert [mode.has_plan for mode in result.modes.values()] == [True] * 3
+def test_a_new_project_asks_the_business_question_and_every_mode_saves_something(tmp_path):
+    invoke("init", tmp_path)
+    scenario, example = (
+        load_scenario(tmp_path / "scenario.yaml"),
+        load_scenario(SPECS / "shenzhen-business.yaml"),
+    )
+    for mode, model in zip(scenario.modes.values(), example.modes.values(), strict=True):
+        assert mode.queue.fitted and mode.max_lead_time == 120
+        assert (mode.label, mode.costs.keys(), mode.limits.keys()) == (
+            model.label,
+            model.costs.keys(),
+            model.limits.keys(),
+        )
+    quick = load_scenario(tmp_path / "scenario.yaml", ["solve.gap=20%", "modes.*.queue=M/M/1"])
+    assert all(plan.metrics["saving"] > 0 for plan in runtime.solve(quick, jobs=1).modes.values())
 
 
 def test_init_never_replaces_a_file_unasked(tmp_path):
