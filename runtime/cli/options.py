@@ -15,7 +15,10 @@ Settings = Annotated[
     list[str] | None,
     Option("--set", metavar="KEY=VALUE", help="Override a spec key, such as modes.*.hubs.max=12."),
 ]
-Modes = Annotated[list[str] | None, Option("--mode", metavar="NAME", help="Only this mode; repeatable.")]
+Modes = Annotated[
+    list[str] | None,
+    Option("--mode", metavar="NAME", help="Only this mode, by any part of its name or label; repeatable."),
+]
 Method = Annotated[str | None, Option(metavar="M", help="How to solve; auto by default.")]
 Gap = Annotated[str | None, Option(metavar="G", help="The gap to prove, such as 0.01 or 1%.")]
 TimeLimit = Annotated[str | None, Option(metavar="S", help="Seconds for each mode, building included.")]
@@ -36,6 +39,10 @@ class Solving:
     fit: Annotated[
         bool, Option("--fit", help="Fit each queue to the simulation, so that plans hold in it.")
     ] = False
+    same_parcels: Annotated[
+        str | None,
+        Option(metavar="MODE", help="Make every other mode carry the parcels that this one picks."),
+    ] = None
 
     @property
     def all_settings(self) -> list[str]:
@@ -43,6 +50,16 @@ class Solving:
         flags = {"method": self.method, "gap": self.gap, "time_limit": self.time_limit, "solver": self.solver}
         given = (f"solve.{key}={value}" for key, value in flags.items() if value is not None)
         return [*(self.settings or ()), *given, *["solve.fit=true"] * self.fit]
+
+    def settings_for(self, spec: Path) -> list[str]:
+        """Adds the items for `--same-parcels`, which depend on the spec's modes."""
+        from dsl import load_scenario
+        from runtime.modes import same_parcels_settings
+
+        if self.same_parcels is None:
+            return self.all_settings
+        modes = load_scenario(spec, self.all_settings).modes
+        return [*self.all_settings, *same_parcels_settings(self.same_parcels, modes)]
 
 
 @dataclass(frozen=True)

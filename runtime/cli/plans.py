@@ -28,7 +28,7 @@ def run(
     from runtime.presentation.deliver import deliver_result
     from runtime.presentation.terminal.progress import live_progress
 
-    scenario = load_scenario(spec, solving.all_settings)
+    scenario = load_scenario(spec, solving.settings_for(spec))
     names = modes_to_solve(scenario, solving.modes)
     warn(scenario.warnings)
     output.prepare()
@@ -40,15 +40,17 @@ def run(
 
 
 def show(result: SavedResult, as_json: Json = False) -> None:
-    """Print a saved result, with its analysis."""
+    """Print a saved result in full, with its analysis."""
     from runtime.presentation.deliver import deliver_result
-    from runtime.presentation.terminal.answers import print_analysis
-    from runtime.results.storage import load_result
+    from runtime.presentation.report.writing import simulation_beside
+    from runtime.presentation.terminal.answers import print_in_full
+    from runtime.results.storage import RESULT_FILE, load_result
 
     saved = load_result(result)
-    deliver_result(saved, None, as_json)
-    if not as_json:
-        print_analysis(saved)
+    if as_json:
+        deliver_result(saved, None, as_json)
+    else:
+        print_in_full(saved, simulation_beside(saved, RESULT_FILE.find(result).parent))
 
 
 def report(

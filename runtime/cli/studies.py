@@ -62,7 +62,7 @@ def sweep(
     from runtime.presentation.deliver import deliver_sweep
     from runtime.studies.sweep import design_sweep
 
-    design = design_sweep(spec, vary, solving.all_settings, solving.modes)
+    design = design_sweep(spec, vary, solving.settings_for(spec), solving.modes)
     if problems := [
         f'--show: a sweep has no figure "{name}". {choose_from(name, design.figures)}'
         for name in show or ()
@@ -93,7 +93,7 @@ def sensitivity(
     from runtime.studies.perturbations import parse_steps
     from runtime.studies.sensitivity import design_sensitivity
 
-    design = design_sensitivity(spec, keys, parse_steps(steps), solving.all_settings, solving.modes)
+    design = design_sensitivity(spec, keys, parse_steps(steps), solving.settings_for(spec), solving.modes)
     answers, work = _solve(design.cases, solving.jobs, scheduler, output.out)
     record = design.record(answers)
     deliver_sensitivity(record, output.out, output.as_json)
@@ -112,7 +112,7 @@ def evaluate(spec: Spec, network: Network, solving: Solving, output: Output) -> 
     from runtime.studies.evaluate import evaluate, protect_saved
     from runtime.studies.saved_network import keep_network
 
-    kept = keep_network(spec, load_result(network), solving.all_settings, solving.modes)
+    kept = keep_network(spec, load_result(network), solving.settings_for(spec), solving.modes)
     warn(kept.scenario.warnings)
     if output.out is not None:
         protect_saved(network, output.out)

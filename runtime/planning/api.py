@@ -1,18 +1,19 @@
 """Solves a scenario's modes, several at once."""
 
 import platform
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from functools import partial
 from importlib import metadata
 from typing import Any
 
-from dsl import InputError, Scenario
-from dsl.findings import choose_from
+from dsl import Scenario
 from runtime.execution.errors import WorkerLost
 from runtime.execution.pool import Pool
 from runtime.execution.processes import Processes, usable_cores
+from runtime.modes import chosen_modes
 from runtime.planning.attempt import Attempt
+from runtime.planning.mean_plan import add_mean_plan
 from runtime.results.gap import GapScale
 from runtime.results.result import Iteration, ModeResult, Result, as_solved
 from runtime.solving.job import Job
@@ -40,13 +41,15 @@ def solve(
     network: Plans | None = None,
     solved: Plans | None = None,
     fit: bool = False,
+    mean_plan: bool = True,
 ) -> Result:
     """Plans the named modes, or all of them, and any mode that they follow through `same_pairs_as`.
 
     `jobs` caps how many modes run at once. `progress` hears of each better cost or bound. The other
     arguments hold earlier results by mode: `start` suggests hubs, `network` fixes hubs and aprons, and
     `solved` modes are taken as they are. `fit` sets `solve.fit`, which fits every mode's queue to the
-    simulation. Ctrl-C does not raise: the best plans so far come back.
+    simulation. With forecasts, `mean_plan` also works out what planning for their mean would have lost.
+    Ctrl-C does not raise: the best plans so far come back.
 
     If a worker dies, the other modes still finish. The RuntimeError that follows has them in its `result`.
     """
@@ -67,10 +70,17 @@ def solve(
         leader = None if followed is None else done[followed]
         job = Job(scenario, name, leader, (start or {}).get(name), (network or {}).get(name))
         if leader is None or leader.has_plan or pool.interrupted:
-            Attempt(job, partial(on_step, name), partial(record, name)).submit(pool, drafts=in_workers)
+            Attempt(job, partial(on_step, name), partial(record_and_compare, job)).submit(
+                pool, drafts=in_workers
+            )
         else:
             why = f'It carries the same pairs as "{followed}", which has no plan.'
             record(name, job.without_plan("finished", diagnosis=why))
+
+    def record_and_compare(job: Job, result: ModeResult) -> None:
+        record(job.mode, result)
+        if mean_plan:
+            add_mean_plan(pool, job, result, partial(done.__setitem__, job.mode))
 
     def record(name: str, result: ModeResult) -> None:
         done[name] = result
@@ -112,16 +122,6 @@ def modes_to_solve(scenario: Scenario, names: Iterable[str] | None) -> list[str]
     chosen = chosen_modes([names] if isinstance(names, str) else names, scenario.modes)
     wanted = {mode for name in chosen for mode in leaders_first(scenario, name)}
     return [name for name in scenario.modes if name in wanted]
-
-
-def chosen_modes(asked: Iterable[str] | None, known: Collection[str]) -> tuple[str, ...]:
-    """Gives the modes that `--mode` names, or all, in the spec's order."""
-    names = list(asked or known)
-    if unknown := [name for name in names if name not in known]:
-        raise InputError(
-            *(f'--mode: the spec has no mode "{name}". {choose_from(name, known)}' for name in unknown)
-        )
-    return tuple(name for name in known if name in names)
 
 
 def leaders_first(scenario: Scenario, name: str) -> list[str]:

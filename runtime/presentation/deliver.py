@@ -51,6 +51,7 @@ def deliver_result(result: Result, out: Path | None, as_json: bool, trace: bool 
         "hubs.csv": lambda path: write_csv(path, *tables.hub_table(result)),
         "routes.csv": lambda path: write_csv(path, *tables.route_table(result)),
         "flows.csv": lambda path: write_csv(path, *tables.flow_table(result)),
+        "situations.csv": partial(_write_situations, result),
         "network.geojson": partial(geojson.write_network, result),
         REPORT_FILE: partial(write_run_report, result),
     }
@@ -93,6 +94,11 @@ def check_simulation_folder(result: Result, out: Path) -> None:
             f"{held}: is not the result being simulated, and its report could not show this "
             "simulation. Give --out the result's own folder, or a new one."
         )
+
+
+def _write_situations(result: Result, path: Path) -> None:
+    if result.scenario.periods or result.scenario.forecasts:
+        write_csv(path, *tables.situation_table(result))
 
 
 def _study_extras(saved_name: str, table: Callable[[], tables.Table]) -> Extras:

@@ -6,12 +6,14 @@ from it. A new field goes last in its record, with a default. A new metric is a 
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Annotated, Literal
 
 from annotated_types import Ge
 
 from dsl import Scenario
 from dsl.measures import MEASURES
+from runtime.modes import mode_labels
 from runtime.results.codec import About, Figure
 from runtime.results.fit import Fit, with_fitted_queue
 from runtime.results.gap import relative_gap
@@ -117,6 +119,20 @@ class Regret:
 
 
 @dataclass(frozen=True)
+class MeanPlan:
+    """The hubs, aprons and fleet that are best for the mean forecast, and how they do in the real ones."""
+
+    status: Annotated[
+        Status, About("in the real forecasts; infeasible: they cannot keep the spec's promises")
+    ]
+    hubs: Annotated[int | None, About("how many; null where the mean forecast was not solved")] = None
+    fleet: Annotated[int | None, About("vehicles; null likewise")] = None
+    cost: Annotated[float | None, About("their expected cost a day; null without a plan")] = None
+    loss: Annotated[float | None, About("that less the cost of the plan for all forecasts, or 0")] = None
+    within_gap: Annotated[bool, About("the proven gaps are too wide to tell the loss from none")] = False
+
+
+@dataclass(frozen=True)
 class SituationResult:
     """What a plan does in one period of one forecast. All that is said to be a day's is that period's."""
 
@@ -162,6 +178,10 @@ class ModeResult:
         About("each period of each forecast, of which the rest is the expected day"),
     ] = ()
     fit: Annotated[Fit | None, About("how the queue was fitted; null where that was not asked for")] = None
+    mean_plan: Annotated[
+        MeanPlan | None,
+        About("what planning for the mean forecast comes to; null where not asked"),
+    ] = None
 
     @property
     def has_plan(self) -> bool:
@@ -177,6 +197,17 @@ class Result:
     @property
     def interrupted(self) -> bool:
         return any(mode.stop == "interrupted" for mode in self.modes.values())
+
+    @cached_property
+    def labelled(self) -> "Result":
+        """The same result for a reader: its modes go by their labels. Each `Mode.name` stays the spec's."""
+        labels = mode_labels(self.scenario.modes)
+        modes = {
+            labels[name]: replace(mode, same_pairs_as=labels.get(mode.same_pairs_as or ""))
+            for name, mode in self.scenario.modes.items()
+        }
+        plans = {labels[name]: plan for name, plan in self.modes.items()}
+        return replace(self, scenario=replace(self.scenario, modes=modes), modes=plans)
 
 
 def as_solved(scenario: Scenario, plans: Mapping[str, ModeResult]) -> Scenario:

@@ -1,7 +1,7 @@
 """Saves a result as `result.json`, opens it again, and gives that file's JSON Schema."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -9,9 +9,11 @@ from annotated_types import MinLen
 
 from dsl import InputError
 from dsl.stored import scenario_from_dict, scenario_to_dict
+from runtime.results.analysis.parcel_times import parcel_times
 from runtime.results.analysis.summary import Analysis, analyse
 from runtime.results.codec import FORMAT, About, Json, RecordFile, decode, encode, schema_of
 from runtime.results.result import ModeResult, Result
+from runtime.results.verdict import Verdict, verdict
 
 # These have defaults in Python, but a file that lacks one has lost a part of its plan.
 _ALWAYS_STORED = (
@@ -30,13 +32,13 @@ class _Run:
 
 
 class _ResultFile(RecordFile[Result]):
-    """The scenario has a stored form of its own. The analysis is written for others, and never read."""
+    """The scenario has a stored form of its own. Analysis and verdict are written for others, never read."""
 
     def to_dict(self, record: Result) -> Json:
         document = encode(_Run(FORMAT, record.versions, record.modes))
         for name, analysis in analyse(record).items():
             document["modes"][name]["analysis"] = encode(analysis)
-        return document | {"scenario": scenario_to_dict(record.scenario)}
+        return document | {"verdict": encode(verdict(record)), "scenario": scenario_to_dict(record.scenario)}
 
     def from_dict(self, document: Json) -> Result:
         run = decode(_Run, document | {"scenario": None})
@@ -46,7 +48,7 @@ class _ResultFile(RecordFile[Result]):
             raise InputError(f"scenario: {error.problems[0]}") from error
         for name, stored in document["modes"].items():
             _check_plan(result, name, stored)
-        return result
+        return replace(result, modes={name: _with_parcel_lead_time(result, name) for name in result.modes})
 
 
 RESULT_FILE = _ResultFile(Result, "result.json", "scenario", "plan run SPEC --out DIR")
@@ -76,6 +78,7 @@ def result_schema() -> Json:
     mode = schema["properties"]["modes"]["additionalProperties"]
     mode["properties"]["analysis"] = schema_of(Analysis) | {"description": Analysis.__doc__}
     mode["required"] += _ALWAYS_STORED
+    schema["properties"]["verdict"] = schema_of(Verdict) | {"description": Verdict.__doc__}
     # Its own `$id` keeps the spec's references pointing into the spec's schema.
     scenario = {
         "$id": "urn:vertiplan:spec",
@@ -84,6 +87,15 @@ def result_schema() -> Json:
     schema["properties"]["scenario"] = spec_schema() | scenario
     schema["required"].append("scenario")
     return {"$schema": "https://json-schema.org/draft/2020-12/schema", **schema, "title": "vertiplan result"}
+
+
+def _with_parcel_lead_time(result: Result, name: str) -> ModeResult:
+    """Works it out for a plan that was saved before there was such a metric."""
+    plan = result.modes[name]
+    if not plan.has_plan or "parcel_lead_time_min" in plan.metrics:
+        return plan
+    minutes = parcel_times(result.scenario, result.scenario.modes[name], plan).mean
+    return replace(plan, metrics={**plan.metrics, "parcel_lead_time_min": minutes})
 
 
 def _check_plan(result: Result, name: str, stored: Json) -> None:

@@ -7,6 +7,7 @@ from functools import partial
 from dsl import InputError
 from runtime.execution.pool import Pool
 from runtime.execution.processes import Processes, usable_cores
+from runtime.modes import chosen_modes
 from runtime.results.result import ModeResult, Result
 from runtime.simulation.findings import Replications
 from runtime.simulation.from_plan import CannotSimulate, build_operation
@@ -31,7 +32,10 @@ def simulate(
     progress: Progress = lambda _name, _fleet, _done: None,
 ) -> Simulation:
     """The figures depend on `settings` alone, not on `jobs` or `modes`. Ctrl-C keeps the finished modes."""
-    scenario, names = result.scenario, _chosen(result, modes)
+    scenario, names = (
+        result.scenario,
+        chosen_modes(modes, {name: result.scenario.modes[name] for name in result.modes}),
+    )
     if not _SCALES[0] <= settings.demand_scale <= _SCALES[1]:
         raise InputError(
             f"--demand-scale is {settings.demand_scale:g}. "
@@ -73,15 +77,6 @@ def _replications(
     jobs = [partial(replicate, operation.networks, settings, number) for number in numbers]
     done = iter(numbers)
     return pool.map(jobs, lambda: progress(operation.fleet, next(done) + 1))
-
-
-def _chosen(result: Result, modes: Sequence[str] | None) -> list[str]:
-    known = ", ".join(f'"{name}"' for name in result.modes)
-    if unknown := [name for name in modes or () if name not in result.modes]:
-        raise InputError(
-            *(f'--mode "{name}" is not in this result. Choose from {known}.' for name in unknown)
-        )
-    return [name for name in result.modes if not modes or name in modes]
 
 
 def _check_size(name: str, operation: Operation, settings: Settings) -> None:

@@ -13,6 +13,7 @@ class Job:
     leader: ModeResult | None = None  # the plan that `same_pairs_as` names
     start: ModeResult | None = None  # a plan of a similar scenario, whose hubs are tried first
     network: ModeResult | None = None  # a plan whose hubs and aprons are kept
+    fleet: int | None = None  # with a network: vehicles that are kept too
 
     def without_plan(self, stop: Stop, seconds: float = 0.0, diagnosis: str | None = None) -> ModeResult:
         method, fixed = self.scenario.solve.method, self.network is not None

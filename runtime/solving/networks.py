@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from compiler.network import Network, build_network
 from dsl import InputError
 from runtime.results.result import ModeResult
@@ -19,7 +21,11 @@ def network_of(job: Job) -> Network:
         return network
     if not mode.door_to_door:
         _check_saved_hubs(network, job.network)
-    return network.fixed_at(*saved_hubs(network, job.network))
+    network = network.fixed_at(*saved_hubs(network, job.network))
+    if job.fleet is None:
+        return network
+    least = np.append(np.zeros(len(network.situations)), job.fleet)
+    return network.with_vehicles(least, np.full_like(least, job.fleet))
 
 
 def _check_saved_hubs(network: Network, saved: ModeResult) -> None:

@@ -33,7 +33,7 @@ def evaluate(
 ) -> Evaluation:
     scenario = network.scenario
     solved = solve_despite_crashes(
-        scenario, network.modes, jobs=jobs, progress=progress, network=network.plans
+        scenario, network.modes, jobs=jobs, progress=progress, network=network.plans, mean_plan=False
     )
     kept = {name: replace(plan, fixed_network=True) for name, plan in solved.modes.items()}
     if solved.interrupted:
@@ -45,7 +45,9 @@ def evaluate(
         for name, plan in solved.modes.items()
         if network.plans.keys().isdisjoint(leaders_first(scenario, name))
     }
-    fresh = solve_despite_crashes(scenario, network.modes, jobs=jobs, progress=progress, solved=free)
+    fresh = solve_despite_crashes(
+        scenario, network.modes, jobs=jobs, progress=progress, solved=free, mean_plan=False
+    )
     for name, plan in kept.items():
         if name in free:
             loss = no_regret(plan)

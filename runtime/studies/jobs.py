@@ -18,7 +18,7 @@ class Solved:
 
 
 def solve_mode(scenario: Scenario, name: str, solved: Plans) -> Solved:
-    result = solve(scenario, [name], jobs=1, solved=solved)
+    result = solve(scenario, [name], jobs=1, solved=solved, mean_plan=False)
     return Solved(result.modes[name], result.versions)
 
 
@@ -30,7 +30,7 @@ def fewest_hubs(scenario: Scenario, name: str, solved: Plans | None = None) -> F
 
     leader = None
     if (followed := scenario.modes[name].same_pairs_as) is not None:
-        leader = solve(scenario, [followed], jobs=1, solved=solved).modes[followed]
+        leader = solve(scenario, [followed], jobs=1, solved=solved, mean_plan=False).modes[followed]
         if not leader.has_plan:
             return FewestHubs(None, proven=False)
     deadline = time.monotonic() + (scenario.solve.time_limit or math.inf)

@@ -7,6 +7,7 @@ from typing import Any
 from dsl import InputError, Scenario
 from runtime.results.analysis.connectivity import connectivity
 from runtime.results.analysis.lead_times import lead_times
+from runtime.results.analysis.parcel_times import parcel_times
 from runtime.results.analysis.potential import class_summaries, site_potentials
 from runtime.results.codec import plain
 from runtime.results.result import ModeResult
@@ -19,6 +20,7 @@ ANALYSIS_METRICS = (
     "low_potential_share",
     "medium_potential_share",
     "high_potential_share",
+    "parcel_share_within_two_hours",
 )
 
 
@@ -50,6 +52,9 @@ def _analysis(scenario: Scenario, name: str, plan: ModeResult) -> dict[str, floa
     return {
         **dict.fromkeys(ANALYSIS_METRICS),
         "share_within_two_hours": spread.share_within_two_hours if spread else None,
+        "parcel_share_within_two_hours": parcel_times(
+            scenario, scenario.modes[name], plan
+        ).share_within_two_hours,
         "pieces": len(network.pieces) if network else None,
         **{f"{rank}_potential_share": summary.served_share for rank, summary in classes.items()},
     }

@@ -1,6 +1,6 @@
 """What a study leaves in its folder. Fields are named as in `sweep.json` and `sensitivity.json`."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
@@ -37,6 +37,16 @@ class Outcome:
         return getattr(self, name) if name in _OWN_FIGURES else self.metrics.get(name)
 
 
+def has_fallback(outcomes: Iterable[Outcome]) -> bool:
+    return {"saving" in row.metrics for row in outcomes if row.has_plan} == {True}
+
+
+def lead_time_metric(outcomes: Iterable[Outcome]) -> str:
+    """Names a parcel's lead time, unless the study was saved before there was such a metric."""
+    is_known = all("parcel_lead_time_min" in row.metrics for row in outcomes if row.has_plan)
+    return "parcel_lead_time_min" if is_known else "lead_time_min"
+
+
 @dataclass(frozen=True)
 class SweepPoint:
     values: Mapping[str, Any]  # for each varied key: a number, text (`15 km`), list, mapping or None
@@ -52,6 +62,7 @@ class Sweep:
     keys: tuple[str, ...]
     modes: tuple[str, ...]
     points: tuple[SweepPoint, ...]  # in grid order: the last key moves fastest
+    labels: Mapping[str, str] = field(default_factory=dict)  # what a reader sees, by mode
 
     @property
     def outcomes(self) -> list[Outcome]:
@@ -69,6 +80,8 @@ class Response:
     lead_time_change: float | None = None
     fewest_hubs_change: int | None = None  # a count, not a fraction
     within_gap: bool = False  # the proven gaps are too wide to tell the change in cost from none
+    cost_change: float | None = None  # in the cost a day, which `within_gap` is about if there is a fallback
+    parcel_lead_time_change: float | None = None
 
 
 @dataclass(frozen=True)
@@ -88,6 +101,7 @@ class Sensitivity:
     synthetic: bool
     base: Mapping[str, Response]
     changes: tuple[Change, ...]  # by key, then by rising step
+    labels: Mapping[str, str] = field(default_factory=dict)  # what a reader sees, by mode
 
     @property
     def outcomes(self) -> list[Outcome]:

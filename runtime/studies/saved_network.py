@@ -11,7 +11,8 @@ from dsl import InputError, Scenario, load_scenario
 from dsl.findings import choose_from
 from dsl.geometry import ruled_out, straight_km
 from dsl.scenario import Sites
-from runtime.planning.api import chosen_modes, leaders_first
+from runtime.modes import chosen_modes
+from runtime.planning.api import leaders_first
 from runtime.results.result import ModeResult, Result
 
 _SAME_PLACE_KM = 0.1

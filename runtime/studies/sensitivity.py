@@ -5,13 +5,15 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from dsl import InputError, Scenario, load_scenario
-from runtime.planning.api import chosen_modes, leaders_first
+from runtime.modes import chosen_modes, mode_labels
+from runtime.planning.api import leaders_first
+from runtime.results.analysis.comparison import relative_change
 from runtime.solving.job import FewestHubs
 from runtime.studies.engine import Answers, Case
 from runtime.studies.fingerprint import mode_fingerprint
 from runtime.studies.outcomes import failed
 from runtime.studies.perturbations import DEFAULT_STEPS, Perturbation, perturbations
-from runtime.studies.records import Change, Outcome, Response, Sensitivity
+from runtime.studies.records import Change, Outcome, Response, Sensitivity, has_fallback
 from runtime.studies.store import folder_name
 
 _ROUNDING = 1e-6  # the solver's tolerance: proven optima that differ by less are equal
@@ -44,7 +46,8 @@ class SensitivityDesign:
             compared = {name: compare(base[name], after[name]) for name in modes}
             changes.append(Change(one.key, one.step, one.value, compared))
         scenario = self.base.scenario
-        return Sensitivity(scenario.name, scenario.currency, scenario.synthetic, base, tuple(changes))
+        labels = mode_labels(scenario.modes)
+        return Sensitivity(scenario.name, scenario.currency, scenario.synthetic, base, tuple(changes), labels)
 
 
 def design_sensitivity(
@@ -66,17 +69,30 @@ def design_sensitivity(
 
 
 def compare(base: Response, after: Response) -> Response:
-    """A change in cost no larger than either plan's gap could be the solver's doing, and is marked."""
-    cost = _change(base.outcome, after.outcome, "cost_per_kg")
-    gaps = [gap for gap in (base.outcome.gap, after.outcome.gap) if gap is not None]
+    def change(figure: str) -> float | None:
+        return relative_change(after.outcome.figure(figure), base.outcome.figure(figure))
+
     before, now = base.fewest_hubs, after.fewest_hubs
     return replace(
         after,
-        cost_per_kg_change=cost,
-        lead_time_change=_change(base.outcome, after.outcome, "lead_time_min"),
+        cost_change=change("cost"),
+        cost_per_kg_change=change("cost_per_kg"),
+        lead_time_change=change("lead_time_min"),
+        parcel_lead_time_change=change("parcel_lead_time_min"),
         fewest_hubs_change=None if before is None or now is None else now - before,
-        within_gap=cost is not None and (len(gaps) < 2 or abs(cost) <= max(gaps) + _ROUNDING),
+        within_gap=_within_gap(base.outcome, after.outcome, change("cost_per_kg")),
     )
+
+
+def _within_gap(base: Outcome, after: Outcome, change_per_kg: float | None) -> bool:
+    """Tells whether the change in cost could be the solver's doing, and not the key's."""
+    if base.cost is None or after.cost is None:
+        return False
+    if has_fallback([base, after]):
+        highest_bound = max(base.lower_bound or 0.0, after.lower_bound or 0.0)
+        return highest_bound <= min(base.cost, after.cost) * (1 + _ROUNDING)
+    gaps = [gap for gap in (base.gap, after.gap) if gap is not None]
+    return change_per_kg is not None and (len(gaps) < 2 or abs(change_per_kg) <= max(gaps) + _ROUNDING)
 
 
 def _inputs(scenario: Scenario, name: str) -> list[str]:
@@ -90,10 +106,3 @@ def _response(answers: Answers, name: str) -> Response:
     if fewest is not None and row.note is None:
         return Response(replace(row, note=f"The fewest hubs are unknown. {fewest.note}"))
     return Response(row)
-
-
-def _change(base: Outcome, after: Outcome, metric: str) -> float | None:
-    before, now = base.metrics.get(metric), after.metrics.get(metric)
-    if before is None or now is None:
-        return None
-    return now / before - 1 if before else None if now else 0.0

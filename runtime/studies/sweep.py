@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from dsl import InputError, Scenario, load_scenario
-from runtime.planning.api import chosen_modes
+from runtime.modes import chosen_modes, mode_labels
 from runtime.results.result import METRICS
 from runtime.studies.engine import Answers, Case
 from runtime.studies.grid import Choice, grid_points
@@ -32,6 +32,8 @@ class SweepDesign:
         """Names the numeric columns of `sweep.csv`."""
         modes = [case.scenario.modes[name] for case in self.cases for name in case.modes]
         terms = dict.fromkeys(COST_TERM + label for mode in modes for label in mode.costs)
+        fallbacks = filter(None, (case.scenario.fallback for case in self.cases))
+        terms |= dict.fromkeys(f"{COST_TERM}fallback.{label}" for one in fallbacks for label in one.costs)
         named = dict.fromkeys(NAMED_MEASURE + label for mode in modes for label in mode.measures)
         return ["cost", "lower_bound", "fleet", *METRICS, "gap", *ANALYSIS_METRICS, *terms, *named]
 
@@ -41,8 +43,9 @@ class SweepDesign:
         points = tuple(self._point(choices, case, remaining) for choices, case in self.points)
         scenarios = [case.scenario for case in self.cases]
         synthetic = any(scenario.synthetic for scenario in scenarios)
+        labels = mode_labels(scenarios[0].modes)
         keys = tuple(points[0].values)
-        return Sweep(scenarios[0].name, scenarios[0].currency, synthetic, keys, self.modes, points)
+        return Sweep(scenarios[0].name, scenarios[0].currency, synthetic, keys, self.modes, points, labels)
 
     def _point(
         self, choices: Sequence[Choice], case: Case | InputError, remaining: Iterator[Answers]
@@ -66,7 +69,7 @@ def design_sweep(
     if not scenarios:
         errors = (error for error in loaded if isinstance(error, InputError))
         raise InputError(*dict.fromkeys(problem for error in errors for problem in error.problems))
-    names = chosen_modes(modes, dict.fromkeys(name for scenario in scenarios for name in scenario.modes))
+    names = chosen_modes(modes, {name: mode for one in scenarios for name, mode in one.modes.items()})
 
     def case(choices: Sequence[Choice], scenario: Scenario) -> Case:
         folder = folder_name(",".join(choice.setting for choice in choices))

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from dsl.scenario import Places, Scenario
 from runtime.presentation.grids.plan import cost_labels
 from runtime.results.analysis.flows import hub_volumes, trunk_flows
+from runtime.results.analysis.situations import sets_fleet, worst_forecast
 from runtime.results.result import METRICS, ModeResult, Result
 from runtime.studies.grid import value_text
 from runtime.studies.records import Change, Response, Sensitivity, Sweep
@@ -67,6 +68,21 @@ def flow_table(result: Result) -> Table:
     return _table(result.scenario, ("mode", "from", "to", *headings, "from_name", "to_name"), rows)
 
 
+def situation_table(result: Result) -> Table:
+    fields = ("forecast", "period", "probability", "hours", "cost", "vehicles_on_duty")
+    metrics = ("mean_service_level", "parcel_lead_time_min", "lead_time_min", "market_share", "saving")
+    rows = [
+        (
+            *(mode, *(getattr(part, key) for key in fields), position == sets_fleet(plan)),
+            float(result.scenario.situations[position].kg.sum()),
+            *(part.metrics.get(key) for key in ("served_kg_per_day", *metrics)),
+        )
+        for mode, plan in result.modes.items()
+        for position, part in enumerate(plan.situations)
+    ]
+    return _table(result.scenario, ("mode", *fields, "sets_fleet", "offered_kg", "served_kg", *metrics), rows)
+
+
 def comparison_table(result: Result) -> Table:
     labels, scenario = cost_labels(result), result.scenario
     measures = dict.fromkeys(name for mode in result.modes for name in scenario.modes[mode].measures)
@@ -82,6 +98,9 @@ def comparison_table(result: Result) -> Table:
             **{f"measures.{name}": plan.measures.get(name) for name in measures},
             **{f"units.{name}": named[name].unit if name in named else None for name in measures},
             **{key: getattr(plan, key) for key in ("seconds", "fixed_network", "diagnosis")},
+            "label": scenario.modes[mode].label,
+            "worst_forecast": worst_forecast(plan),
+            "mean_plan_loss": plan.mean_plan.loss if plan.mean_plan else None,
         }
 
     rows = [row(mode, plan) for mode, plan in result.modes.items()]
@@ -107,7 +126,8 @@ def sweep_table(sweep: Sweep, figures: Sequence[str]) -> Table:
 def sensitivity_table(study: Sensitivity) -> Table:
     header = (
         "key,step,value,mode,status,cost,lower_bound,gap,cost_per_kg,cost_per_kg_change,within_gap,"
-        "lead_time_min,lead_time_change,fewest_hubs,fewest_hubs_proven,fewest_hubs_change,note"
+        "lead_time_min,lead_time_change,fewest_hubs,fewest_hubs_proven,fewest_hubs_change,note,"
+        "cost_change,saving,parcel_lead_time_min,parcel_lead_time_change"
     )
 
     def cells(response: Response) -> list[object]:
@@ -117,7 +137,8 @@ def sensitivity_table(study: Sensitivity) -> Table:
             *(row.metrics.get("cost_per_kg"), response.cost_per_kg_change, response.within_gap),
             *(row.metrics.get("lead_time_min"), response.lead_time_change),
             *(response.fewest_hubs, response.fewest_hubs_proven, response.fewest_hubs_change),
-            row.note,
+            *(row.note, response.cost_change, row.metrics.get("saving")),
+            *(row.metrics.get("parcel_lead_time_min"), response.parcel_lead_time_change),
         ]
 
     rows = (

@@ -1,31 +1,33 @@
 """The analysis, as tables and sentences."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 
 from dsl.findings import counted
 from runtime.presentation.grids.grid import Grid, Row, group
 from runtime.presentation.grids.plan import place_labels
 from runtime.results.analysis.lead_times import LeadTimes
+from runtime.results.analysis.parcel_times import ParcelLeadTimes
 from runtime.results.analysis.potential import SitePotential
 from runtime.results.analysis.summary import Analysis
 from runtime.results.result import Result
+from runtime.results.verdict.answer import carry_alike
 from runtime.text import MISSING, amount, listed, number, percent
 
 
 def analysis_grid(analyses: Mapping[str, Analysis]) -> Grid:
     every = analyses.values()
 
-    def spread(written: Callable[[LeadTimes], str]) -> list[str]:
-        return [written(analysis.lead_times) if analysis.lead_times else MISSING for analysis in every]
-
+    parcels, formula = [one.parcel_lead_times for one in every], [one.lead_times for one in every]
+    percentiles = {"10th percentile": "p10_min", "median": "median_min", "90th percentile": "p90_min"}
+    extremes = {"shortest": "shortest_min", **percentiles, "longest": "longest_min"}
     rows = [
-        Row("Lead time, by kg (min)"),
-        Row("shortest", spread(lambda times: number(times.shortest_min, 1)), "part"),
-        Row("10th percentile", spread(lambda times: number(times.p10_min, 1)), "part"),
-        Row("median", spread(lambda times: number(times.median_min, 1)), "part"),
-        Row("90th percentile", spread(lambda times: number(times.p90_min, 1)), "part"),
-        Row("longest", spread(lambda times: number(times.longest_min, 1)), "part"),
-        Row("Within two hours", spread(lambda times: percent(times.share_within_two_hours)), "key"),
+        *group(Row("Parcel lead time (min)"), [_minutes(times, percentiles) for times in parcels]),
+        Row(
+            "Within two hours",
+            [percent(times.share_within_two_hours if times else None) for times in parcels],
+            "key",
+        ),
+        *group(Row("Paper's formula (min)"), [_minutes(times, extremes) for times in formula]),
     ]
     classes = [list(analysis.classes.items())[::-1] for analysis in every]  # the highest first
     served = [{name: percent(one.served_share) for name, one in column} for column in classes]
@@ -61,22 +63,28 @@ def potential_grids(result: Result, analyses: Mapping[str, Analysis]) -> list[Gr
     return [Grid(title, "Site", list(by_mode), rows, ["* opened as a hub."])]
 
 
-def dominance(analyses: Mapping[str, Analysis]) -> list[str]:
+def dominance(result: Result, analyses: Mapping[str, Analysis]) -> list[str]:
     """Says which plans are dominated, and which modes could not be judged."""
     if len(analyses) < 2:
         return []
-    sentences = []
+    sentences, cost = [], "total cost" if result.scenario.fallback else "cost per kg"
     for name, analysis in analyses.items():
         if rivals := analysis.dominated_by:
-            sentence = f"{name} is dominated on cost per kg and lead time by {listed(rivals)}."
+            sentence = f"{name}: dominated on {cost} and lead time by {listed(rivals)}."
             if close := [rival for rival in rivals if not analysis.against[rival].beyond_gaps]:
                 sentence += f" Against {listed(close)}, the difference in cost is within the proven gaps."
             sentences.append(sentence)
     if not sentences and any(analysis.against for analysis in analyses.values()):
-        sentences.append("No plan is dominated: none beats another on both cost per kg and lead time.")
+        sentences.append(f"No plan is dominated: none beats another on both {cost} and lead time.")
+    elif sentences and not result.scenario.fallback and not carry_alike(result):
+        sentences.append("The modes carry different parcels, so this does not compare like with like.")
     if unjudged := [name for name, analysis in analyses.items() if analysis.dominated_by is None]:
         sentences.append(f"Not compared, with no plan that carries parcels: {listed(unjudged)}.")
     return sentences
+
+
+def _minutes(times: LeadTimes | ParcelLeadTimes | None, fields: Mapping[str, str]) -> dict[str, str]:
+    return {label: number(getattr(times, field), 1) for label, field in fields.items()} if times else {}
 
 
 def _shape(analysis: Analysis) -> str:

@@ -1,41 +1,24 @@
-"""What a reader must know before trusting the figures."""
+"""The sentences around a run's verdict: the question, the modes, and what simulation says of them."""
+
+from collections.abc import Iterator
 
 from dsl import Scenario
 from dsl.findings import counted
-from runtime.results.result import ModeResult, Regret, Result
-from runtime.text import amount, gap, money, percent
+from runtime.results.result import Result
+from runtime.simulation.records import Settings, Simulation
+from runtime.text import amount, change, listed, percent
 
-SYNTHETIC = "The demand is synthetic: these figures do not describe real orders."
-FIXED_NETWORK = "Hubs and aprons were given, not chosen: bounds and gaps hold for that network only."
-_STOPS = {
-    "time_limit": "reached its time limit",
-    "interrupted": "was interrupted",
-    "stalled": "could make no more progress",
-    "crashed": "lost its worker",
-}
+_AGREES_WITHIN = 0.02  # of the kg planned
 
 
 def scope(scenario: Scenario) -> str:
     """Gives the size of the question in a sentence."""
     pairs, sites = counted(len(scenario.demand), "pair"), counted(len(scenario.sites), "candidate site")
-    demand, share = amount(float(scenario.demand.kg_per_day.sum())), percent(scenario.market_share)
-    return f"{pairs}, {demand} kg a day, {sites}; at least {share} to carry."
-
-
-def caveats(result: Result) -> list[str]:
-    notes = [SYNTHETIC] if result.scenario.synthetic else []
-    if any(plan.fixed_network for plan in result.modes.values()):
-        notes.append(FIXED_NETWORK)
-    return notes
-
-
-def regrets(result: Result) -> list[str]:
-    """Says what keeping the given network costs each mode that has hubs."""
-    return [
-        f"{name}: {_regret(plan.regret, result.scenario.currency)}"
-        for name, plan in result.modes.items()
-        if plan.regret is not None and not result.scenario.modes[name].door_to_door
-    ]
+    demand = f"{amount(float(scenario.expected_kg.sum()))} kg a day" + " expected" * bool(scenario.forecasts)
+    share = f"at least {percent(scenario.market_share)} to carry"
+    if scenario.fallback and not scenario.market_share:
+        share = "each mode carries what pays"
+    return f"{pairs}, {demand}, {sites}; {share}."
 
 
 def fits(result: Result) -> list[str]:
@@ -50,29 +33,22 @@ def fits(result: Result) -> list[str]:
     return notes
 
 
-def shortfall(name: str, plan: ModeResult) -> str | None:
-    """Says why a mode has no plan, or has a plan without the proof asked for."""
-    stop = _STOPS.get(plan.stop)
-    if plan.status == "infeasible":
-        return f"{name} is infeasible. {plan.diagnosis or 'No plan meets all of its constraints.'}"
-    if plan.status == "no_plan":
-        reason = plan.diagnosis or f"The search {stop or 'ended'} before it found one; one may still exist."
-        return f"{name} has no plan. {reason}"
-    if plan.status == "optimal":
-        return plan.diagnosis and f"{name}: {plan.diagnosis}"
-    proof = "no gap is proven" if plan.gap is None else f"it is proven within {gap(plan.gap)} of the best"
-    cause = f"the search {stop}" if stop else f"the {plan.method} method ended"
-    return f"{name} has a plan, but {cause}; {proof}. {plan.diagnosis or ''}".rstrip()
-
-
-def _regret(regret: Regret, currency: str | None) -> str:
-    if regret.fresh_cost is None:
-        return f"no regret can be given, as planning afresh ended as {regret.fresh_status}."
-    fresh = f"a fresh plan at {money(regret.fresh_cost, currency)} a day"
-    if regret.cost is None:
-        return f"the kept network has no plan, against {fresh}."
-    low, high = (amount(end, regret.fresh_cost) for end in (regret.low, regret.high))
-    return (
-        f"keeping the network has a regret of {amount(regret.cost, regret.fresh_cost)} a day "
-        f"({percent(regret.share)}) against {fresh}, proven between {low} and {high}."
-    ) + " That is within the proven gaps: it may be none." * regret.within_gap
+def disagreements(result: Result, simulation: Simulation | None) -> Iterator[str]:
+    """Gives a further caveat if a saved simulation misses a promise, or carries other kg than planned."""
+    if simulation is None:
+        return
+    settings, findings = simulation.settings, []
+    is_as_planned = settings.fleet is None and settings.demand_scale == Settings.demand_scale
+    for label, mode in result.labelled.scenario.modes.items():
+        found = simulation.modes.get(mode.name)
+        if found is None or found.simulated is None:
+            continue
+        planned, carried = result.modes[mode.name].metrics, found.simulated.get("served_kg_per_day")
+        excess = carried.mean / (planned["served_kg_per_day"] or 1.0) - 1 if carried else 0.0
+        faults = [f"{change(excess)} in kg carried"] * (is_as_planned and abs(excess) > _AGREES_WITHIN)
+        faults += [f"{counted(len(found.missed), 'promise')} missed"] * bool(found.missed)
+        if faults:
+            findings.append(f"{label}, {listed(faults)}")
+    if findings:
+        conditions = "" if is_as_planned else ", with another fleet or demand,"
+        yield f"The saved simulation{conditions} disagrees with the plan: {'; '.join(findings)}."

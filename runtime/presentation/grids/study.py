@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
+from operator import attrgetter
 
 from runtime.presentation.grids.grid import Grid, Row
 from runtime.presentation.grids.plan import with_currency
@@ -16,18 +17,32 @@ from runtime.studies.records import (
     Sensitivity,
     Sweep,
     SweepPoint,
+    has_fallback,
+    lead_time_metric,
 )
 from runtime.text import MISSING, amount, change, gap, money, number, percent
 
-_SIDE_BY_SIDE = ("cost", "cost_per_kg", "lead_time_min", "gap")
-_ALONE = ("cost", "cost_per_kg", "lead_time_min", "hubs", "gap")
-_MONEY = {"cost": "Cost a day", "cost_per_kg": "Cost per kg", "lower_bound": "Lower bound"}
+Effect = Callable[[Response], float | None]
+
+_MONEY = {
+    "cost": "Cost a day",
+    "cost_per_kg": "Cost per kg",
+    "lower_bound": "Lower bound",
+    "saving": "Saving a day",
+    "capital": "Capital",
+    **{f"{part}_cost": f"{part.capitalize()} cost a day" for part in ("network", "fallback", "baseline")},
+}
 _HEADINGS = {
     "gap": "Proven gap",
     "market_share": "Share carried",
     "served_kg_per_day": "Carried (kg a day)",
     "mean_distance_km": "Mean distance (km)",
     "pieces": "Pieces of the network",
+    "payback_years": "Payback (years)",
+    "lead_time_min": "Lead time by the paper's formula (min)",
+    "waiting_min": "Waiting by the paper's formula (min)",
+    "share_within_two_hours": "Within two hours by the paper's formula",
+    "parcel_share_within_two_hours": "Parcels within two hours",
 }
 _UNPROVEN = "* A plan that is not proven within the gap asked for."
 _MOST_PLACES = 3  # named beside one note
@@ -35,7 +50,8 @@ _MOST_PLACES = 3  # named beside one note
 
 def sweep_grids(sweep: Sweep, figures: Sequence[str] | None = None) -> list[Grid]:
     """Gives a table for each figure with the modes side by side, or one table for a single mode."""
-    figures = figures or (_ALONE if len(sweep.modes) == 1 else _SIDE_BY_SIDE)
+    labels, hubs = [mode_label(sweep, mode) for mode in sweep.modes], ["hubs"] * (len(sweep.modes) == 1)
+    figures = figures or ["cost", yardstick(sweep), lead_time_metric(sweep.outcomes), *hubs, "gap"]
 
     def grid(title: str, columns: Sequence[str], cells: Callable[[SweepPoint], list[str]]) -> Grid:
         rows = [
@@ -52,13 +68,17 @@ def sweep_grids(sweep: Sweep, figures: Sequence[str] | None = None) -> list[Grid
         return [_cell(row, name) if row.has_plan or name == figures[0] else MISSING for name in figures]
 
     if len(sweep.modes) == 1:
-        return [grid(sweep.modes[0], [heading(name, sweep.currency) for name in figures], across_figures)]
-    return [grid(heading(name, sweep.currency), sweep.modes, partial(across_modes, name)) for name in figures]
+        return [grid(labels[0], [heading(name, sweep.currency) for name in figures], across_figures)]
+    return [grid(heading(name, sweep.currency), labels, partial(across_modes, name)) for name in figures]
 
 
 def sweep_notes(sweep: Sweep) -> list[str]:
     return _notes(
-        (f"{mode} at " + ", ".join(f"{key}={value_text(value)}" for key, value in point.values.items()), row)
+        (
+            f"{mode_label(sweep, mode)} at "
+            + ", ".join(f"{key}={value_text(value)}" for key, value in point.values.items()),
+            row,
+        )
         for point in sweep.points
         for mode, row in point.modes.items()
     )
@@ -67,20 +87,23 @@ def sweep_notes(sweep: Sweep) -> list[str]:
 def sensitivity_grids(study: Sensitivity) -> list[Grid]:
     """Gives each mode a grid, with a column for each step and a group of rows for each key."""
     steps = sorted({item.step for item in study.changes})
+    (cost, cost_effect), (_, time_effect) = effects(study).items()
     grids = []
     for name, base in study.base.items():
         rows = []
         for key, items in changes_by_key(study, name).items():
             responses = [item.modes[name] for item in items]
+            savings = [amount(one.outcome.figure("saving"), one.outcome.cost) for one in responses]
             label = key.removeprefix("costs.")  # to fit 80 columns
             rows += [
                 Row(label, [_value(item.value) for item in items], "key", starts_group=True),
-                Row("cost per kg", [_cost_change(one) for one in responses], "part"),
-                Row("lead time", [change(one.lead_time_change) for one in responses], "part"),
+                Row(cost, [_cost_change(one, cost_effect) for one in responses], "part"),
+                *[Row("saving a day", savings, "part")] * has_fallback(study.outcomes),
+                Row("lead time", [change(time_effect(one)) for one in responses], "part"),
             ]
-            if any(one.fewest_hubs is not None or one.fewest_hubs_proven for one in (base, *responses)):
+            if any(_fewest_hubs(one) not in (MISSING, "0") for one in (base, *responses)):
                 rows.append(Row("fewest hubs", [_fewest_hubs(response) for response in responses], "part"))
-        title = f"{name}: {_base_text(base, study.currency)}"
+        title = f"{mode_label(study, name)}: {base_text(study, name)}"
         grids.append(Grid(title, "", [step_text(step) for step in steps], rows, _legend(rows)))
     return grids
 
@@ -88,7 +111,11 @@ def sensitivity_grids(study: Sensitivity) -> list[Grid]:
 def sensitivity_notes(study: Sensitivity) -> list[str]:
     cases = [("the base", study.base)]
     cases += [(f"{item.key} {step_text(item.step)}", item.modes) for item in study.changes]
-    return _notes((f"{name} at {case}", one.outcome) for case, modes in cases for name, one in modes.items())
+    return _notes(
+        (f"{mode_label(study, name)} at {case}", one.outcome)
+        for case, modes in cases
+        for name, one in modes.items()
+    )
 
 
 def changes_by_key(study: Sensitivity, mode: str) -> dict[str, list[Change]]:
@@ -99,6 +126,22 @@ def changes_by_key(study: Sensitivity, mode: str) -> dict[str, list[Change]]:
             short = item.key.removeprefix(f"modes.{mode}.")
             by_key[item.key if short in keys else short].append(item)
     return by_key
+
+
+def mode_label(study: Sweep | Sensitivity, mode: str) -> str:
+    return study.labels.get(mode, mode)
+
+
+def yardstick(sweep: Sweep) -> str:
+    """Names the figure that ranks the plans. With a fallback, a cost per kg covers only the kg that pay."""
+    return "saving" if has_fallback(sweep.outcomes) else "cost_per_kg"
+
+
+def effects(study: Sensitivity) -> dict[str, Effect]:
+    """Gives the change in cost and the change in lead time that a step is judged by, under their labels."""
+    cost = ("total cost", "cost") if has_fallback(study.outcomes) else ("cost per kg", "cost_per_kg")
+    time = lead_time_metric(study.outcomes).removesuffix("_min")
+    return {label: attrgetter(f"{field}_change") for label, field in (cost, ("lead time", time))}
 
 
 def step_text(step: float) -> str:
@@ -124,7 +167,7 @@ def _cell(row: Outcome, name: str) -> str:
     if not row.has_plan:
         return row.status
     value = row.figure(name)
-    if name in ("gap", "cost", "cost_per_kg"):
+    if name in ("gap", "cost", "cost_per_kg", "saving"):
         return "*" * (row.status != "optimal") + (gap(value) if name == "gap" else amount(value))
     if is_share(name):
         return percent(value)
@@ -135,10 +178,10 @@ def _value(value: float | None) -> str:
     return "" if value is None else f"{value:,.6g}"
 
 
-def _cost_change(response: Response) -> str:
+def _cost_change(response: Response, effect: Effect) -> str:
     if not response.outcome.has_plan:
         return response.outcome.status
-    return "~" * response.within_gap + change(response.cost_per_kg_change)
+    return "~" * response.within_gap + change(effect(response))
 
 
 def _fewest_hubs(response: Response) -> str:
@@ -148,13 +191,16 @@ def _fewest_hubs(response: Response) -> str:
     return f"{count} ({response.fewest_hubs_change:+})" if response.fewest_hubs_change else count
 
 
-def _base_text(base: Response, currency: str | None) -> str:
-    row = base.outcome
+def base_text(study: Sensitivity, mode: str) -> str:
+    base = study.base[mode]
+    row, minutes = base.outcome, base.outcome.figure(lead_time_metric(study.outcomes))
     parts: list[str] = [row.status]
     if row.has_plan:
-        cost = f"{money(row.metrics.get('cost_per_kg'), currency)} per kg"
-        parts = [cost, f"{number(row.metrics.get('lead_time_min'), 1)} min", f"gap {gap(row.gap)}"]
-    if base.fewest_hubs is not None:
+        cost = f"{money(row.figure('cost_per_kg'), study.currency)} per kg"
+        if has_fallback([row]):
+            cost = f"{money(row.cost, study.currency)} a day, saving {amount(row.figure('saving'), row.cost)}"
+        parts = [cost, *[f"{number(minutes, 1)} min"] * (minutes is not None), f"gap {gap(row.gap)}"]
+    if base.fewest_hubs:
         parts.append(f"fewest hubs {_fewest_hubs(base)}")
     return f"base {', '.join(parts)}"
 

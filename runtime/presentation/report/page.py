@@ -13,7 +13,7 @@ TILE_SERVER = "https://tile.openstreetmap.org"
 @dataclass(frozen=True)
 class Prose:
     sentences: Sequence[str]
-    tone: Literal["plain", "lead", "warning"] = "plain"
+    tone: Literal["plain", "lead", "warning", "verdict", "caveats"] = "plain"
 
 
 @dataclass(frozen=True)
@@ -22,8 +22,9 @@ class Card:
 
     title: str
     colour: str
+    about: str | None
     figures: Sequence[tuple[str, str]]
-    verdict: str
+    proof: str
     proven: bool
 
 
@@ -70,7 +71,7 @@ class Gallery:
     """Parts that stand side by side where the screen is wide enough."""
 
     parts: Sequence["Block"]
-    across: Literal[2, 3] = 2
+    across: Literal[2, 3, 4] = 2
 
 
 @dataclass(frozen=True)

@@ -62,20 +62,20 @@ def _page(saved: Path) -> Page:
 def _run_page(result: Result, folder: Path) -> Page:
     from runtime.presentation.report.pages.run import run_page
 
-    return run_page(result, _simulation_of(result, folder))
+    return run_page(result, simulation_beside(result, folder))
 
 
-def _simulation_of(result: Result, folder: Path) -> Simulation | None:
+def simulation_beside(result: Result, folder: Path) -> Simulation | None:
     file = folder / SIMULATION_FILE.name
     if not file.exists():
         return None
     try:
         simulation = load_simulation(file)
     except InputError as error:
-        warn([f"the report leaves out the simulation. {error}"])
+        warn([f"the simulation is left out. {error}"])
         return None
     if not simulation.belongs_to(result):
-        warn([f"the report leaves out {file}, which simulates another result. Run `plan simulate` again."])
+        warn([f"{file} is left out, as it simulates another result. Run `plan simulate` again."])
         return None
     return simulation
 

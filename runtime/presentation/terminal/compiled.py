@@ -16,8 +16,9 @@ from dsl import Scenario
 from dsl.findings import counted
 from runtime.presentation.exports.models import export, file_stems
 from runtime.presentation.grids.grid import Grid, Row
-from runtime.presentation.grids.notes import SYNTHETIC, scope
+from runtime.presentation.grids.notes import scope
 from runtime.presentation.terminal.console import open_page, print_grid, print_lines, print_paragraph
+from runtime.results.verdict.caveats import SYNTHETIC
 
 
 def print_compiled(scenario: Scenario, modes: Sequence[str], export_to: Path | None) -> None:

@@ -2,6 +2,7 @@
 
 import io
 import sys
+import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 
 from rich import box
@@ -17,6 +18,7 @@ from runtime.text import printable
 _GUTTER = 3  # between columns
 _INDENT = 2
 _WIDEST_LABEL = 30
+_NARROWEST_LABEL = 18  # labels fold down to this, if the columns then fit one table
 _WIDEST_HEADING = 13  # longer ones fold, unless there is room to spare
 
 
@@ -50,6 +52,16 @@ def print_paragraph(console: Console, lines: Sequence[str], style: str = "") -> 
     print_lines(console, lines, style)
 
 
+def print_bullets(console: Console, lines: Sequence[str], style: str = "") -> None:
+    table = Table.grid()
+    table.add_column(width=_INDENT)
+    table.add_column(overflow="fold")
+    for line in lines:
+        table.add_row("-", _text(line), style=style)
+    if lines:
+        console.print(table)
+
+
 def print_grid(console: Console, grid: Grid) -> None:
     """Figures are never cut short: columns that do not fit go on in a further table."""
     console.print()
@@ -57,6 +69,9 @@ def print_grid(console: Console, grid: Grid) -> None:
         print_text(console, grid.title, "bold")
     labels = [_width(row.label) + _INDENT * (row.kind == "part") for row in grid.rows]
     label_width = min(max(_width(grid.corner), *labels, 1), _WIDEST_LABEL, console.width // 2)
+    spare = console.width - sum(_least_width(grid, column) + _GUTTER for column in range(len(grid.columns)))
+    if spare >= _NARROWEST_LABEL:
+        label_width = min(label_width, spare)
     room = console.width - label_width
     for count, widths in enumerate(_pages(grid, room)):
         if count:
@@ -68,14 +83,19 @@ def print_grid(console: Console, grid: Grid) -> None:
 def _pages(grid: Grid, room: int) -> Iterator[dict[int, int]]:
     """Yields the width of each column, by position, for as many tables as it takes."""
     page: dict[int, int] = {}
-    for column, heading in enumerate(grid.columns):
-        cells = [_width(row.cells[column]) for row in grid.rows if row.cells]
-        width = max(1, min(max([min(_width(heading), _WIDEST_HEADING), *cells]), room - _GUTTER))
+    for column in range(len(grid.columns)):
+        width = max(1, min(_least_width(grid, column), room - _GUTTER))
         if page and _taken(page) + _GUTTER + width > room:
             yield _widened(page, grid.columns, room)
             page = {}
         page[column] = width
     yield _widened(page, grid.columns, room)
+
+
+def _least_width(grid: Grid, column: int) -> int:
+    cells = [_width(row.cells[column]) for row in grid.rows if row.cells]
+    folded = textwrap.wrap(grid.columns[column], _WIDEST_HEADING, break_on_hyphens=False)
+    return max([0, *(min(_width(line), _WIDEST_HEADING) for line in folded), *cells])
 
 
 def _widened(page: dict[int, int], headings: Sequence[str], room: int) -> dict[int, int]:

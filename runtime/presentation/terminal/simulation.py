@@ -1,8 +1,8 @@
 """Prints a simulation."""
 
-from runtime.presentation.grids.notes import SYNTHETIC
 from runtime.presentation.grids.simulation import conditions, mode_grids, situation_grids
 from runtime.presentation.terminal.console import open_page, print_grid, print_paragraph, print_text
+from runtime.results.verdict.caveats import SYNTHETIC
 from runtime.simulation.records import Simulation
 
 

@@ -11,8 +11,9 @@ from dsl.geometry import straight_km
 from dsl.scenario import Places
 from dsl.scenario.days import clock
 from runtime.presentation.grids.grid import Grid, Row
-from runtime.presentation.grids.notes import SYNTHETIC, scope
+from runtime.presentation.grids.notes import scope
 from runtime.presentation.terminal.console import open_console, print_grid, print_text
+from runtime.results.verdict.caveats import SYNTHETIC
 from runtime.text import amount, percent
 
 _BAR = 30  # characters, for the busiest hour

@@ -1,10 +1,11 @@
 """Each mode's plan against each other's, on cost and lead time."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Annotated
 
+from runtime.results.analysis.flows import kg_by_pair
 from runtime.results.codec import About
 from runtime.results.result import ModeResult
 
@@ -17,62 +18,76 @@ class Change:
 
     cost: Annotated[float | None, About("in cost a day; -0.2 is 20% less")]
     cost_per_kg: Annotated[float | None, About("in cost per kg")]
-    lead_time_min: Annotated[float | None, About("in mean lead time")]
-    beyond_gaps: Annotated[bool, About("whether the cheaper plan undercuts the other's bound, per kg")]
+    lead_time_min: Annotated[float | None, About("in mean lead time, by the paper's formula")]
+    beyond_gaps: Annotated[
+        bool,
+        About("whether one undercuts the other's bound: per kg, or in all with a fallback"),
+    ]
+    parcel_lead_time_min: Annotated[float | None, About("in a parcel's mean lead time")] = None
 
 
-@dataclass(frozen=True)
-class _Standing:
-    cost: float
-    cost_per_kg: float
-    bound_per_kg: float
-    lead_time: float
+def price(plan: ModeResult) -> float | None:
+    """Gives what plans are ranked by. With a fallback all deliver the same kg, so it is their total cost."""
+    return plan.cost if "baseline_cost" in plan.metrics else plan.metrics.get("cost_per_kg")
+
+
+def undercuts(plan: ModeResult, other: ModeResult) -> bool:
+    """Tells whether the plan is cheaper than any that the other mode could have."""
+    kg = 1.0 if "baseline_cost" in plan.metrics else other.metrics.get("served_kg_per_day")
+    if (own := price(plan)) is None or not kg:
+        return False
+    return _below(own, (other.lower_bound or 0.0) / kg)
+
+
+def carrying(modes: Mapping[str, ModeResult]) -> dict[str, ModeResult]:
+    """Gives the plans that carry something, since only those can be compared."""
+    return {name: plan for name, plan in modes.items() if plan.metrics.get("cost_per_kg") is not None}
 
 
 def changes(modes: Mapping[str, ModeResult], name: str) -> dict[str, Change]:
-    """Sets the mode against each of the others. Only plans that carry something can be compared."""
-    own, others = _standings(modes, name)
-    if own is None:
+    """Sets the mode against each of the others."""
+    others = carrying(modes)
+    if (own := others.pop(name, None)) is None:
         return {}
-    return {
-        other_name: Change(
-            _change(own.cost, other.cost),
-            _change(own.cost_per_kg, other.cost_per_kg),
-            _change(own.lead_time, other.lead_time),
-            _below(own.cost_per_kg, other.bound_per_kg) or _below(other.cost_per_kg, own.bound_per_kg),
-        )
-        for other_name, other in others.items()
-    }
+    return {other: _against(own, plan) for other, plan in others.items()}
 
 
 def dominated_by(modes: Mapping[str, ModeResult], name: str) -> tuple[str, ...] | None:
-    """Names the modes that are no dearer per kg, no slower, and better on one. It needs a plan."""
-    own, others = _standings(modes, name)
-    if own is None:
+    """Names the modes that are no dearer, no slower, and better on one of the two."""
+    others = carrying(modes)
+    if (own := others.pop(name, None)) is None:
         return None
     return tuple(other for other, rival in others.items() if _beats(rival, own) and not _beats(own, rival))
 
 
-def _standings(modes: Mapping[str, ModeResult], name: str) -> tuple[_Standing | None, dict[str, _Standing]]:
-    standings = {}
-    for mode, plan in modes.items():
-        per_kg, lead_time = plan.metrics.get("cost_per_kg"), plan.metrics.get("lead_time_min")
-        if plan.cost is not None and per_kg is not None and lead_time is not None:
-            proven_part = min(1.0, (plan.lower_bound or 0.0) / plan.cost) if plan.cost else 0.0
-            standings[mode] = _Standing(plan.cost, per_kg, per_kg * proven_part, lead_time)
-    return standings.pop(name, None), standings
+def common_share(plans: Iterable[ModeResult]) -> float:
+    """Gives the kg that all plans carry, pair by pair, as a share of the most that one of them carries."""
+    loads = [kg_by_pair(plan) for plan in plans]
+    common = sum(min(load.get(pair, 0.0) for load in loads) for pair in loads[0])
+    most = max(sum(load.values()) for load in loads)
+    return common / most if most else 1.0
 
 
-def _beats(one: _Standing, other: _Standing) -> bool:
+def _against(plan: ModeResult, base: ModeResult) -> Change:
+    per_kg, formula, parcel = (
+        relative_change(plan.metrics.get(key), base.metrics.get(key))
+        for key in ("cost_per_kg", "lead_time_min", "parcel_lead_time_min")
+    )
+    is_settled = undercuts(plan, base) or undercuts(base, plan)
+    return Change(relative_change(plan.cost, base.cost), per_kg, formula, is_settled, parcel)
+
+
+def _beats(one: ModeResult, other: ModeResult) -> bool:
     """Tells whether `one` is better on either count."""
-    return _below(one.cost_per_kg, other.cost_per_kg) or _below(one.lead_time, other.lead_time)
+    minutes = (plan.metrics.get("parcel_lead_time_min") or 0.0 for plan in (one, other))
+    return _below(price(one) or 0.0, price(other) or 0.0) or _below(*minutes)
 
 
 def _below(one: float, other: float) -> bool:
     return one < other and not math.isclose(one, other, rel_tol=_TIE)
 
 
-def _change(value: float, base: float) -> float | None:
-    if base == 0:
-        return 0.0 if value == 0 else None
-    return value / base - 1
+def relative_change(value: float | None, base: float | None) -> float | None:
+    if value is None or base is None:
+        return None
+    return value / base - 1 if base else None if value else 0.0

@@ -1,4 +1,4 @@
-"""A plan's routes, added up by trunk leg and by hub."""
+"""A plan's routes, added up by trunk leg, by hub and by pair."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -45,3 +45,11 @@ def hub_volumes(plan: ModeResult) -> dict[str, Volume]:
         volumes[route.from_hub].sent += route.kg_per_day
         volumes[route.to_hub].received += route.kg_per_day
     return dict(volumes)
+
+
+def kg_by_pair(plan: ModeResult) -> dict[tuple[str, str], float]:
+    """A pair may take several routes in the course of a day."""
+    carried: defaultdict[tuple[str, str], float] = defaultdict(float)
+    for route in plan.routes:
+        carried[route.origin, route.destination] += route.kg_per_day
+    return dict(carried)

@@ -47,6 +47,10 @@ class ParcelTimes:
     def mean(self) -> float | None:
         return float(np.average(self.travel + self.wait, weights=self.kg)) if len(self.kg) else None
 
+    @property
+    def share_within_two_hours(self) -> float | None:
+        return self.share_within(TWO_HOURS * (1 + _ROUNDING)) if len(self.kg) else None
+
     def share_within(self, minutes: float) -> float:
         from scipy.special import pdtr, pdtrc
 
@@ -67,11 +71,10 @@ class ParcelTimes:
         return enough
 
     def summary(self) -> ParcelLeadTimes | None:
-        if self.mean is None:
+        if self.mean is None or (in_time := self.share_within_two_hours) is None:
             return None
         waiting = float(np.average(self.wait, weights=self.kg))
         p10, median, p90 = map(self.percentile, (0.1, 0.5, 0.9))
-        in_time = self.share_within(TWO_HOURS * (1 + _ROUNDING))
         return ParcelLeadTimes(self.mean, waiting, p10, median, p90, in_time)
 
 

@@ -7,7 +7,7 @@ from typing import Annotated, Literal, get_args
 import numpy as np
 
 from dsl.geometry import legs, ruled_out
-from dsl.scenario import Access, Flags, Floats, Mode, Scenario
+from dsl.scenario import Access, Flags, Floats, Mode, Places, Scenario
 from runtime.results.analysis.flows import hub_volumes
 from runtime.results.codec import About
 from runtime.results.result import ModeResult
@@ -65,25 +65,43 @@ def class_summaries(sites: Sequence[SitePotential], plan: ModeResult) -> Mapping
     return summaries
 
 
+def share_in_reach(scenario: Scenario, mode: Mode, plan: ModeResult) -> float:
+    """Gives the share of demand that has an allowed route through the plan's hubs; 1 door to door."""
+    if mode.access is None:
+        return 1.0
+    is_open = np.isin(scenario.sites.ids, [hub.id for hub in plan.hubs])
+    hubs, demand = scenario.sites.subset(np.flatnonzero(is_open)), scenario.demand
+    collects, trunk, distributes = _allowed_legs(scenario, mode, mode.access, hubs)
+    has_route = (_joined(collects, trunk)[demand.origin] & distributes[demand.destination]).any(axis=1)
+    return float(np.average(has_route, weights=scenario.expected_kg))
+
+
 def _potential_demand(scenario: Scenario, mode: Mode, access: Access) -> tuple[Floats, Floats]:
-    points, sites, demand = scenario.points, scenario.sites, scenario.demand
-    # All four have a row for each point and a column for each site.
-    collects = np.isfinite(legs(access.vehicle, points, sites, access.range).km)
-    distributes = np.isfinite(legs(access.vehicle, sites, points, access.range).km).T.copy()
+    sites, demand = scenario.sites, scenario.demand
+    collects, trunk, distributes = _allowed_legs(scenario, mode, access, sites)
+    arrives_from = _joined(collects, trunk)
+    delivers_to = _joined(distributes, trunk.T)
+
+    inbound, outbound, expected_kg = np.zeros(len(sites)), np.zeros(len(sites)), scenario.expected_kg
+    for start in range(0, len(demand), _PAIRS_AT_ONCE):
+        block = slice(start, start + _PAIRS_AT_ONCE)
+        origin, destination, kg = demand.origin[block], demand.destination[block], expected_kg[block]
+        inbound += np.einsum("p,ps->s", kg, arrives_from[origin] & distributes[destination])
+        outbound += np.einsum("p,ps->s", kg, collects[origin] & delivers_to[destination])
+    return inbound, outbound
+
+
+def _allowed_legs(
+    scenario: Scenario, mode: Mode, access: Access, sites: Places
+) -> tuple[Flags, Flags, Flags]:
+    """Gives the first, trunk and last legs. The first and last have a row for each point."""
+    collects = np.isfinite(legs(access.vehicle, scenario.points, sites, access.range).km)
+    distributes = np.isfinite(legs(access.vehicle, sites, scenario.points, access.range).km).T.copy()
     trunk = np.isfinite(legs(mode.vehicle, sites, sites).km)
     np.fill_diagonal(trunk, mode.hubs.same_hub_routes)
     barred = ruled_out(mode, sites)
     trunk[barred] = trunk[:, barred] = False
-    arrives_from = _joined(collects, trunk)
-    delivers_to = _joined(distributes, trunk.T)
-
-    inbound, outbound = np.zeros(len(sites)), np.zeros(len(sites))
-    for start in range(0, len(demand), _PAIRS_AT_ONCE):
-        block = slice(start, start + _PAIRS_AT_ONCE)
-        origin, destination, kg = demand.origin[block], demand.destination[block], demand.kg_per_day[block]
-        inbound += np.einsum("p,ps->s", kg, arrives_from[origin] & distributes[destination])
-        outbound += np.einsum("p,ps->s", kg, collects[origin] & delivers_to[destination])
-    return inbound, outbound
+    return collects, trunk, distributes
 
 
 def _joined(first: Flags, second: Flags) -> Flags:

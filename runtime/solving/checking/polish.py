@@ -27,7 +27,9 @@ def with_fewest_vehicles(network: Network, setting: Setting, plan: Plan) -> Plan
     if not np.isfinite(needed).all():
         return plan
     on_duty = np.ceil(needed * (1 - TOLERANCE / 2)).astype(np.intp)
-    return replace(plan, levels=levels.ravel(), on_duty=on_duty, fleet=int(on_duty.max()))
+    least, most = network.vehicle_bounds  # a kept fleet stays, and the audit refuses it if it is too small
+    fleet = int(np.clip(on_duty.max(), least[-1], most[-1]))
+    return replace(plan, levels=levels.ravel(), on_duty=on_duty, fleet=fleet)
 
 
 def with_fewest_hubs(network: Network, rulebook: Rulebook, plan: Plan) -> Plan:

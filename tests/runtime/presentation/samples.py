@@ -16,6 +16,10 @@ LINK = '<a href="x"><b>%{x}</b></a>'
 NAMES = ("深圳北站", "=1+1", SCRIPT, LINK, "[red]x[/blue]", "@SUM(A1)", '"a", b', "<!--", "福田 口岸")
 AIR, ROAD, GROUNDED = "无人机 <b>&amp;", "=2+2 [/x]", "too short"
 TERM = "-<img src=x onerror=window.hacked=1>"
+FALLBACK = [
+    "market_share=0",
+    "fallback={label: Taxis, vehicle: courier, costs: {rides: {per: kg_km, rate: 0.6}}}",
+]
 
 
 def awkward_spec(folder):
@@ -47,7 +51,12 @@ def awkward_spec(folder):
 
 def priced(cost, minutes, bound=None, kg=100.0):
     """A plan that has only its headline figures."""
-    metrics = {"cost_per_kg": cost / kg, "lead_time_min": minutes, "served_kg_per_day": kg}
+    metrics = {
+        "cost_per_kg": cost / kg,
+        "lead_time_min": minutes,
+        "served_kg_per_day": kg,
+        "parcel_lead_time_min": minutes,
+    }
     return ModeResult("feasible", "finished", "auto", 1.0, cost, bound, fleet=1, metrics=metrics)
 
 

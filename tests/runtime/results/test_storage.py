@@ -13,7 +13,7 @@ from dsl import InputError
 from runtime import load_result, save_result
 from runtime.presentation.report.page import render
 from runtime.presentation.report.pages.run import run_page
-from runtime.presentation.terminal.answers import print_analysis, print_result
+from runtime.presentation.terminal.answers import print_in_full, print_result
 from runtime.results.result import METRICS, Iteration, Regret
 from runtime.results.storage import RESULT_FILE, result_schema
 from tests.runtime.presentation.samples import AIR, DRONES
@@ -161,7 +161,7 @@ def test_any_damage_is_either_refused_or_harmless(capsys):
             refused += 1
             continue
         print_result(result)
-        print_analysis(result)
+        print_in_full(result)
         assert "</html>" in render(run_page(result))
     assert 10 < refused < 40
 

@@ -1,11 +1,11 @@
 """A run's charts: the modes compared on cost and lead time, and each mode's sites and bounds."""
 
-from bisect import bisect_left
-from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
-from itertools import accumulate, cycle
+from itertools import cycle
 
-from runtime.presentation.grids.plan import LEAD_TIME_PARTS, cost_labels, with_currency
+import numpy as np
+
+from runtime.presentation.grids.plan import cost_labels, lead_time_parts, with_currency
 from runtime.presentation.report.charts.style import (
     INK,
     MUTED,
@@ -20,13 +20,17 @@ from runtime.presentation.report.charts.style import (
     series,
 )
 from runtime.presentation.report.page import Chart, Figure, Layer
+from runtime.results.analysis.comparison import carrying, price
 from runtime.results.analysis.lead_times import TWO_HOURS
+from runtime.results.analysis.parcel_times import parcel_times
 from runtime.results.analysis.potential import SitePotential
 from runtime.results.result import Iteration, ModeResult, Result
-from runtime.text import amount, gap, money, number
+from runtime.results.verdict.answer import carry_alike
+from runtime.text import amount, gap, number
 
 _HEADROOM = 1.2  # on an axis, beyond the last figure
 _SHOWN_SHARE = 0.95  # a few thin routes can wait for days, and would squeeze every other into a corner
+_SPREAD_POINTS = 150
 _CLASS_COLOURS = {"high": "#3d6a9e", "medium": "#8fb3d9", "low": "#cfd8e3"}
 _OPEN = Layer("open hub", "disc", "#e3b23c")
 _LEAST_SPAN = 0.02  # each side of the final cost, so that a closed gap looks closed
@@ -34,25 +38,25 @@ _HIGHEST_COST = 1.5  # times the final one: a poor first plan would flatten the 
 
 
 def trade_off(result: Result, colours: Mapping[str, str]) -> list[Chart]:
+    scenario = result.scenario
     spots = {
-        name: (minutes, cost)
-        for name, plan in result.modes.items()
-        if (minutes := plan.metrics.get("lead_time_min")) is not None
-        and (cost := plan.metrics.get("cost_per_kg")) is not None
+        name: (plan.metrics.get("parcel_lead_time_min") or 0.0, price(plan) or 0.0)
+        for name, plan in carrying(result.modes).items()
     }
     if len(spots) < 2:
         return []
-    currency = result.scenario.currency
+    title = with_currency("Total cost a day" if scenario.fallback else "Cost per kg", scenario.currency)
     traces = []
     for name, (minutes, cost) in spots.items():
         layer, marker = Layer(name, "disc", colours[name]), {"color": colours[name], "size": 16}
-        details = lines(name, f"{money(cost, currency)} per kg, {number(minutes, 1)} min")
+        details = lines(name, f"{title}: {amount(cost)}", f"{number(minutes, 1)} min")
         traces.append(series(layer, [minutes], [cost], [details], mode="markers", marker=marker))
     slowest, dearest = map(max, zip(*spots.values(), strict=True))
-    x_axis = axis("Mean lead time (min)", range=[0, _HEADROOM * slowest or 1])
-    y_axis = axis(with_currency("Cost per kg", currency), range=[0, _HEADROOM * dearest or 1])
-    dots = figure(traces, x_axis, y_axis)
-    return [Chart("Cost against lead time", "Lower and further left is better.", dots)]
+    x_axis = axis("A parcel's mean lead time (min)", range=[0, _HEADROOM * slowest or 1])
+    dots = figure(traces, x_axis, axis(title, range=[0, _HEADROOM * dearest or 1]))
+    caption = "Lower and further left is better."
+    caption += " The modes carry different parcels." * (not carry_alike(result))
+    return [Chart("Cost against lead time", caption, dots)]
 
 
 def breakdowns(result: Result) -> list[Chart]:
@@ -63,38 +67,34 @@ def breakdowns(result: Result) -> list[Chart]:
         bars = _stacked(list(plans), terms, with_currency("Cost a day", result.scenario.currency), amount)
         charts.append(Chart("Cost terms", "What each plan spends in a day, and on what.", *bars))
     if plans := {name: plan for name, plan in result.modes.items() if plan.routes}:
-        parts = {
-            part: [plan.metrics.get(key) for plan in plans.values()] for key, part in LEAD_TIME_PARTS.items()
-        }
+        split = [lead_time_parts(plan.metrics) for plan in plans.values()]
+        parts = {part: [minutes[part] for minutes in split] for part in split[0]}
         bars = _stacked(list(plans), parts, "Mean minutes, by kg", lambda minutes: number(minutes, 1))
-        charts.append(Chart("Lead time", "Waiting is the time that a batch takes to fill.", *bars))
+        charts.append(Chart("Lead time", "A parcel's. It waits for its batch to fill.", *bars))
     return charts
 
 
 def lead_time_spread(result: Result, colours: Mapping[str, str]) -> list[Chart]:
-    traces, reach = [], TWO_HOURS
-    for name, plan in result.modes.items():
-        kg_at: defaultdict[float, float] = defaultdict(float)
-        for route in plan.routes:
-            kg_at[float(f"{route.lead_time_min:.4g}")] += route.kg_per_day  # finer would not show
-        if total := sum(kg_at.values()):
-            minutes = sorted(kg_at)
-            shares = [round(kg / total, 4) for kg in accumulate(kg_at[minute] for minute in minutes)]
-            reach = max(reach, minutes[bisect_left(shares, _SHOWN_SHARE)])
-            traces.append(
-                {
-                    "mode": "lines",
-                    "layer": Layer(name, "solid", colours[name]),
-                    "x": [minutes[0], *minutes],
-                    "y": [0, *shares],
-                    "line": {"color": colours[name], "shape": "hv", "width": 2.5},
-                    "hovertemplate": f"{lines(name)}<br>%{{y:.0%}} within %{{x:,.0f}} min<extra></extra>",
-                }
-            )
-    if not traces:
+    scenario = result.scenario
+    times = {name: parcel_times(scenario, scenario.modes[name], plan) for name, plan in result.modes.items()}
+    times = {name: one for name, one in times.items() if one.mean is not None}
+    if not times:
         return []
+    end = _HEADROOM * max(TWO_HOURS, *(one.percentile(_SHOWN_SHARE) for one in times.values()))
+    minutes = np.linspace(0, end, _SPREAD_POINTS).round(1)
+    traces = [
+        {
+            "mode": "lines",
+            "layer": Layer(name, "solid", colours[name]),
+            "x": minutes,
+            "y": [round(one.share_within(minute), 4) for minute in minutes],
+            "line": {"color": colours[name], "width": 2.5},
+            "hovertemplate": f"{lines(name)}<br>%{{y:.0%}} within %{{x:,.0f}} min<extra></extra>",
+        }
+        for name, one in times.items()
+    ]
     y_axis = axis("Share of kg delivered", tickformat=".0%", range=[0, 1.03])
-    curves = figure(traces, axis("Minutes", range=[0, _HEADROOM * reach]), y_axis, shapes=[rule(TWO_HOURS)])
+    curves = figure(traces, axis("Minutes", range=[0, end]), y_axis, shapes=[rule(TWO_HOURS)])
     caption = "The share of kg that arrives within each time. The dotted line is two hours."
     return [Chart("Spread of lead times", caption, curves)]
 

@@ -5,8 +5,15 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from itertools import cycle
 
-from runtime.presentation.grids.plan import with_currency
-from runtime.presentation.grids.study import changes_by_key, heading, is_share, step_text
+from runtime.presentation.grids.study import (
+    Effect,
+    changes_by_key,
+    heading,
+    is_share,
+    mode_label,
+    step_text,
+    yardstick,
+)
 from runtime.presentation.report.charts.style import (
     Trace,
     axis,
@@ -22,15 +29,13 @@ from runtime.presentation.report.charts.style import (
 from runtime.presentation.report.page import Chart, Layer
 from runtime.results.analysis.lead_times import TWO_HOURS
 from runtime.studies.grid import value_text
-from runtime.studies.records import Outcome, Response, Sensitivity, Sweep, SweepPoint
+from runtime.studies.records import Outcome, Response, Sensitivity, Sweep, SweepPoint, lead_time_metric
 from runtime.text import amount, change, gap, number
 
-_FIRST = ("cost_per_kg", "lead_time_min", "cost", "fleet")
 _STROKES = (("solid", "circle"), ("dash", "square"), ("dot", "diamond"), ("longdash", "triangle-up"))
 _MOST_LABELS = 45
 _QUANTITY = re.compile(r"(-?\d{1,15}(?:\.\d+)?(?:e-?\d\d?)?)\s*(\D*)")
 Spot = Callable[[SweepPoint, Outcome], tuple[float | None, float | None]]
-Effect = Callable[[Response], float | None]
 _LESS, _MORE = "31, 95, 191", "204, 92, 20"  # red, green and blue; a smaller step is paler
 _HATCHING = {"size": 5, "fillmode": "overlay", "fgcolor": "#fff", "fgopacity": 1}
 _HATCHED = "Hatched bars are within the proven gaps."
@@ -41,26 +46,28 @@ def frontier(sweep: Sweep, colours: Mapping[str, str]) -> Chart:
     """Draws cost against lead time, with lines along the key that has the most values."""
     key = max(sweep.keys, key=lambda key: len(_places(sweep, key)))
     labelled = len(sweep.points) * len(sweep.modes) <= _MOST_LABELS
+    minutes, money = lead_time_metric(sweep.outcomes), yardstick(sweep)
 
     def spot(_: SweepPoint, row: Outcome) -> tuple[float | None, float | None]:
-        return row.metrics.get("lead_time_min"), row.metrics.get("cost_per_kg")
+        return row.figure(minutes), row.figure(money)
 
     traces = list(_curves(sweep, key, colours, spot, labelled))
     slowest = max((x for trace in traces for x in trace["x"] if x is not None), default=0.0)
-    y_axis = axis(with_currency("Cost per kg", sweep.currency), rangemode="tozero")
+    y_axis = axis(heading(money, sweep.currency), rangemode="tozero")
     shapes = [rule(TWO_HOURS)] if slowest > TWO_HOURS else []
-    curves = figure(traces, axis("Mean lead time (min)", rangemode="tozero"), y_axis, shapes=shapes)
-    caption = f"Each line follows {key}. Lower and further left is better."
+    curves = figure(traces, axis(heading(minutes, None), rangemode="tozero"), y_axis, shapes=shapes)
+    title, better = ("Saving", "Higher") if money == "saving" else ("Cost", "Lower")
+    caption = f"Each line follows {key}. {better} and further left is better."
     caption += " The dotted line is two hours." * bool(shapes)
-    return Chart("Cost against lead time", caption, curves, 440)
+    return Chart(f"{title} against lead time", caption, curves, 440)
 
 
 def against_key(sweep: Sweep, key: str, colours: Mapping[str, str]) -> list[Chart]:
     """Draws a chart for the cost, the fleet, and each metric and named measure that any row has."""
     place = _places(sweep, key)
     x_axis = named_axis([label(text, 14) for text in place], key) | {"tickvals": list(place.values())}
-    charts = []
-    for name in dict.fromkeys([*_FIRST, *(name for row in sweep.outcomes for name in row.metrics)]):
+    charts, first = [], (yardstick(sweep), lead_time_metric(sweep.outcomes), "cost", "fleet")
+    for name in dict.fromkeys([*first, *(name for row in sweep.outcomes for name in row.metrics)]):
 
         def spot(point: SweepPoint, row: Outcome, name: str = name) -> tuple[float | None, float | None]:
             return place[value_text(point.values[key])], row.figure(name)
@@ -86,15 +93,17 @@ def _curves(
         groups[point_text(point, but=key)].append(point)
     name_each = len(groups) <= len(_STROKES)
     for mode in sweep.modes:
-        colour = colours[mode]
+        colour, shown = colours[mode], mode_label(sweep, mode)
         for points, (dash, symbol) in zip(groups.values(), cycle(_STROKES), strict=False):
             rows = [(point, point.modes[mode]) for point in points]
             x, y = zip(*(spot(*row) for row in rows), strict=True)
             others = [value_text(value) for name, value in points[0].values.items() if name != key]
             layer = (
-                Layer(", ".join([mode, *others]), dash, colour) if name_each else Layer(mode, "solid", colour)
+                Layer(", ".join([shown, *others]), dash, colour)
+                if name_each
+                else Layer(shown, "solid", colour)
             )
-            details = (_details(mode, *row, value) for row, value in zip(rows, y, strict=True))
+            details = (_details(shown, *row, value) for row, value in zip(rows, y, strict=True))
             line = {"color": colour, "dash": dash, "width": 2}
             marker = {"size": 7, "symbol": [symbol + "-open" * (row.status != "optimal") for _, row in rows]}
             trace = series(layer, x, y, details, mode="lines+markers", line=line, marker=marker)
@@ -106,7 +115,7 @@ def _curves(
 
 
 def _details(mode: str, point: SweepPoint, row: Outcome, value: float | None) -> str:
-    lead_time = number(row.metrics.get("lead_time_min"), 1)
+    lead_time = number(row.figure(lead_time_metric([row])), 1)
     return lines(
         f"{mode}: {amount(value)}", point_text(point), f"lead time {lead_time} min, gap {gap(row.gap)}"
     )
@@ -168,7 +177,9 @@ def tornado(study: Sensitivity, mode: str, what: str, effect: Effect, mark_gaps:
     y_axis = named_axis([_wrapped_at_dots(key) for key in by_key], range=[len(by_key) - 0.5, -0.5])
     bars = figure(map(bars_of, steps), x_axis, y_axis, barmode="group", bargap=0.25)
     height = 70 + len(by_key) * max(34, 13 * len(steps))
-    return Chart(f"{what.capitalize()}: {mode}", _HATCHED if mark_gaps else _UNBOUNDED, bars, height)
+    return Chart(
+        f"{what.capitalize()}: {mode_label(study, mode)}", _HATCHED if mark_gaps else _UNBOUNDED, bars, height
+    )
 
 
 def _wrapped_at_dots(key: str) -> str:

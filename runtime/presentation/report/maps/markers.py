@@ -54,8 +54,8 @@ def marker_traces(*groups: Markers) -> list[Trace]:
 
 def demand_markers(scenario: Scenario, at: Positions) -> Markers:
     demand, ids, labels = scenario.demand, scenario.points.ids, place_labels(scenario.points)
-    sent = np.bincount(demand.origin, demand.kg_per_day, len(ids))
-    received = np.bincount(demand.destination, demand.kg_per_day, len(ids))
+    sent = np.bincount(demand.origin, scenario.expected_kg, len(ids))
+    received = np.bincount(demand.destination, scenario.expected_kg, len(ids))
     rows = np.flatnonzero(sent + received)
     details = [
         (labels[ids[row]], f"Demand: {amount(sent[row])} kg out, {amount(received[row])} kg in")

@@ -5,29 +5,44 @@ from collections.abc import Mapping, Sequence
 
 from dsl.findings import counted
 from dsl.measures import Measure
-from dsl.scenario import CostTerm, Limit, Mode, Queue, Scenario, Vehicle
+from dsl.scenario import CostTerm, Forecast, Limit, Mode, Period, Queue, Scenario, Vehicle
+from dsl.scenario.days import clock
 from runtime.presentation.grids.grid import Grid, Row, group, side_by_side
 from runtime.presentation.grids.plan import measure_label
 from runtime.presentation.report.page import Block, Gallery
-from runtime.text import MISSING, amount, number
+from runtime.results.fit import Fit
+from runtime.results.result import Result
+from runtime.text import MISSING, amount, number, percent
 
 
-def assumptions(scenario: Scenario, mode_names: Sequence[str]) -> list[Block]:
-    modes = {name: scenario.modes[name] for name in mode_names}
-    used = [mode.vehicle for mode in modes.values()]
-    used += [mode.access.vehicle for mode in modes.values() if mode.access]
-    vehicles = {vehicle.name: _vehicle(vehicle) for vehicle in used}
-    grids = [_grid("Scenario", {"Value": _scenario(scenario)}), _grid("Vehicles", vehicles)]
+def assumptions(result: Result) -> list[Block]:
+    scenario = result.scenario
+    modes = {name: scenario.modes[name] for name in result.modes}
+    used = [vehicle for mode in modes.values() for vehicle in mode.vehicles]
+    used += [scenario.fallback.vehicle] if scenario.fallback else []
+    grids = [
+        _grid("Scenario", {"Value": _scenario(scenario)}),
+        _grid("Vehicles", {vehicle.name: _vehicle(vehicle) for vehicle in used}),
+        _grid("Periods", {name: _period(scenario, period) for name, period in scenario.periods.items()}),
+        _grid("Forecasts", {name: _forecast(forecast) for name, forecast in scenario.forecasts.items()}),
+    ]
+    if fallback := scenario.fallback:
+        costs = {label: _rate(term, "pair") for label, term in fallback.costs.items()}
+        grids.append(_grid("Fallback", {fallback.label: {"Its vehicle": fallback.vehicle.name, **costs}}))
     rates = f"Cost rates ({scenario.currency} a day)" if scenario.currency else "Cost rates (a day)"
     groups = {
         rates: [{label: _rate(term) for label, term in mode.costs.items()} for mode in modes.values()],
+        "Fitted to the simulation": [_fitted(plan.fit) for plan in result.modes.values()],
         "Named measures": [_measures(mode) for mode in modes.values()],
         "Limits": [{label: _cap(limit) for label, limit in mode.limits.items()} for mode in modes.values()],
     }
     terms = [
         row for heading, parts in groups.items() for row in group(Row(heading, starts_group=True), parts)
     ]
-    return [Gallery(grids), _grid("Modes", {name: _mode(mode) for name, mode in modes.items()}, terms)]
+    return [
+        Gallery([grid for grid in grids if grid.columns]),
+        _grid("Modes", {name: _mode(mode) for name, mode in modes.items()}, terms),
+    ]
 
 
 def _grid(title: str, columns: Mapping[str, Mapping[str, str]], more: Sequence[Row] = ()) -> Grid:
@@ -39,17 +54,45 @@ def _grid(title: str, columns: Mapping[str, Mapping[str, str]], more: Sequence[R
 def _scenario(scenario: Scenario) -> dict[str, str]:
     solve = scenario.solve
     return {
-        "Demand": f"{amount(float(scenario.demand.kg_per_day.sum()))} kg a day"
+        "Demand": f"{amount(float(scenario.expected_kg.sum()))} kg a day"
+        + " expected" * bool(scenario.forecasts)
         + ", synthetic" * scenario.synthetic,
         "Pairs": number(len(scenario.demand)),
         "Candidate sites": number(len(scenario.sites)),
         "Sites that must open": number(int(scenario.sites.forced_open.sum())),
         "Least share to carry": _share(scenario.market_share),
         "Operating hours a day": _exact(scenario.operating_hours),
+        "Discount rate": f"{_share(scenario.discount_rate)} a year" if scenario.discount_rate else MISSING,
         "Pooling wait": f"that of a batch's {scenario.pooling_wait.replace('_', ' ')}",
         "Method": f"{solve.method}, on {solve.solver}, seed {solve.seed}",
         "Gap asked for": _share(solve.gap),
         "Time limit for each mode": _limit(solve.time_limit, " s"),
+    }
+
+
+def _period(scenario: Scenario, period: Period) -> dict[str, str]:
+    kg = sum(one.probability * one.kg.sum() for one in scenario.situations if one.period == period.name)
+    return {
+        "Hours": f"{clock(period.start)} to {clock(period.end)}",
+        "Part of the day's kg": percent(kg / (scenario.expected_kg.sum() or 1.0)),
+        "Least share to carry": _share(period.market_share) if period.market_share else MISSING,
+    }
+
+
+def _forecast(forecast: Forecast) -> dict[str, str]:
+    return {
+        "Probability": _share(forecast.probability),
+        "Demand": "its own table " * (forecast.demand is not None) + f"× {_exact(forecast.demand_scale)}",
+        "Grounded": ", ".join(forecast.grounded) or MISSING,
+    }
+
+
+def _fitted(fit: Fit | None) -> dict[str, str]:
+    if fit is None or fit.variability is None:
+        return {}
+    margins = {"charging": fit.charging_margin, "overflow": fit.overflow_margin, **fit.limit_margins}
+    return {"variability": _exact(fit.variability)} | {
+        f"margin on {name}": f"× {_exact(margin)}" for name, margin in margins.items() if margin != 1
     }
 
 
@@ -70,6 +113,7 @@ def _vehicle(vehicle: Vehicle) -> dict[str, str]:
 
 def _mode(mode: Mode) -> dict[str, str]:
     return {
+        "Name in the spec": mode.name if mode.label else MISSING,
         "Network": mode.network.replace("_", " "),
         "Trunk vehicle": mode.vehicle.name,
         "First and last legs": mode.access.vehicle.name if mode.access else MISSING,
@@ -111,9 +155,14 @@ def _cap(limit: Limit) -> str:
     return f"{limit.per} at most {' and '.join(caps)}" + ", at each hub" * (limit.each == "hub")
 
 
-def _rate(term: CostTerm) -> str:
-    rate = _exact(term.rate) if term.column is None else f"each site's {term.column}"
-    return f"{rate} per {term.per.replace('_', ' ')}"
+def _rate(term: CostTerm, row: str = "site") -> str:
+    per = f"per {term.per.replace('_', ' ')}"
+    if term.life is None:
+        return f"{_exact(term.rate) if term.column is None else f'the {term.column} of each {row}'} {per}"
+    life = f"over {_exact(term.life)} years"
+    if term.price is None:
+        return f"bought for the {term.price_column} of each {row}, {per}, {life}"
+    return f"{number(term.rate, 2)} {per}: bought for {_exact(term.price)}, {life}"
 
 
 def _queue(queue: Queue) -> str:

@@ -3,8 +3,11 @@
 from collections.abc import Mapping
 
 from runtime.presentation.grids.analysis import analysis_grid, dominance, potential_grids
-from runtime.presentation.grids.notes import caveats, fits, regrets, scope, shortfall
-from runtime.presentation.grids.plan import change_grids, comparison_grid, hub_grids, place_labels
+from runtime.presentation.grids.comparison import change_grids, comparison_grid
+from runtime.presentation.grids.notes import disagreements, fits, scope
+from runtime.presentation.grids.plan import hub_grids, place_labels
+from runtime.presentation.grids.situations import forecast_grids, situation_grids
+from runtime.presentation.report.charts.day import day_charts
 from runtime.presentation.report.charts.run import (
     bounds_over_time,
     breakdowns,
@@ -16,56 +19,64 @@ from runtime.presentation.report.charts.style import mode_colours
 from runtime.presentation.report.maps.network import network_map
 from runtime.presentation.report.maps.projection import lay_flat
 from runtime.presentation.report.page import Block, Folded, Gallery, Page, Prose, Section, Stack
-from runtime.presentation.report.pages.answer import answer, card
 from runtime.presentation.report.pages.assumptions import assumptions
-from runtime.presentation.report.pages.simulation import simulation_blocks, simulation_verdicts
+from runtime.presentation.report.pages.cards import cards
+from runtime.presentation.report.pages.simulation import simulation_blocks
 from runtime.results.analysis.summary import Analysis, analyse
 from runtime.results.result import Result
+from runtime.results.verdict import verdict
 from runtime.simulation.records import Simulation
 from runtime.text import amount, listed
 
-_MODES_IN_HALF_A_PAGE = 4
+_COLUMNS_IN_HALF_A_PAGE = 4
 _MAP_HELP = "Drag to pan, scroll to zoom, and point at anything for details. Click the key to hide a layer."
 _GAP_HELP = (
     "The solver keeps its best plan, and a lower bound that no plan's daily cost can be below. "
-    "The gap is how far the plan is above that bound. Lead time is reported, not minimised."
+    "The gap is how far the plan is above that bound; with a fallback, as a share of the network's cost or "
+    "saving. Lead time is reported, not minimised."
 )
 
 
-def run_page(result: Result, simulation: Simulation | None = None) -> Page:
+def run_page(saved: Result, simulation: Simulation | None = None) -> Page:
+    result = saved.labelled
     scenario, analyses, colours = result.scenario, analyse(result), mode_colours(result.modes)
     hubs, bars = hub_grids(result), breakdowns(result)
     sections = [
-        Section("The answer", _answer(result, analyses, colours, simulation)),
+        Section("The answer", [_verdict(saved, simulation), *_comparison(result, colours)]),
         Section("Maps", _maps(result, analyses, colours)),
         Section("Hubs", [Gallery(hubs)] if hubs else []),
+        Section("The day", _day(result, colours)),
         Section("Cost and lead time", [Gallery(bars)] if bars else []),
         Section("Analysis", _analysis(result, analyses, colours)),
-        Section("Simulation", simulation_blocks(simulation, result, colours) if simulation else []),
+        Section("Simulation", simulation_blocks(simulation, saved, colours) if simulation else []),
         Section("Proof", _proof(result, colours)),
-        Section("Assumptions", assumptions(scenario, list(result.modes))),
+        Section("Assumptions", assumptions(result)),
     ]
+    kind = "Network plan" + ", on synthetic demand" * scenario.synthetic
     subtitles = [text for text in (scenario.description, scope(scenario)) if text]
-    return Page("Network plan", scenario.name, subtitles, caveats(result), sections, result.versions)
+    return Page(kind, scenario.name, subtitles, [], sections, result.versions)
 
 
-def _answer(
-    result: Result,
-    analyses: Mapping[str, Analysis],
-    colours: Mapping[str, str],
-    simulation: Simulation | None,
-) -> list[Block]:
-    cards = [card(name, plan, colours[name], result.scenario.currency) for name, plan in result.modes.items()]
-    warnings = [text for name, plan in result.modes.items() if (text := shortfall(name, plan))]
-    warnings += simulation_verdicts(simulation) if simulation else []
-    against = Stack([*trade_off(result, colours), *change_grids(result)])
-    tables: list[Block] = [comparison_grid(result), against]
+def _verdict(result: Result, simulation: Simulation | None) -> Block:
+    found = verdict(result)
+    answer, caveats = Prose(found.answer, "verdict"), [*found.caveats, *disagreements(result, simulation)]
+    return Gallery([answer, Prose(caveats, "caveats")]) if caveats else answer
+
+
+def _comparison(result: Result, colours: Mapping[str, str]) -> list[Block]:
+    table = comparison_grid(result)
+    tables: list[Block] = [table, Stack([*trade_off(result, colours), *change_grids(result)])]
     return [
-        Prose([*answer(result, analyses), *dominance(analyses), *fits(result), *regrets(result)], "lead"),
-        *(Prose([text], "warning") for text in warnings),
-        Gallery(cards, across=3),
-        Gallery(tables) if len(result.modes) <= _MODES_IN_HALF_A_PAGE else Stack(tables),
+        Gallery(cards(result, colours), across=4),
+        Gallery(tables) if len(table.columns) <= _COLUMNS_IN_HALF_A_PAGE else Stack(tables),
     ]
+
+
+def _day(result: Result, colours: Mapping[str, str]) -> list[Block]:
+    grids, scenario = [*situation_grids(result), *forecast_grids(result)], result.scenario
+    forecasts = dict.fromkeys(one.forecast for one in scenario.situations if len(scenario.periods) > 1)
+    charts = [chart for forecast in forecasts for chart in day_charts(result, forecast, colours)]
+    return [Gallery([*charts, *grids])] if grids else []
 
 
 def _maps(result: Result, analyses: Mapping[str, Analysis], colours: Mapping[str, str]) -> list[Block]:
@@ -82,6 +93,7 @@ def _analysis(result: Result, analyses: Mapping[str, Analysis], colours: Mapping
     charts = lead_time_spread(result, colours)
     charts += [site_potential(name, result.modes[name], sites[name], labels) for name in telling]
     blocks: list[Block] = [Gallery([Stack(charts), analysis_grid(analyses)])]
+    blocks.append(Prose(dominance(result, analyses)))
     if uniform:
         blocks.append(Prose([f"For {listed(uniform)}, every site has the same demand within reach."]))
     return [*blocks, Folded("Every site's potential", potential_grids(result, analyses))]
@@ -93,4 +105,4 @@ def _proof(result: Result, colours: Mapping[str, str]) -> list[Block]:
         for name, plan in result.modes.items()
         for chart in bounds_over_time(name, plan, colours[name], result.scenario.currency)
     ]
-    return [Prose([_GAP_HELP]), Gallery(charts, across=3)] if charts else []
+    return [Prose([_GAP_HELP, *fits(result)]), Gallery(charts, across=3)] if charts else []

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from dsl.findings import counted
+from runtime.modes import mode_labels
 from runtime.presentation.exports.tables import hub_places
 from runtime.presentation.grids.plan import place_labels
 from runtime.presentation.grids.simulation import conditions, mode_grids, situation_grids
@@ -16,25 +16,17 @@ def simulation_blocks(simulation: Simulation, result: Result, colours: Mapping[s
     blocks: list[Block] = [Prose([conditions(simulation.settings)])]
     if simulation.interrupted:
         blocks.append(Prose(["The simulation was interrupted, so it is not complete."], "warning"))
-    for name, mode in simulation.modes.items():
+    labels = mode_labels(result.scenario.modes)
+    for name, mode in ((labels[name], mode) for name, mode in simulation.modes.items()):
         if mode.skipped:
             blocks.append(Prose([f"{name} is not simulated. {mode.skipped}"]))
             continue
         figures, *by_hub = mode_grids(name, mode)
-        labels = place_labels(hub_places(result.scenario, name))
-        blocks.append(Gallery([figures, *simulated_levels(name, mode.hubs, labels, colours[name])]))
+        places = place_labels(hub_places(result.labelled.scenario, name))
+        blocks.append(Gallery([figures, *simulated_levels(name, mode.hubs, places, colours[name])]))
         blocks += situation_grids(name, mode)
         if mode.missed:
             blocks.append(Prose([f"! Missed: {miss.message}" for miss in mode.missed], "warning"))
         blocks.append(Prose([text for text in (mode.advice, *mode.notes) if text]))
         blocks.append(Folded(f"Each hub of {name}", by_hub))
     return blocks
-
-
-def simulation_verdicts(simulation: Simulation) -> list[str]:
-    """A missed promise belongs beside the answer, at the top of the page."""
-    return [
-        f"In simulation, {name} misses {counted(len(mode.missed), 'promise')}: see below."
-        for name, mode in simulation.modes.items()
-        if mode.missed
-    ]

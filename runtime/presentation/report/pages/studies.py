@@ -1,14 +1,25 @@
 """The pages of a sweep and of a sensitivity study."""
 
+import math
+
 from dsl.findings import counted
-from runtime.presentation.grids.notes import SYNTHETIC
-from runtime.presentation.grids.study import sensitivity_grids, sensitivity_notes, sweep_grids, sweep_notes
+from runtime.presentation.grids.study import (
+    base_text,
+    effects,
+    mode_label,
+    sensitivity_grids,
+    sensitivity_notes,
+    sweep_grids,
+    sweep_notes,
+    yardstick,
+)
 from runtime.presentation.report.charts.studies import against_key, frontier, point_text, swings, tornado
 from runtime.presentation.report.charts.style import mode_colours
 from runtime.presentation.report.page import Block, Gallery, Page, Prose, Section
 from runtime.presentation.report.pages.assumptions import assumptions
 from runtime.results.result import Result
-from runtime.studies.records import Sensitivity, Sweep
+from runtime.results.verdict.caveats import SYNTHETIC
+from runtime.studies.records import Outcome, Sensitivity, Sweep, has_fallback, lead_time_metric
 from runtime.text import change, gap, listed, money, number
 
 _MARKERS = "A hollow marker is a plan without the proof asked for. A line breaks where there is no plan."
@@ -30,35 +41,43 @@ def sweep_page(sweep: Sweep, first: Result | None = None) -> Page:
         sections.append(Section(f"By {key}", [Prose([_MARKERS]), charts]))
     if first is not None:
         note = Prose([f"At the first point, {point_text(sweep.points[0])}. Only the varied keys change."])
-        sections.append(Section("Assumptions", [note, *assumptions(first.scenario, list(first.modes))]))
-    scope = f"{counted(len(sweep.points), 'point')} over {listed(sweep.keys)}, for {listed(sweep.modes)}."
+        sections.append(Section("Assumptions", [note, *assumptions(first.labelled)]))
+    modes = listed([mode_label(sweep, mode) for mode in sweep.modes])
+    scope = f"{counted(len(sweep.points), 'point')} over {listed(sweep.keys)}, for {modes}."
     versions = first.versions if first else {}
     return Page("Sweep", sweep.name, [scope], [SYNTHETIC] * sweep.synthetic, sections, versions)
 
 
 def _sweep_answer(sweep: Sweep) -> list[str]:
     rows = [(mode, point, row) for point in sweep.points for mode, row in point.modes.items()]
-    priced = [
-        (cost, minutes, f"{mode} at {point_text(point)}")
-        for mode, point, row in rows
-        if (cost := row.metrics.get("cost_per_kg")) is not None
-        and (minutes := row.metrics.get("lead_time_min")) is not None
-    ]
-    if not priced:
+    plans = {f"{mode_label(sweep, mode)} at {point_text(point)}": row for mode, point, row in rows}
+    minutes = lead_time_metric(sweep.outcomes)
+    plans = {where: row for where, row in plans.items() if row.figure(minutes) is not None}
+    if not plans:
         return ["No point has a plan that carries parcels."]
-    cheapest, fastest = min(priced), min(priced, key=lambda entry: (entry[1], entry[0]))
-    winners = {"cheapest": cheapest, "fastest": fastest}
-    if cheapest == fastest:
-        winners = {"cheapest and fastest": cheapest}
+    best = min(plans, key=lambda where: _proven_range(sweep, plans[where])[1])
+    fastest = min(plans, key=lambda where: plans[where].figure(minutes) or 0.0)
+    title, unit = ("cheapest", "per kg") if yardstick(sweep) == "cost_per_kg" else ("best", "saved a day")
+    winners = {f"{title} and fastest": best} if best == fastest else {title: best, "fastest": fastest}
     sentences = [
-        f"The {title} plan found is {where}: "
-        f"{money(cost, sweep.currency)} per kg, in {number(minutes)} minutes."
-        for title, (cost, minutes, where) in winners.items()
+        f"The {title} plan found is {where}: {money(plans[where].figure(yardstick(sweep)), sweep.currency)} "
+        f"{unit}, in {number(plans[where].figure(minutes))} minutes."
+        for title, where in winners.items()
     ]
+    to_beat = _proven_range(sweep, plans[best])[1]
+    others = [row for row in sweep.outcomes if row.has_plan and row is not plans[best]]
+    if close := sum(_proven_range(sweep, row)[0] <= to_beat for row in others):
+        sentences.append(
+            f"The proven gaps leave open whether it beats {counted(close, 'other plan')} on cost."
+        )
+    if len(sweep.modes) > 1 and not has_fallback(sweep.outcomes):
+        sentences.append("Each mode picks the parcels that suit it, unless --same-parcels makes them alike.")
     for mode in sweep.modes:
         gaps = [row.gap for name, _, row in rows if name == mode and row.has_plan]
         proven = [value for value in gaps if value is not None]
-        sentence = f"{mode} has a plan at {len(gaps):,} of {counted(len(sweep.points), 'point')}"
+        sentence = (
+            f"{mode_label(sweep, mode)}: a plan at {len(gaps):,} of {counted(len(sweep.points), 'point')}"
+        )
         if len(proven) < len(gaps):
             sentence += f", {len(gaps) - len(proven):,} of them with no proven gap"
         elif proven:
@@ -67,40 +86,62 @@ def _sweep_answer(sweep: Sweep) -> list[str]:
     return sentences
 
 
+def _proven_range(sweep: Sweep, row: Outcome) -> tuple[float, float]:
+    """Gives the row's bound and cost: per kg, or less the fallback's baseline, which may differ by point."""
+    bound, cost = row.lower_bound or 0.0, row.cost or 0.0
+    if yardstick(sweep) == "saving":
+        baseline = row.figure("baseline_cost") or 0.0
+        return bound - baseline, cost - baseline
+    kg = row.figure("served_kg_per_day")
+    return (bound / kg, cost / kg) if kg else (math.inf, math.inf)
+
+
 def sensitivity_page(study: Sensitivity) -> Page:
     answers = [_sensitivity_answer(study, mode) for mode in study.base]
     sections = [Section("The answer", [Prose(answers, "lead")])]
     for (mode, base), grid in zip(study.base.items(), sensitivity_grids(study), strict=True):
         blocks: list[Block] = [grid]
         if base.outcome.has_plan and grid.rows:
-            cost = tornado(study, mode, "cost per kg", lambda one: one.cost_per_kg_change, mark_gaps=True)
-            time = tornado(study, mode, "lead time", lambda one: one.lead_time_change, mark_gaps=False)
-            blocks.insert(0, Gallery([cost, time]))
-        sections.append(Section(mode, blocks))
+            cost, time = effects(study).items()
+            charts = [
+                tornado(study, mode, *cost, mark_gaps=True),
+                tornado(study, mode, *time, mark_gaps=False),
+            ]
+            blocks.insert(0, Gallery(charts))
+        sections.append(Section(mode_label(study, mode), blocks))
     notes = sensitivity_notes(study)
     sections.append(Section("Notes", [Prose(notes, "warning")] if notes else []))
     keys = {item.key for item in study.changes}
-    scope = f"{counted(len(keys), 'key')}, moved one at a time, for {listed(list(study.base))}."
+    modes = listed([mode_label(study, mode) for mode in study.base])
+    scope = f"{counted(len(keys), 'key')}, moved one at a time, for {modes}."
     return Page("Sensitivity", study.name, [scope], [SYNTHETIC] * study.synthetic, sections)
 
 
 def _sensitivity_answer(study: Sensitivity, mode: str) -> str:
-    base = study.base[mode].outcome
+    base, (cost, effect) = study.base[mode].outcome, next(iter(effects(study).items()))
     if not base.has_plan:
-        return f"{mode} has no plan at the base, so it has no changes to show."
-    proof = "with no proven gap" if base.gap is None else f"proven within {gap(base.gap)}"
-    cost = money(base.metrics.get("cost_per_kg"), study.currency)
-    minutes = number(base.metrics.get("lead_time_min"))
-    sentences = [f"{mode} costs {cost} per kg and takes {minutes} minutes, {proof}."]
-    by_key = swings(study, mode, lambda one: None if one.within_gap else one.cost_per_kg_change)
+        return f"{mode_label(study, mode)}: no plan at the base, so there are no changes to show."
+    sentences = [f"{mode_label(study, mode)}: {base_text(study, mode)}."]
+    by_key = swings(study, mode, lambda one: None if one.within_gap else effect(one))
     for key in list(by_key)[:1]:
-        effects = [one.cost_per_kg_change for one in by_key[key].values() if not one.within_gap]
-        if clear := [effect for effect in effects if effect]:
+        if clear := [size for one in by_key[key].values() if not one.within_gap and (size := effect(one))]:
             ends = dict.fromkeys([change(min(clear)), change(max(clear))])
-            sentences.append(f"Its cost moves most with {key}, by {' to '.join(ends)}.")
+            sentences.append(f"Its {cost} moves most with {key}, by {' to '.join(ends)}.")
         else:
             sentences.append("No step is shown to move its cost by more than the proven gaps.")
-    statuses = {key: {one.outcome.status for one in steps.values()} for key, steps in by_key.items()}
-    if fatal := [key for key in statuses if "infeasible" in statuses[key]]:
+    outcomes = {key: [one.outcome for one in steps.values()] for key, steps in by_key.items()}
+    if fatal := [key for key, rows in outcomes.items() if any(row.status == "infeasible" for row in rows)]:
         sentences.append(f"A step in {listed(fatal)} makes it infeasible.")
+    if turning := [
+        key
+        for key, rows in outcomes.items()
+        if any(_pays(row) != _pays(base) for row in rows if row.has_plan)
+    ]:
+        sentences.append(
+            f"After a step in {listed(turning)}, {'no' if _pays(base) else 'a'} plan was found that pays."
+        )
     return " ".join(sentences)
+
+
+def _pays(row: Outcome) -> bool:
+    return (row.figure("saving") or 0.0) > 0

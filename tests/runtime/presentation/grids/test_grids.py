@@ -5,7 +5,8 @@ import pytest
 from dsl.measures import Activity, Measure
 from dsl.scenario import Limit
 from runtime.presentation.exports.tables import comparison_table
-from runtime.presentation.grids.plan import comparison_grid, trace_grid
+from runtime.presentation.grids.comparison import comparison_grid
+from runtime.presentation.grids.plan import trace_grid
 from runtime.presentation.grids.study import sweep_grids
 from runtime.presentation.report.pages.assumptions import assumptions
 from runtime.results.result import Iteration, ModeResult
@@ -54,7 +55,11 @@ def test_the_assumptions_spell_out_named_measures_and_each_form_of_limit(measure
         "takeoffs": Limit("trip", max=200, max_per_hour=30, each="hub"),
         "permits": Limit("trip", each="hub", max_per_hour_column="slots"),
     }
-    rows = cells(assumptions(with_mode(measured, DRONES, {}, limits=limits).scenario, [DRONES])[-1])
+    rows = cells(
+        assumptions(
+            replace(with_mode(measured, DRONES, {}, limits=limits), modes={DRONES: measured.modes[DRONES]})
+        )[-1]
+    )
     assert rows["co2 (kg a day)"] == ["0.03 × loaded km + 2 × kg"]
     assert rows["carbon"] == ["co2 at most 250 a day"]
     assert rows["takeoffs"] == ["trip at most 200 a day and 30 an hour, at each hub"]

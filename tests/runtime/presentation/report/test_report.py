@@ -8,13 +8,10 @@ from plotly.graph_objects import Figure
 
 from dsl.geometry import straight_km
 from runtime import save_result
-from runtime.presentation.grids.notes import SYNTHETIC
 from runtime.presentation.report import write_report
 from runtime.presentation.report.maps import network
 from runtime.presentation.report.maps.projection import lay_flat
-from runtime.presentation.report.pages.answer import answer
-from runtime.results.analysis.summary import analyse
-from runtime.results.result import ModeResult
+from runtime.results.verdict.caveats import SYNTHETIC
 from runtime.text import gap
 from tests.runtime.presentation.samples import (
     AIR,
@@ -24,8 +21,6 @@ from tests.runtime.presentation.samples import (
     TERM,
     ReadPage,
     flowing,
-    priced,
-    with_modes,
 )
 
 
@@ -41,12 +36,12 @@ def layer(figure, name):
 def test_the_answer_comes_first_with_gaps_diagnosis_and_the_synthetic_note(awkward, page):
     opening = page.text.partition("Drag to pan")[0]
     assert SYNTHETIC in opening and f"{awkward.modes[AIR].cost:,.0f}" in opening
-    assert f"Proven within {gap(awkward.modes[ROAD].gap)} of the best" in opening
-    assert flowing(f"{GROUNDED} is infeasible. {awkward.modes[GROUNDED].diagnosis}") in opening
+    assert f"Proven within {gap(awkward.modes[ROAD].gap)} of its best" in opening
+    assert flowing(f"{GROUNDED}: infeasible. {awkward.modes[GROUNDED].diagnosis}") in opening
 
 
 def test_hubs_and_assumptions_are_tables(page):
-    assert f"Hubs to build for {AIR} Hub Aprons Service level" in page.text
+    assert f"Hubs to build for {AIR} Hub Lon Lat Aprons Level" in page.text
     for row in (
         "Speed 54 km/h 50 km/h 24 km/h",
         "Most hubs 3 - 3",
@@ -78,7 +73,7 @@ def test_names_stay_text_and_nothing_is_fetched(page):
 
 def test_the_bars_add_up_to_the_cost_and_the_lead_time(awkward, page):
     plan = awkward.modes[AIR]
-    for title, total in (("Cost terms", plan.cost), ("Lead time", plan.metrics["lead_time_min"])):
+    for title, total in (("Cost terms", plan.cost), ("Lead time", plan.metrics["parcel_lead_time_min"])):
         assert sum(trace["x"][0] or 0 for trace in page.figures[title]["data"]) == pytest.approx(total)
 
 
@@ -117,30 +112,6 @@ def test_a_map_that_leaves_out_links_says_so(awkward, monkeypatch):
     monkeypatch.setattr(network, "MOST_LINKS", 1)
     drawn = network.network_map(awkward, ROAD, lay_flat(awkward.scenario), (), "red")
     assert "The busiest 1 are drawn" in drawn.caption
-
-
-@pytest.mark.parametrize(
-    ("plans", "expected"),
-    [
-        (
-            {"a": priced(100, 60, 99), "b": priced(150, 30, 149)},
-            "b takes 50.0% less time and costs 50.0% more per kg.",
-        ),
-        (
-            {"a": priced(100, 30, 99), "b": priced(150, 60, 149)},
-            "a has both the cheapest plan and the fastest",
-        ),
-        (
-            {"a": priced(100, 30, 99), "b": priced(101, 60, 99)},
-            "leave open whether a is truly cheaper than b",
-        ),
-        ({"a": priced(0, 30, 0), "b": priced(101, 0, 100)}, "b has the fastest"),
-        ({"a": ModeResult("no_plan", "time_limit", "auto", 1.0)}, "No mode has a plan"),
-    ],
-)
-def test_the_answer_claims_only_what_the_plans_show(town, plans, expected):
-    result = with_modes(town, plans)
-    assert expected in " ".join(answer(result, analyse(result)))
 
 
 def test_a_page_is_the_same_from_memory_and_from_the_file(awkward, awkward_folder, tmp_path):

@@ -8,12 +8,12 @@ import pytest
 from plotly.graph_objects import Figure
 
 from runtime import save_result
-from runtime.presentation.grids.notes import SYNTHETIC
 from runtime.presentation.report import write_report
 from runtime.presentation.report.charts.studies import against_key, swings
 from runtime.presentation.report.page import render
 from runtime.presentation.report.pages.studies import sweep_page
 from runtime.results.result import METRICS
+from runtime.results.verdict.caveats import SYNTHETIC
 from runtime.simulation.records import load_simulation
 from runtime.studies.records import (
     Change,
@@ -44,7 +44,7 @@ def test_a_sweep_draws_cost_against_lead_time_and_every_metric_against_the_key(s
     page, sweep = ReadPage(study_pages["sweep"]), load_sweep(study_pages["sweep"].parent)
     lines = {trace["legendgroup"]: trace for trace in page.figures["Cost against lead time"]["data"]}
     rising = sorted(sweep.points, key=lambda point: point.values["pooling"])
-    assert lines[ROAD]["x"] == [point.modes[ROAD].metrics["lead_time_min"] for point in rising]
+    assert lines[ROAD]["x"] == [point.modes[ROAD].metrics["parcel_lead_time_min"] for point in rising]
     assert lines[ROAD]["y"] == [point.modes[ROAD].metrics["cost_per_kg"] for point in rising]
     assert lines[GROUNDED]["y"] == [None, None]
     drawn = [figure["data"][0]["y"] for figure in page.figures.values()]
@@ -115,4 +115,4 @@ def test_another_results_simulation_or_a_damaged_one_is_left_out(
     if damaged:
         (tmp_path / "simulation.json").write_text(json.dumps({"format": 1}))
     assert "Simulat" not in ReadPage(write_report(tmp_path)).text
-    assert "warning: the report leaves out" in capsys.readouterr().err
+    assert "is left out" in capsys.readouterr().err

@@ -7,10 +7,10 @@ import pytest
 from rich.cells import cell_len
 
 from runtime import text as numbers
-from runtime.presentation.grids.notes import FIXED_NETWORK, SYNTHETIC
-from runtime.presentation.terminal.answers import print_analysis, print_result
+from runtime.presentation.terminal.answers import print_in_full, print_result
 from runtime.presentation.terminal.progress import live_progress
 from runtime.results.result import Iteration, ModeResult, Regret
+from runtime.results.verdict.caveats import FIXED_NETWORK, SYNTHETIC
 from tests.runtime.presentation.samples import DRONES, flowing, priced, with_modes
 
 
@@ -19,8 +19,7 @@ def printed(capsys, monkeypatch):
     def output(result, width=80):
         monkeypatch.setenv("COLUMNS", str(width))
         capsys.readouterr()
-        print_result(result)
-        print_analysis(result)
+        print_in_full(result)
         return capsys.readouterr().out
 
     return output
@@ -38,8 +37,9 @@ def test_the_table_sets_every_figure_side_by_side(town, printed):
     assert cells(text, "flights") == [f"{town.modes[DRONES].costs['flights']:,.0f}", "-", "-"]
     metrics = {
         "Cost per kg (CNY)": ("cost_per_kg", ".2f"),
-        "Lead time (min)": ("lead_time_min", ".1f"),
-        **{part: (f"{part}_min", ".1f") for part in ("collection", "waiting", "trunk", "distribution")},
+        "Parcel lead time (min)": ("parcel_lead_time_min", ".1f"),
+        "Paper's formula (min)": ("lead_time_min", ".1f"),
+        **{part: (f"{part}_min", ".1f") for part in ("collection", "trunk", "distribution")},
         "Share carried": ("market_share", ".1%"),
         "Mean distance (km)": ("mean_distance_km", ".1f"),
         "Hubs": ("hubs", ".0f"),
@@ -49,8 +49,12 @@ def test_the_table_sets_every_figure_side_by_side(town, printed):
     }
     for label, (metric, style) in metrics.items():
         assert cells(text, label) == [format(plan.metrics[metric], style) for plan in plans]
+    sites = town.scenario.sites
+    place = {
+        site: [f"{x:.2f}", f"{y:.2f}"] for site, (x, y) in zip(sites.ids, sites.coordinates, strict=True)
+    }
     for hub in town.modes[DRONES].hubs:
-        assert cells(text, hub.id)[:2] == [str(hub.aprons), f"{hub.service_level:.1%}"]
+        assert cells(text, hub.id)[:4] == [*place[hub.id], str(hub.aprons), f"{hub.service_level:.1%}"]
 
 
 @pytest.mark.parametrize(("count", "width"), [(1, 80), (4, 80), (9, 80), (3, 40)])
@@ -90,12 +94,10 @@ def test_a_mode_without_a_plan_or_a_proof_says_why(town, printed):
         "d": replace(priced(120, 70), method="two_stage"),
     }
     text = flowing(printed(with_modes(town, plans)))
-    assert "a is infeasible. Only 12% is within range." in text
-    assert (
-        "b has no plan. The search reached its time limit before it found one; one may still exist." in text
-    )
-    assert "c has a plan, but the search was interrupted; it is proven within 10.00% of the best." in text
-    assert "d has a plan, but the two_stage method ended; no gap is proven." in text
+    assert "a: infeasible. Only 12% is within range." in text
+    assert "b: no plan. The search reached its time limit before it found one; one may still exist." in text
+    assert "The search was interrupted, with a gap of 10.00% for c." in text
+    assert "The two_stage method ended, with no proven gap for d." in text
     assert "by c. Against c, the difference in cost is within the proven gaps." in text
     assert "Not compared, with no plan that carries parcels: a and b." in text
 

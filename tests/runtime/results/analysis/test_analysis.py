@@ -64,6 +64,7 @@ def test_potential_is_what_listing_every_route_gives(town, monkeypatch, seed):
         return (start, end) not in banned and math.dist(spot[start], spot[end]) <= most
 
     inbound, outbound = (dict.fromkeys(scenario.sites.ids, 0.0) for _ in range(2))
+    hubs, reached = {"S0", "S2", "S3"}, 0.0
     for (origin, destination), kg in zip(pairs, scenario.demand.kg_per_day, strict=True):
         routes = [
             (first, last)
@@ -73,9 +74,12 @@ def test_potential_is_what_listing_every_route_gives(town, monkeypatch, seed):
             and allowed(first, last, trunk)
             and allowed(last, f"P{destination}", reach / 1.3)
         ]
+        reached += kg * any(hubs.issuperset(route) for route in routes)
         for site in scenario.sites.ids:
             outbound[site] += kg * any(first == site for first, _ in routes)
             inbound[site] += kg * any(last == site for _, last in routes)
+    share = potential.share_in_reach(scenario, mode, plan_of([], hubs))
+    assert share == pytest.approx(reached / scenario.demand.kg_per_day.sum())
     found = site_potentials(scenario, mode)
     assert {site.id: site.inbound_kg_per_day for site in found} == pytest.approx(inbound)
     assert {site.id: site.outbound_kg_per_day for site in found} == pytest.approx(outbound)
@@ -135,7 +139,7 @@ def test_a_mode_is_dominated_only_by_one_that_is_no_worse_on_both_counts():
 
 def test_modes_are_compared_per_kg():
     modes = {"big": priced(300, 60, 300, kg=200), "small": priced(200, 80, 200)}
-    assert list(vars(changes(modes, "big")["small"]).values()) == [0.5, -0.25, -0.25, True]
+    assert list(vars(changes(modes, "big")["small"]).values()) == [0.5, -0.25, -0.25, True, -0.25]
     assert dominated_by(modes, "small") == ("big",)
 
 
