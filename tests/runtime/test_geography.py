@@ -25,6 +25,7 @@ from tests.dsl.geography.support import (
     osm,
     points,
     polygon,
+    ridden,
     setting,
 )
 from tests.dsl.support import Project
@@ -107,6 +108,22 @@ def test_a_new_zone_is_a_new_problem_and_a_kept_hub_in_it_gets_a_warning(project
     assert plain == drawn != zoned
     kept = keep_network(spec, solve(scenario, ["air"], jobs=1), [zone], ["air"])
     assert "has B inside a zone" in kept.scenario.warnings[-1]
+
+
+def test_one_way_roads_cost_what_the_same_lengths_cost_as_a_table(project):
+    """With a table the solver assumes no triangle inequality, and lists every empty leg."""
+    pytest.importorskip("osmium")
+    ring = ([(0, 0), (4, 0), (4, 3), (0, 3), (0, 0)], {"oneway": "yes"})
+    tables = {
+        "points": points([(0, 0), (0.04, 0.001), (0.04, 0.03), (0.001, 0.02)], "lon,lat"),
+        "demand": "origin,destination,kg_per_day\nA,B,90\nC,B,40\n",
+    }
+    rules = setting("modes.road.costs.rides", {"per": "vehicle_km", "rate": 2}), "solve.gap=1e-4"
+    by_road = project.load(setting("vehicles.bike.roads", osm(project, ring)), *rules, **tables)
+    rows = [{"from": "ABCD"[i], "to": "ABCD"[j], "km": km} for (i, j), km in np.ndenumerate(ridden(by_road))]
+    by_table = project.load(setting("vehicles.bike.distances", rows), *rules, **tables)
+    one, other = (solve(each, ["road"], jobs=1).modes["road"] for each in (by_road, by_table))
+    assert one.cost == pytest.approx(other.cost, rel=2e-4) and one.lower_bound <= other.cost * (1 + 1e-9)
 
 
 def test_exports_carry_the_bent_paths_and_the_districts_names(city):

@@ -100,6 +100,15 @@ def test_a_pbf_file_is_known_by_its_content(project):
     assert steps(on_roads(project, str(file), ENDS)) == [[0, 2], [4, 0]]
 
 
+@pytest.mark.parametrize("sign", ["", "-"])
+def test_ways_may_come_first_and_ids_in_any_order_or_negative(project, sign):
+    way = "".join(f'<nd ref="{sign}{node}"/>' for node in (9, 2, 5)) + '<tag k="highway" v="service"/>'
+    nodes = "".join(f'<node id="{sign}{id}" lon="{x}" lat="0"/>' for id, x in ((9, 0), (5, 0.02), (2, 0.01)))
+    file = project.write("city.osm", f'\ufeff<osm version="0.6"><way id="1">{way}</way>{nodes}</osm>')
+    scenario = on_roads(project, str(file), ENDS)
+    assert steps(scenario) == [[0, 2], [2, 0]] and not scenario.warnings
+
+
 def test_a_file_is_read_and_searched_once_for_many_loads(project, caplog):
     file = osm(project, (DIRECT, {}))
     with caplog.at_level(logging.INFO, "dsl"):

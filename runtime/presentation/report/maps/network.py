@@ -97,6 +97,6 @@ def _caption(plan: ModeResult, links: int, synthetic: bool) -> str:
 def _land_notes(mode: Mode, sites_lost: int) -> Iterator[str]:
     if any(vehicle.avoid for vehicle in mode.vehicles):
         ruling_out = f", and rule out {counted(sites_lost, 'site')}" if sites_lost else ""
-        yield f"Zones count as closed at every height and hour{ruling_out}."
+        yield f"Nearby zones are drawn. They count as closed at every height and hour{ruling_out}."
     if any(vehicle.roads for vehicle in mode.vehicles):
         yield "Roads © OpenStreetMap contributors."
