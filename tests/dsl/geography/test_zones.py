@@ -60,6 +60,12 @@ def round_a_circle(distance, radius):
             ROUND_THE_BOX,
             id="an island",
         ),
+        pytest.param(
+            [{"polygon": [[0, 0], [3, 0], [3, 1], [2, 1], [2, 2], [1, 2], [1, 3], [0, 3]]}],
+            [(-1, 2), (2.5, 1)],
+            2**0.5 + 1 + 2**0.5 + 1.25**0.5,
+            id="past one bay and into the next",
+        ),
         pytest.param([BOX], [(5, 0), (10, 0)], math.inf, id="from inside"),
     ],
 )

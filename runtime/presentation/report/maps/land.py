@@ -25,7 +25,7 @@ def land_traces(scenario: Scenario, mode: Mode, sheet: Sheet) -> list[Trace]:
     roads = [line for vehicle in vehicles if vehicle.roads for line in vehicle.roads.main_lines()]
     hatching = {"shape": "/", "size": 7, "solidity": 0.12, "fgcolor": _ZONES.colour, "fgopacity": 0.5}
     return [
-        _filled(_DISTRICTS, scenario.backdrop, sheet, "#b9b19a") | {"fillcolor": "rgba(236,229,208,0.45)"},
+        _filled(_DISTRICTS, scenario.backdrop, sheet, "#b9b19a") | {"fillcolor": "rgba(200,175,105,0.16)"},
         line_trace(_ROADS, list(dict.fromkeys(sheet.lines(roads))), 1, width=1.3),
         _filled(_ZONES, zones, sheet, _ZONES.colour)
         | {"fillpattern": hatching | {"bgcolor": "rgba(201,59,59,0.08)"}},
