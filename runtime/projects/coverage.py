@@ -1,12 +1,15 @@
-"""A quick, cautious estimate of the share that a hub network can carry, to start a project from."""
+"""Quick, cautious estimates of what a hub network can carry, to start a project from."""
 
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from dsl.geometry import legs
 from dsl.scenario import Access, Mode, Scenario
+
+Matrix = NDArray[np.float32]
 
 # Covering a pair is not yet carrying it: vehicles must also return, charge and park.
 _MARGIN = 0.9
@@ -21,6 +24,16 @@ def workable_share(scenario: Scenario) -> float:
         * min(_covered_kg(scenario, mode, mode.access) * _top_level(mode), _fleet_kg(scenario, mode))
         / total
         for mode in scenario.modes.values()
+        if mode.access and mode.hubs.aprons
+    )
+
+
+def busiest_leg_kg(scenario: Scenario) -> float:
+    """The most demand with a route over any one leg of a mode with aprons; 0 if no pair has one."""
+    modes = scenario.modes.values()
+    return min(
+        float(_legs_kg(scenario, mode, mode.access)[2].max())
+        for mode in modes
         if mode.access and mode.hubs.aprons
     )
 
@@ -46,15 +59,21 @@ def _fleet_kg(scenario: Scenario, mode: Mode) -> float:
     return vehicles * mode.pooling * scenario.minutes_a_day / minutes
 
 
-def _covered_kg(scenario: Scenario, mode: Mode, access: Access) -> float:
-    """The demand with a route, over hubs opened greedily: the best two, then the best one at a time."""
+def _legs_kg(scenario: Scenario, mode: Mode, access: Access) -> tuple[Matrix, Matrix, Matrix]:
+    """Which points reach which sites, which sites reach each other, and the kg that each leg could take."""
     demand, sites, size = scenario.demand, scenario.sites, len(scenario.points)
     near = np.isfinite(legs(access.vehicle, scenario.points, sites, access.range).km).astype(np.float32)
     trunk = np.isfinite(legs(mode.vehicle, sites, sites).km).astype(np.float32)
     np.fill_diagonal(trunk, 0)
+    kg = sparse.csr_array((demand.kg_per_day, (demand.origin, demand.destination)), shape=(size, size))
+    return near, trunk, trunk * (near.T @ (kg @ near))
+
+
+def _covered_kg(scenario: Scenario, mode: Mode, access: Access) -> float:
+    """The demand with a route, over hubs opened greedily: the best two, then the best one at a time."""
+    demand, size = scenario.demand, len(scenario.points)
+    near, trunk, between = _legs_kg(scenario, mode, access)
     pairs = demand.origin, demand.destination
-    unserved = sparse.csr_array((demand.kg_per_day, pairs), shape=(size, size))
-    between = trunk * (near.T @ (unserved @ near))
     hubs = [int(site) for site in np.unravel_index(np.argmax(between + between.T), between.shape)]
     while True:
         onward = near[:, hubs] @ trunk[hubs] > 0  # point to site, by way of an open hub

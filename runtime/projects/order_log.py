@@ -16,6 +16,7 @@ from dsl.data.zones import daily_demand, group_into_zones
 from dsl.findings import counted
 from dsl.scenario import Demand, Places
 from dsl.scenario.days import Period, clock
+from runtime.projects.coverage import busiest_leg_kg
 from runtime.projects.log_columns import Hints
 from runtime.projects.log_periods import proposed_periods
 from runtime.projects.log_reading import read_log
@@ -23,16 +24,15 @@ from runtime.projects.project import (
     SPEC_FILE,
     Draft,
     demand_tables,
-    starting_pooling,
-    starting_share,
+    starting_poolings,
     write_project,
 )
 
 _ZONE_SIZES_KM = (0.5, 1, 2, 3)  # a larger zone would be wider than a courier's reach
 _CAMPUS_ZONE_SIZES_KM = (0.1, 0.02)  # where no order leaves a zone of those
-_FEWEST_ZONES, _MOST_ZONES, _ORDERS_A_ZONE = 30, 300, 10
+_FEWEST_ZONES, _MOST_ZONES, _ORDERS_A_ZONE = 30, 200, 10
 _MIN_DISTANCES_KM = (8, 5, 3, 2, 1, 0.001)
-_LEAST_LONG_DEMAND = 0.2  # the part of all demand that must outlast min_distance
+_LEAST_LONG_DEMAND = 1 / 3  # the part of all demand that must outlast min_distance
 # Enough for a telling comparison, and few enough that each mode has a good plan within the time limit.
 _PAIRS, _SITES, _HUBS, _TIME_LIMIT = 600, 20, 8, 60
 
@@ -72,7 +72,7 @@ def project_from_orders(
         trial = replace(trial, day=[f"operating_hours: {hours:g}  # the log's, from {span}"])
     tables = demand_tables(replace(zones, ids=tuple(map(str, range(len(zones))))), demand)
     scenario = trial.load(tables)
-    if starting_share(scenario) is None:
+    if not busiest_leg_kg(scenario):
         warnings.append("No busy pair is within a drone's reach. Raise vehicles.drone.range in the spec.")
     data = [*reading.spec_lines(lambda path: _path_from(folder, path), zone_size), *selection]
     draft = replace(trial, data=data, day=_period_lines(day, demand) if periods else trial.day)
@@ -84,7 +84,7 @@ def project_from_orders(
         + f", and pairs of at least {min_distance:g} km",
         f"the busiest {counted(len(scenario.demand), 'pair')}, with {kept:.1%} of the log's demand",
         f"the busiest {counted(len(scenario.sites), 'zone')} as sites, with at most {_HUBS} hubs",
-        f"{starting_pooling(scenario, _HUBS)} kg gathered for each trip",
+        f"{starting_poolings(scenario)[0]} kg gathered for each trip between hubs",
     ]
     spec = write_project(folder, {SPEC_FILE: draft.business_spec(scenario)}, overwrite)
     return Proposal(spec, guesses, warnings)

@@ -6,17 +6,19 @@ from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import numpy as np
 from jinja2 import Environment, PackageLoader
 
 from dsl import InputError, Scenario, load_scenario
 from dsl.scenario import Demand, Places
 from runtime.files import prepare_folder, write_atomically
-from runtime.projects.coverage import round_share_down, workable_share
+from runtime.projects.coverage import busiest_leg_kg, round_share_down, workable_share
 from runtime.text import printable
 
 SPEC_FILE = "scenario.yaml"
 PAPER_SHARE = 0.2
-_POOLINGS_KG, _LONGEST_WAIT_MINUTES = (6, 4, 2, 1), 60  # which leaves half of a two-hour promise for the way
+_POOLINGS_KG = (12, 8, 6, 4, 2)  # a trip for each kg costs more than the fallback
+_LONGEST_WAIT_MINUTES = 90  # which leaves half an hour of a two-hour promise for the way
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,8 @@ class Draft:
 
     def business_spec(self, trial: Scenario) -> str:
         """Each mode carries what pays against a fallback. `trial` has the demand to size its batches by."""
-        return self._render("business", pooling=starting_pooling(trial, self.hubs))
+        pooling, door_pooling = starting_poolings(trial)
+        return self._render("business", pooling=pooling, door_pooling=door_pooling)
 
     def _render(self, kind: str, **values: object) -> str:
         templates = Environment(loader=PackageLoader(__package__), keep_trailing_newline=True)
@@ -83,10 +86,17 @@ def starting_share(scenario: Scenario) -> float | None:
     return min(PAPER_SHARE, round_share_down(share)) if share > 0 else None
 
 
-def starting_pooling(scenario: Scenario, hubs: int) -> int:
-    """The largest batch that a leg gathers in good time, if hubs on two legs each take the paper's share."""
-    kg_a_minute = PAPER_SHARE * scenario.demand.kg_per_day.sum() / (2 * hubs * scenario.minutes_a_day)
-    return next(kg for kg in _POOLINGS_KG if kg - 1 <= _LONGEST_WAIT_MINUTES * kg_a_minute)
+def starting_poolings(scenario: Scenario) -> tuple[int, int]:
+    """Between hubs, and door to door: the largest batches that the busiest leg and pairs gather in good time.
+
+    A network carries only what pays, so it is built around those. Other legs have less, hence the half.
+    """
+
+    def pooling(kg_a_day: float) -> int:
+        gathered = kg_a_day / 2 * _LONGEST_WAIT_MINUTES / scenario.minutes_a_day
+        return next((kg for kg in _POOLINGS_KG if kg - 1 <= gathered), _POOLINGS_KG[-1])
+
+    return pooling(busiest_leg_kg(scenario)), pooling(float(np.quantile(scenario.demand.kg_per_day, 0.9)))
 
 
 def write_project(folder: Path, contents: Mapping[str, str], overwrite: bool) -> Path:
