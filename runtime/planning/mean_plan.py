@@ -62,7 +62,9 @@ def mean_plan(job: Job, plan: ModeResult, seconds: float) -> MeanPlan:
     found = MeanPlan(kept.status, int(mean.metrics["hubs"] or 0), mean.fleet, kept.cost)
     if kept.cost is None or plan.cost is None:
         return found
-    within_gap = (kept.lower_bound or 0.0) <= plan.cost * (1 + _ROUNDING)
+    # The plan for the mean may itself be short of the best, by its own gap.
+    doubt = (mean.cost or 0.0) - (mean.lower_bound or 0.0) + _ROUNDING * plan.cost
+    within_gap = (kept.lower_bound or 0.0) - plan.cost <= doubt
     return replace(found, loss=max(0.0, kept.cost - plan.cost), within_gap=within_gap)
 
 

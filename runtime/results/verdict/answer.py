@@ -4,7 +4,7 @@ A mode's label may be singular or plural, so no verb here agrees with one.
 """
 
 import shlex
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 
 from dsl.findings import counted
 from dsl.scenario import Scenario
@@ -61,6 +61,7 @@ def _against_fallback(result: Result, plans: Plans, fallback: str) -> Iterator[s
     if builds_nothing(best):
         is_proven = all(plan.status in ("optimal", "infeasible") for plan in result.modes.values())
         advice = "Build nothing" if is_proven else "No plan that pays was found, but one may exist"
+        advice = "The kept network carries nothing" if best.fixed_network else advice
         yield f"{advice}: sending everything by {fallback} costs {money(baseline, scenario.currency)} a day."
         yield _most_saving(result)
         return
@@ -71,7 +72,9 @@ def _against_fallback(result: Result, plans: Plans, fallback: str) -> Iterator[s
     ]
     saving, network = best.metrics.get("saving") or 0.0, f"{name}, with {_network(best)}"
     change = f"{'saves' if saving > 0 else 'loses'} {money(abs(saving), scenario.currency)} a day"
-    if saving <= 0:
+    if best.fixed_network:
+        yield f"Of the kept networks, the cheapest is {network}: it {change}."
+    elif saving <= 0:
         yield f"No plan found beats {fallback}. The nearest is {network}: it {change}."
     elif close:
         doubt = f"The proven gaps leave open whether {listed(close)} could do better."
@@ -90,7 +93,7 @@ def _against_fallback(result: Result, plans: Plans, fallback: str) -> Iterator[s
         )
     if others := [f"{other}: {_in_short(plan)}." for other, plan in plans.items() if other != name]:
         yield " ".join(others)
-    yield " ".join([_most_saving(result), *unsteady_demand(scenario, best)])
+    yield " ".join([_most_saving(result), *_borne_out([best]), *unsteady_demand(scenario, best)])
 
 
 def _most_saving(result: Result) -> str:
@@ -99,9 +102,17 @@ def _most_saving(result: Result) -> str:
         return f"Nothing is proven about how much {listed(unbounded)} could save."
     baseline = max(plan.metrics.get("baseline_cost") or 0.0 for plan in possible.values())
     most = baseline - min(plan.lower_bound or 0.0 for plan in possible.values())
-    if most <= 0:
-        return "It is proven that no plan saves anything."
-    return f"It is proven that no plan saves more than {amount(most, baseline)} a day."
+    kept = " on the kept hubs" * any(plan.fixed_network for plan in possible.values())
+    return f"It is proven that no plan{kept} saves " + (
+        f"more than {amount(most)} a day." if most > 0 else "anything."
+    )
+
+
+def _borne_out(plans: Iterable[ModeResult]) -> list[str]:
+    """The caveats speak of the plans whose queue is not fitted."""
+    ratios = [plan.fit.kg_ratio if plan.fit and plan.fit.outcome == "fitted" else None for plan in plans]
+    off = [abs(ratio - 1) for ratio in ratios if ratio is not None]
+    return [f"Simulation bears out the kg to {percent(max(off))}."] if len(off) == len(ratios) else []
 
 
 def _investment(plan: ModeResult) -> str:
@@ -137,7 +148,8 @@ def _against_each_other(result: Result, plans: Plans) -> Iterator[str]:
     gaps = [plan.gap for plan in plans.values() if plan.gap is not None]
     if len(gaps) == len(plans):
         whose = "Each cost" if len(plans) > 1 else "Its cost"
-        yield f"{whose} is proven within {gap(max(gaps))} of the least for that mode."
+        proof = f"{whose} is proven within {gap(max(gaps))} of the least for that mode."
+        yield " ".join([proof, *_borne_out(plans.values())])
     name, cheapest = next(iter(plans.items()))
     if sentences := list(unsteady_demand(scenario, cheapest)):
         yield " ".join([f"For {name}:"] * (len(plans) > 1) + sentences)

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from dsl.measures import Activity
 from dsl.scenario import Mode, Scenario
+from runtime.results.analysis.comparison import carrying
 from runtime.results.analysis.potential import share_in_reach
 from runtime.results.result import ModeResult, Result
 from runtime.results.verdict.findings import STOPS
@@ -26,6 +27,7 @@ def caveats(result: Result) -> Iterator[str]:
         yield FIXED_NETWORK
     yield from _unproven(result)
     yield from _left_out(scenario)
+    yield from _grounded(result)
     yield from _near_reach(result)
     if free := [name for name, plan in result.modes.items() if _has_free_hubs(scenario.modes[name], plan)]:
         yield f"Hubs cost nothing{_for(free, result)}, so a network looks cheaper than it is."
@@ -55,6 +57,19 @@ def _left_out(scenario: Scenario) -> Iterator[str]:
     if share := scenario.market_share:
         sentence += f" The {percent(share, 0)} to carry is {percent(share * selected, 0)} of all demand."
     yield sentence
+
+
+def _grounded(result: Result) -> Iterator[str]:
+    """Without a fallback, the parcels that stay behind cost nothing."""
+    scenario = result.scenario
+    for name in () if scenario.fallback else carrying(result.modes):
+        idle = (
+            one.forecast or ""
+            for one in scenario.situations
+            if scenario.is_grounded(scenario.modes[name], one)
+        )
+        if forecasts := list(dict.fromkeys(idle)):
+            yield f"{name}: nothing is carried in the {listed(forecasts)} forecast, and no cost is put on that."
 
 
 def _near_reach(result: Result) -> Iterator[str]:

@@ -74,7 +74,9 @@ def test_a_fleet_for_the_mean_cannot_carry_the_share_of_the_high_forecast(scenar
 
 
 def test_a_kept_fleet_is_paid_for_even_where_it_is_not_needed(scenario):
-    plan = runtime.solve(scenario("forecasts.high.grounded=[bike]")).modes["bikes"]
+    result = runtime.solve(scenario("forecasts.high.grounded=[bike]"))
+    plan = result.modes["bikes"]
+    assert "nothing is carried in the high forecast" in verdict(result).caveats[0]
     assert (plan.fleet, plan.mean_plan.fleet) == (1 + 1, 1 + 5)
     assert plan.mean_plan.loss == pytest.approx(4 * WAGE)
 

@@ -52,6 +52,8 @@ def _sweep_answer(sweep: Sweep) -> list[str]:
     rows = [(mode, point, row) for point in sweep.points for mode, row in point.modes.items()]
     plans = {f"{mode_label(sweep, mode)} at {point_text(point)}": row for mode, point, row in rows}
     minutes = lead_time_metric(sweep.outcomes)
+    if has_fallback(sweep.outcomes) and not any(map(_pays, sweep.outcomes)):
+        return ["No plan found beats the fallback, at any point."]
     plans = {where: row for where, row in plans.items() if row.figure(minutes) is not None}
     if not plans:
         return ["No point has a plan that carries parcels."]
