@@ -5,15 +5,14 @@ from typing import Literal
 
 from dsl.scenario import Scenario
 from runtime.presentation.grids.grid import Grid, Row, group, side_by_side
+from runtime.presentation.grids.notes import parcel_notes
 from runtime.presentation.grids.plan import cost_labels, lead_time_parts, measure_label, with_currency
 from runtime.results.analysis.comparison import Change, changes
 from runtime.results.analysis.fallback import fallback_costs, fallback_times
 from runtime.results.analysis.parcel_times import parcel_times
 from runtime.results.result import ModeResult, Result
-from runtime.results.verdict.answer import carry_alike, most_saving
+from runtime.results.verdict.answer import most_saving
 from runtime.text import MISSING, amount, change, gap, number, percent
-
-_NOT_ALIKE = "The modes carry different parcels: each picks those that suit it."
 
 
 def comparison_grid(result: Result, *, brief: bool = False) -> Grid:
@@ -78,8 +77,7 @@ def comparison_grid(result: Result, *, brief: bool = False) -> Grid:
         row("Proven gap", "gap"),
         *in_full(row("Time (s)", "seconds")),
     ]
-    notes = ["A lead time is that of the parcels that the column carries."] * bool(scenario.fallback)
-    return Grid("", "", headings, [row for row in rows if set(row.cells) != {MISSING}], notes)
+    return Grid("", "", headings, [row for row in rows if set(row.cells) != {MISSING}], parcel_notes(result))
 
 
 def _column(scenario: Scenario, name: str, plan: ModeResult) -> dict[str, str]:
@@ -161,5 +159,6 @@ def change_grids(result: Result) -> list[Grid]:
         rows += group(Row(f"Against {base}"), [cells(against.get(base)) for against in table.values()])
     unsettled = not all(entry.beyond_gaps for entry in every)
     notes = ["~ within the proven gaps: a better plan could reverse it."] * unsettled
-    notes += [_NOT_ALIKE] * (not carry_alike(result))
-    return [Grid("Change in cost and a parcel's lead time", "", list(table), rows, notes)]
+    return [
+        Grid("Change in cost and a parcel's lead time", "", list(table), rows, notes + parcel_notes(result))
+    ]

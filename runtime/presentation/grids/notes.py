@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dsl import Scenario
 from dsl.findings import counted
 from runtime.results.result import Result
+from runtime.results.verdict.answer import carry_alike
 from runtime.simulation.records import Settings, Simulation
 from runtime.text import amount, change, listed, percent
 
@@ -19,6 +20,15 @@ def scope(scenario: Scenario) -> str:
     if scenario.fallback and not scenario.market_share:
         share = "each mode carries what pays"
     return f"{pairs}, {demand}, {sites}; {share}."
+
+
+def parcel_notes(result: Result) -> list[str]:
+    """Says whose parcels the figures side by side are for, unless they are the same."""
+    if result.scenario.fallback:
+        return ["A lead time is only that of the parcels that each one carries."]
+    return (
+        [] if carry_alike(result) else ["The modes carry different parcels: each picks those that suit it."]
+    )
 
 
 def fits(result: Result) -> list[str]:

@@ -91,9 +91,10 @@ def _against_fallback(result: Result, plans: Plans, fallback: str) -> Iterator[s
             f"It carries {percent(share, 0)} of the kg, {_speed(scenario, name, best)}. "
             f"By {fallback}, those parcels would travel for {number(direct)} minutes."
         )
-    if others := [f"{other}: {_in_short(plan)}." for other, plan in plans.items() if other != name]:
-        yield " ".join(others)
-    yield " ".join([_most_saving(result), *_borne_out([best]), *unsteady_demand(scenario, best)])
+    if sentences := [*_borne_out([best]), *unsteady_demand(scenario, best)]:
+        yield " ".join(sentences)
+    others = [f"{other}: {_in_short(plan)}." for other, plan in plans.items() if other != name]
+    yield " ".join([*others, _most_saving(result)])
 
 
 def _most_saving(result: Result) -> str:
@@ -128,10 +129,9 @@ def _investment(plan: ModeResult) -> str:
 def _in_short(plan: ModeResult) -> str:
     if builds_nothing(plan):
         return "no plan that pays" + " was found" * (plan.status != "optimal")
-    saving = plan.metrics.get("saving") or 0.0
-    return (
-        f"a {'saving' if saving > 0 else 'loss'} of {amount(abs(saving), plan.cost)}, with {_network(plan)}"
-    )
+    saving, minutes = plan.metrics.get("saving") or 0.0, plan.metrics.get("parcel_lead_time_min")
+    change = f"a {'saving' if saving > 0 else 'loss'} of {amount(abs(saving), plan.cost)}"
+    return f"{change} with {_network(plan)}" + f", in {number(minutes)} minutes" * (minutes is not None)
 
 
 def _against_each_other(result: Result, plans: Plans) -> Iterator[str]:

@@ -69,7 +69,7 @@ def _grounded(result: Result) -> Iterator[str]:
             if scenario.is_grounded(scenario.modes[name], one)
         )
         if forecasts := list(dict.fromkeys(idle)):
-            yield f"{name}: nothing is carried in the {listed(forecasts)} forecast, and no cost is put on that."
+            yield f"{name}: nothing is carried in the {listed(forecasts)} forecast, and that costs nothing."
 
 
 def _near_reach(result: Result) -> Iterator[str]:
@@ -103,7 +103,7 @@ def _unfitted(result: Result) -> Iterator[str]:
         if fit is not None and fit.outcome != "fitted":
             by_cause.setdefault(_POOR_FITS.get(fit.outcome, "The queue could not be fitted"), []).append(name)
     for cause, names in by_cause.items():
-        yield f"{cause}{_for(names, result)}; `plan show` says more."
+        yield f"{cause}{_for(names, result)}."
 
 
 def _for(names: Sequence[str], result: Result) -> str:

@@ -9,6 +9,8 @@ from runtime.presentation.report.page import Chart, Layer
 from runtime.results.result import Result
 from runtime.text import amount
 
+_MARGIN = 20  # minutes, so that the first and last times show
+
 
 def day_charts(result: Result, forecast: str | None, colours: Mapping[str, str]) -> list[Chart]:
     periods = list(result.scenario.periods.values())
@@ -24,7 +26,10 @@ def day_charts(result: Result, forecast: str | None, colours: Mapping[str, str])
             duties.append(_steps(layer, periods, [part.vehicles_on_duty for part in parts]))
     ticks = sorted({minute for period in periods for minute in _span(period, periods[0])})
     x_axis = axis(
-        tickvals=ticks, ticktext=[clock(minute % MINUTES_A_DAY) for minute in ticks], zeroline=False
+        tickvals=ticks,
+        ticktext=[clock(minute % MINUTES_A_DAY) for minute in ticks],
+        range=[ticks[0] - _MARGIN, ticks[-1] + _MARGIN],
+        zeroline=False,
     )
     charts = {"Kg an hour, offered and carried": loads, "Vehicles on duty": duties}
     return [

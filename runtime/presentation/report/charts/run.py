@@ -5,6 +5,7 @@ from itertools import cycle
 
 import numpy as np
 
+from runtime.presentation.grids.notes import parcel_notes
 from runtime.presentation.grids.plan import cost_labels, lead_time_parts, with_currency
 from runtime.presentation.report.charts.style import (
     INK,
@@ -25,7 +26,6 @@ from runtime.results.analysis.lead_times import TWO_HOURS
 from runtime.results.analysis.parcel_times import parcel_times
 from runtime.results.analysis.potential import SitePotential
 from runtime.results.result import Iteration, ModeResult, Result
-from runtime.results.verdict.answer import carry_alike
 from runtime.text import amount, gap, number
 
 _HEADROOM = 1.2  # on an axis, beyond the last figure
@@ -54,8 +54,7 @@ def trade_off(result: Result, colours: Mapping[str, str]) -> list[Chart]:
     slowest, dearest = map(max, zip(*spots.values(), strict=True))
     x_axis = axis("A parcel's mean lead time (min)", range=[0, _HEADROOM * slowest or 1])
     dots = figure(traces, x_axis, axis(title, range=[0, _HEADROOM * dearest or 1]))
-    caption = "Lower and further left is better."
-    caption += " The modes carry different parcels." * (not carry_alike(result))
+    caption = " ".join(["Lower and further left is better.", *parcel_notes(result)])
     return [Chart("Cost against lead time", caption, dots)]
 
 

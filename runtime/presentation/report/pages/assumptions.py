@@ -32,7 +32,7 @@ def assumptions(result: Result) -> list[Block]:
     rates = f"Cost rates ({scenario.currency} a day)" if scenario.currency else "Cost rates (a day)"
     groups = {
         rates: [{label: _rate(term) for label, term in mode.costs.items()} for mode in modes.values()],
-        "Fitted to the simulation": [_fitted(plan.fit) for plan in result.modes.values()],
+        "Values of the fit": [_fitted(plan.fit) for plan in result.modes.values()],
         "Named measures": [_measures(mode) for mode in modes.values()],
         "Limits": [{label: _cap(limit) for label, limit in mode.limits.items()} for mode in modes.values()],
     }

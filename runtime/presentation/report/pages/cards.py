@@ -18,7 +18,7 @@ def cards(result: Result, colours: Mapping[str, str]) -> list[Card]:
         return found
     figures = [
         (amount(sum(fallback_costs(scenario).values())), f"{scenario.currency or 'cost'} a day"),
-        (number(fallback_times(scenario).mean), "min of travel"),
+        (number(fallback_times(scenario).mean), "minutes"),
     ]
     about = "Everything goes by the fallback, and nothing is built."
     return [Card(scenario.fallback.label, MUTED, about, figures, "The baseline", True), *found]
@@ -36,7 +36,7 @@ def _card(scenario: Scenario, name: str, plan: ModeResult, colour: str) -> Card:
         cost = amount(plan.metrics.get("saving"), plan.cost), "saved a day"
         if (most := most_saving(plan)) is not None:
             proof = f"Can save at most {amount(most, plan.cost)}"
-    figures = [cost, (number(plan.metrics.get("parcel_lead_time_min")), "min a parcel")]
+    figures = [cost, (number(plan.metrics.get("parcel_lead_time_min")), "minutes")]
     figures.append((number(plan.fleet), "vehicles"))
     return Card(
         name, colour, about, figures[: 1 if builds_nothing(plan) else None], proof, plan.status == "optimal"
