@@ -3,6 +3,7 @@
 A mode's label may be singular or plural, so no verb here agrees with one.
 """
 
+import math
 import shlex
 from collections.abc import Iterable, Iterator, Mapping
 
@@ -189,5 +190,5 @@ def _network(plan: ModeResult) -> str:
 
 def _speed(scenario: Scenario, name: str, plan: ModeResult) -> str:
     times = parcel_times(scenario, scenario.modes[name], plan)
-    in_time = percent(times.share_within_two_hours, 0)
-    return f"in {number(times.mean)} minutes on average ({in_time} within two hours)"
+    in_time = math.floor(round(100 * (times.share_within_two_hours or 0.0), 2))  # 99.6% is not all
+    return f"in {number(times.mean)} minutes on average ({in_time}% within two hours)"

@@ -53,7 +53,8 @@ def _left_out(scenario: Scenario) -> Iterator[str]:
     # The totals are those of the spec's own table, before any forecast.
     selected = float(scenario.demand.kg_per_day.sum()) / whole.kg_per_day
     pairs = f"{int((scenario.demand.kg_per_day > 0).sum()):,} of {whole.pairs:,} pairs"
-    sentence = f"{percent(1 - selected, 0)} of the kg is left out: only {pairs} are planned."
+    part = percent(1 - selected, 0) if selected < 0.99 else "Under 1%"
+    sentence = f"{part} of the kg is left out: only {pairs} are planned."
     if share := scenario.market_share:
         sentence += f" The {percent(share, 0)} to carry is {percent(share * selected, 0)} of all demand."
     yield sentence
