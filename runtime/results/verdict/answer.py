@@ -67,21 +67,7 @@ def _against_fallback(result: Result, plans: Plans, fallback: str) -> Iterator[s
         yield _most_saving(result)
         return
 
-    rivals = {other: plan for other, plan in result.modes.items() if other != name}
-    close = [
-        other for other, plan in rivals.items() if plan.status != "infeasible" and not undercuts(best, plan)
-    ]
-    saving, network = best.metrics.get("saving") or 0.0, f"{name}, with {_network(best)}"
-    change = f"{'saves' if saving > 0 else 'loses'} {money(abs(saving), scenario.currency)} a day"
-    if best.fixed_network:
-        yield f"Of the kept networks, the cheapest is {network}: it {change}."
-    elif saving <= 0:
-        yield f"No plan found beats {fallback}. The nearest is {network}: it {change}."
-    elif close:
-        doubt = f"The proven gaps leave open whether {listed(close)} could do better."
-        yield f"The best plan found is {network}: it {change}. {doubt}"
-    else:
-        yield f"The best choice is {network}: it {change}."
+    yield _conclusion(result, name, fallback)
     yield (
         f"All the parcels then cost {amount(best.cost)} a day, against {amount(baseline)} if all go by "
         f"{fallback}.{_investment(best)}"
@@ -98,6 +84,25 @@ def _against_fallback(result: Result, plans: Plans, fallback: str) -> Iterator[s
     yield " ".join([*others, _most_saving(result)])
 
 
+def _conclusion(result: Result, name: str, fallback: str) -> str:
+    best = result.modes[name]
+    close = [
+        other
+        for other, plan in result.modes.items()
+        if other != name and plan.status != "infeasible" and not undercuts(best, plan)
+    ]
+    saving = best.metrics.get("saving") or 0.0
+    if best.fixed_network:
+        opening = "Of the kept networks, the cheapest is"
+    elif saving <= 0:
+        opening = f"No plan found beats {fallback}. The nearest is"
+    else:
+        opening = "The best plan found is" if close else "The best choice is"
+    change = f"{'saves' if saving > 0 else 'loses'} {money(abs(saving), result.scenario.currency)} a day"
+    doubt = f" The proven gaps leave open whether {listed(close)} could do better." * bool(close)
+    return f"{opening} {name}, with {_network(best)}: it {change}.{doubt}"
+
+
 def _most_saving(result: Result) -> str:
     possible = {name: plan for name, plan in result.modes.items() if plan.status != "infeasible"}
     if unbounded := [name for name, plan in possible.items() if plan.lower_bound is None]:
@@ -105,16 +110,15 @@ def _most_saving(result: Result) -> str:
     baseline = max(plan.metrics.get("baseline_cost") or 0.0 for plan in possible.values())
     most = baseline - min(plan.lower_bound or 0.0 for plan in possible.values())
     kept = " on the kept hubs" * any(plan.fixed_network for plan in possible.values())
-    return f"It is proven that no plan{kept} saves " + (
-        f"more than {amount(most)} a day." if most > 0 else "anything."
-    )
+    limit = f"more than {amount(most)} a day" if most > 0 else "anything"
+    return f"It is proven that no plan{kept} saves {limit}."
 
 
 def _borne_out(plans: Iterable[ModeResult]) -> list[str]:
     """The caveats speak of the plans whose queue is not fitted."""
     ratios = [plan.fit.kg_ratio if plan.fit and plan.fit.outcome == "fitted" else None for plan in plans]
     off = [abs(ratio - 1) for ratio in ratios if ratio is not None]
-    return [f"Simulation bears out the kg to {percent(max(off))}."] if len(off) == len(ratios) else []
+    return [f"Simulation is within {percent(max(off))} of the kg."] if len(off) == len(ratios) else []
 
 
 def _investment(plan: ModeResult) -> str:

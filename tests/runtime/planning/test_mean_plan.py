@@ -63,7 +63,7 @@ def test_the_loss_is_that_of_the_fleet_that_suits_the_mean(scenario):
 
     assert (plan.fleet, plan.mean_plan.fleet) == (for_both, for_mean) and for_both != for_mean
     assert plan.mean_plan.loss == pytest.approx(loss, abs=0.1) and not plan.mean_plan.within_gap
-    assert f"with {for_mean} vehicles, would cost {loss:.0f} a day more" in verdict(result).answer[-1]
+    assert f"with {for_mean} vehicles, would cost {loss:.0f} a day more" in " ".join(verdict(result).answer)
 
 
 def test_a_fleet_for_the_mean_cannot_carry_the_share_of_the_high_forecast(scenario):

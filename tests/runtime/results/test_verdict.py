@@ -69,7 +69,7 @@ def test_plans_that_carry_different_parcels_have_no_winner(town):
         ({"a": saving(1000, 1000), "b": saving(1100, 1099)}, "Build nothing: sending everything by"),
         ({"a": saving(1000, 700, status="feasible")}, "No plan that pays was found, but one may exist"),
         ({"a": replace(saving(1000, 1000), fixed_network=True)}, "The kept network carries nothing"),
-        ({"a": replace(saving(800, 795), fit=Fit("fitted", "", kg_ratio=0.99))}, "bears out the kg to 1.0%"),
+        ({"a": replace(saving(800, 795), fit=Fit("fitted", "", kg_ratio=0.99))}, "is within 1.0% of the kg"),
         ({"a": saving(1100, 1099)}, "The nearest is a, with 3 vehicles: it loses 100"),
         ({"a": saving(800, 795, capital=9000.0, payback_years=0.1)}, "capital of 9,000 pays back in 36 days"),
         ({"a": saving(1100, 1099, capital=9000.0, payback_years=None)}, "never pays back"),

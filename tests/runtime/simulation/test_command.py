@@ -130,7 +130,7 @@ def test_a_damaged_simulation_is_refused_with_its_place(tmp_path, old, new, name
 @pytest.mark.parametrize(
     ("flag", "named"),
     [
-        ("--mode=drones", 'Choose from "H&S-D&C"'),
+        ("--mode=drones", "Choose from H&S-D&C"),
         ("--demand-scale=0", "--demand-scale is 0"),
         ("--demand-scale=nan", "--demand-scale is nan"),
         ("--days=99999999", "--days and --warm-up come to 100,000,000"),

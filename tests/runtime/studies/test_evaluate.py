@@ -82,7 +82,7 @@ def test_aprons_are_kept_while_the_fleet_follows_the_demand():
     ("arguments", "complaint"),
     [
         (["--set", "data.sites=[{id: A}, {id: B}, {id: D}]"], "closed or missing in the sites of"),
-        (["--mode", "hub"], 'Did you mean "hubs"?'),
+        (["--mode", "hubz"], 'Did you mean "hubs"?'),
         (
             [
                 "--mode",

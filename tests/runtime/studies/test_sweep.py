@@ -196,7 +196,7 @@ def test_show_picks_the_figures(command):
     ("arguments", "complaint"),
     [
         (["--vary", "poolng=1,2"], "poolng"),
-        (["--vary", "pooling=1", "--mode", "hub"], 'Did you mean "hubs"?'),
+        (["--vary", "pooling=1", "--mode", "hubz"], 'Did you mean "hubs"?'),
         (["--vary", "pooling=1", "--show", "flet"], 'Did you mean "fleet"?'),
         (["--vary", "pooling=1", "--out", LINE], "cannot write"),
     ],
