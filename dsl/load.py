@@ -13,26 +13,32 @@ from dsl.geography import read_geography
 from dsl.geography.effects import check_effects
 from dsl.scenario import Scenario
 from dsl.schema import SCENARIO, VEHICLES
-from dsl.spec import read_spec
+from dsl.spec import Setting, SpecSource, read_spec
 from dsl.spec.combinations import check_combinations
 from dsl.spec.document import Spec
+from dsl.spec.layers import spec_file
+from dsl.spec.nodes import Node
 from dsl.spec.validation import validate
 
 
-def load_scenario(path: str | os.PathLike[str], settings: Sequence[str] = ()) -> Scenario:
-    """Reads a spec and its tables. `settings` are `KEY=VALUE` items, as `--set` takes them.
+def load_scenario(path: str | os.PathLike[str] | Node, settings: Sequence[Setting] = ()) -> Scenario:
+    """Reads a spec, or a folder's scenario.yaml. `settings` are `KEY=VALUE` items, as `--set` takes them.
 
     Raises `InputError` with every problem that it finds.
     """
-    return load_with_findings(Path(path), settings)[0]
+    return load_with_findings(path if isinstance(path, Node) else Path(path), settings)[0]
 
 
-def load_with_findings(path: Path, settings: Sequence[str] = ()) -> tuple[Scenario, Findings]:
+def load_with_findings(source: SpecSource, settings: Sequence[Setting] = ()) -> tuple[Scenario, Findings]:
     """Also gives what reading found: what each table held, and what each selection kept."""
-    spec = read_spec(path, [settings] if isinstance(settings, str) else settings)
-    scenario = build_scenario(spec, default_name=path.stem)
+    spec = read_spec(source, [settings] if isinstance(settings, str) else settings)
+    scenario = build_scenario(spec, default_name=_default_name(source))
     advise(scenario, spec)
     return replace(scenario, warnings=tuple(dict.fromkeys(spec.findings.warnings))), spec.findings
+
+
+def _default_name(source: SpecSource) -> str:
+    return "scenario" if isinstance(source, Node) else spec_file(source).stem
 
 
 def build_scenario(spec: Spec, default_name: str) -> Scenario:

@@ -19,7 +19,8 @@ from dsl.spec.days import periods_to_split
 from dsl.spec.document import Spec
 from dsl.spec.terms import site_columns
 from dsl.tables.columns import column_key
-from dsl.tables.source import FileSource, InlineSource, Source
+from dsl.tables.frames import Frame
+from dsl.tables.source import FileSource, FrameSource, InlineSource, Source
 
 _TABLE_OPTIONS = ("sheet", "columns", "encoding", "decimal", "units", "crs")
 
@@ -94,6 +95,10 @@ def _source(spec: Spec, *path: str) -> Source | None:
         return None
     table = {"file": table} if isinstance(table, str) else table
     options = {key: table[key] for key in _TABLE_OPTIONS if key in table}
+    if isinstance(table["file"], Frame):
+        for key in ("sheet", "encoding"):  # of a file that the DataFrame has replaced
+            options.pop(key, None)
+        return FrameSource(table["file"], spec.place(*path), **options)
     return FileSource(Path(table["file"]), spec.place(*path), **options)
 
 

@@ -5,10 +5,12 @@ from functools import reduce
 from itertools import islice
 from typing import Any
 
+from dsl.errors import InputError
 from dsl.findings import Findings, nearest, shown
 from dsl.schema import Schema, is_table, rule_for, spec_outline
 from dsl.spec.layers import named_path
 from dsl.spec.nodes import Node
+from dsl.tables.frames import Frame
 
 KeyPath = tuple[str | int, ...]
 SPLIT_NUMBER = "In { }, a comma ends a value: write numbers with a decimal point and no separators."
@@ -74,6 +76,13 @@ class Spec:
 
 def plain_values(node: Node, rule: Schema, findings: Findings) -> Any:
     """Drops nulls, resolves paths, and keeps as text whatever the schema wants as text."""
+    if isinstance(node.value, Frame):
+        if not is_table(rule):
+            raise InputError(
+                f"{node.place}: a DataFrame stands where the spec takes no table. "
+                "Give it as the points, sites, demand, orders or distances."
+            )
+        return node.value
     if isinstance(node.value, list):
         if is_table(rule):
             return [_row(row, findings) for row in node.value]
@@ -93,7 +102,9 @@ def _entries(entries: dict[str, Node], rule: Schema, findings: Findings) -> dict
     values = {}
     for key, node in entries.items():
         inner = rule_for(rule, key)
-        if node.value is not None or not inner:  # an unknown key stays, to be refused
+        if isinstance(node.value, Frame) and (not inner or (key == "file" and is_table(rule))):
+            values[key] = node.value
+        elif node.value is not None or not inner:  # an unknown key stays, to be refused
             values[key] = plain_values(node, inner, findings)
         elif not node.removes and "properties" not in rule:
             near = nearest(key, (other for other in islice(entries, _MOST_RIVALS) if other != key))

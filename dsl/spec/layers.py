@@ -1,5 +1,6 @@
 """Lays a spec over those that it extends, and `--set` items over both. It also reads `--vary` lists."""
 
+import os
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -12,10 +13,29 @@ from dsl.findings import Findings, shown
 from dsl.limits import EXTENDED_SPECS, SPEC_BYTES, YAML_DEPTH
 from dsl.schema import Schema, rule_for
 from dsl.spec.nodes import Node, Origin, item_sources, read_yaml
+from dsl.spec.objects import Assignment, Setting
+
+SPEC_FILE = "scenario.yaml"
+_SETTING_FORM = "Write KEY=VALUE, as in market_share=25%; the value null removes a key."
 
 
-def read_layers(path: Path, findings: Findings) -> Node:
-    return _read(path, "", {}, [], findings)
+def read_layers(spec: Path | Node, findings: Findings) -> Node:
+    if isinstance(spec, Node):
+        return _extended(spec, {}, [], findings)
+    return _read(spec, "", {}, [], findings)
+
+
+def spec_file(path: Path) -> Path:
+    """A folder stands for its scenario.yaml."""
+    if not os.path.isdir(path):  # noqa: PTH112 - `Path.is_dir` raises on a name that is too long
+        return path
+    if os.path.lexists(path / SPEC_FILE):
+        return path / SPEC_FILE
+    other = min((*path.glob("*.yaml"), *path.glob("*.yml")), default=None)
+    remedy = (
+        f"Name a spec in it, such as {other}." if other else "Name a spec, or write one with `plan init`."
+    )
+    raise InputError(f"{path} is a folder without a {SPEC_FILE}. {remedy}")
 
 
 def named_path(node: Node) -> Path:
@@ -36,6 +56,7 @@ def _merge(lower: Node | None, upper: Node) -> Node:
 
 def _read(path: Path, named_at: str, chain: dict[Path, Path], seen: list[Path], findings: Findings) -> Node:
     """`chain` leads from the first spec to this one, by real path; `seen` is every spec read so far."""
+    path = spec_file(path)
     text = read_text(path, SPEC_BYTES, "Move its inline tables into CSV files.", findings, named_at)
     if path.resolve() in chain:
         cycle = " -> ".join(map(str, [*chain.values(), path]))
@@ -51,7 +72,12 @@ def _read(path: Path, named_at: str, chain: dict[Path, Path], seen: list[Path], 
             f"{spec.place}: a spec is a mapping of keys such as version, data and modes, and this is "
             f"{shown(spec.value)}. `plan init DIR` writes one to start from."
         )
-    extends = spec.value.pop("extends", Node(None, spec.origin))
+    return _extended(spec, chain | {path.resolve(): path}, seen, findings)
+
+
+def _extended(spec: Node, chain: dict[Path, Path], seen: list[Path], findings: Findings) -> Node:
+    own = dict(spec.value)
+    extends = own.pop("extends", Node(None, spec.origin))
     lower = None
     for name in extends.value if isinstance(extends.value, list) else [extends]:
         if isinstance(name.value, dict | list):
@@ -60,34 +86,36 @@ def _read(path: Path, named_at: str, chain: dict[Path, Path], seen: list[Path], 
             )
         if name.value is not None:
             place = f"{name.place}: extends"
-            lower = _merge(
-                lower, _read(named_path(name), place, chain | {path.resolve(): path}, seen, findings)
-            )
-    return _merge(lower, spec)
+            lower = _merge(lower, _read(named_path(name), place, chain, seen, findings))
+    return _merge(lower, replace(spec, value=own))
 
 
-def apply_setting(spec: Node, setting: str, outline: Schema, findings: Findings) -> Node:
-    key, equals, text = setting.partition("=")
-    origin = Origin(f"--set {shown(setting)}", Path(), is_file=False)
-    path = key.strip().split(".")
-    if not (equals and all(path) and text.strip()) or len(path) > YAML_DEPTH:
-        raise InputError(
-            f"{origin.label} is not a key and a value. Write KEY=VALUE, as in market_share=25%; "
-            "the value null removes a key."
-        )
+def apply_setting(spec: Node, setting: Setting, outline: Schema, findings: Findings) -> Node:
+    given = _parsed(setting, findings) if isinstance(setting, str) else setting
+    path, value, origin = given.key.strip().split("."), given.value, given.value.origin
+    if not all(path) or len(path) > YAML_DEPTH:
+        raise InputError(f"{origin.label} is not a key and a value. {_SETTING_FORM}")
     if path[0] == "extends":
         raise InputError(f"{origin.label}: extends cannot be set here. Put it in a spec.")
-    value = read_yaml(text, origin, findings)
-    if value.value is None and not value.text:
-        raise InputError(
-            f"{origin.label}: YAML reads this value as a comment or as nothing. Put it in quotes."
-        )
     if changed := _set(spec, path, value, outline, adding="*" not in path):
         return changed
     raise InputError(
         f"{origin.label}: a * stands for the names that already have the rest of the path, and none has. "
         "Check the spelling, or write a name in its place to add the key."
     )
+
+
+def _parsed(setting: str, findings: Findings) -> Assignment:
+    key, equals, text = setting.partition("=")
+    origin = Origin(f"--set {shown(setting)}", Path(), is_file=False)
+    if not (equals and text.strip()):
+        raise InputError(f"{origin.label} is not a key and a value. {_SETTING_FORM}")
+    value = read_yaml(text, origin, findings)
+    if value.value is None and not value.text:
+        raise InputError(
+            f"{origin.label}: YAML reads this value as a comment or as nothing. Put it in quotes."
+        )
+    return Assignment(key, value)
 
 
 def parse_values(text: str) -> list[tuple[str, Any]]:

@@ -13,6 +13,7 @@ from dsl.findings import Findings, listed, shown
 from dsl.limits import TABLE_BYTES
 from dsl.tables.delimited import delimited_sheet
 from dsl.tables.formats import File, open_file
+from dsl.tables.frames import Frame
 from dsl.tables.sheet import HEADER_SEARCH_ROWS, Scorer, Sheet, records_sheet
 
 _MOST_MEMBERS_TRIED = 20
@@ -99,4 +100,20 @@ class InlineSource:
         return otherwise
 
 
-Source = FileSource | InlineSource
+@dataclass(frozen=True)
+class FrameSource:
+    frame: Frame
+    named_at: str
+    columns: Mapping[str, str] = field(default_factory=dict)
+    decimal: str | None = None
+    units: Mapping[str, str] | str = field(default_factory=dict)
+    crs: str | None = None
+
+    def open(self, score: Scorer, findings: Findings) -> Sheet:
+        return self.frame.sheet(self.named_at)
+
+    def advice(self, key: str, otherwise: str) -> str:
+        return f"give a mapping, {{file: the DataFrame, {key}}}"
+
+
+Source = FileSource | InlineSource | FrameSource

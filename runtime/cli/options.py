@@ -9,7 +9,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-Spec = Annotated[Path, Argument(metavar="SPEC", help="A scenario in YAML.")]
+Spec = Annotated[Path, Argument(metavar="SPEC", help="A scenario in YAML, or a folder with a scenario.yaml.")]
 SavedResult = Annotated[Path, Argument(metavar="RESULT", help="A result.json, or its folder.")]
 Settings = Annotated[
     list[str] | None,
@@ -51,15 +51,11 @@ class Solving:
         given = (f"solve.{key}={value}" for key, value in flags.items() if value is not None)
         return [*(self.settings or ()), *given, *["solve.fit=true"] * self.fit]
 
-    def settings_for(self, spec: Path) -> list[str]:
-        """Adds the items for `--same-parcels`, which depend on the spec's modes."""
-        from dsl import load_scenario
-        from runtime.modes import same_parcels_settings
-
-        if self.same_parcels is None:
-            return self.all_settings
-        modes = load_scenario(spec, self.all_settings).modes
-        return [*self.all_settings, *same_parcels_settings(self.same_parcels, modes)]
+    @property
+    def arguments(self) -> dict[str, Any]:
+        """The options as the functions of `runtime.api` take them."""
+        shared = {"modes": self.modes, "jobs": self.jobs, "same_parcels": self.same_parcels}
+        return shared | {"settings": self.all_settings}
 
 
 @dataclass(frozen=True)
@@ -68,12 +64,6 @@ class Output:
 
     out: Annotated[Path | None, Option(metavar="DIR", help="Save the results in this folder.")] = None
     as_json: Json = False
-
-    def prepare(self) -> None:
-        from runtime.files import prepare_folder
-
-        if self.out is not None:
-            prepare_folder(self.out)
 
 
 def with_groups_spread(command: Callable[..., None]) -> Callable[..., None]:

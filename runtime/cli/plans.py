@@ -6,9 +6,9 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from runtime.api.audience import Terminal
 from runtime.cli.exits import finish
 from runtime.cli.options import Json, Modes, Output, SavedResult, Solving, Spec
-from runtime.presentation.messages import tell, warn
 
 
 class Arrivals(StrEnum):
@@ -23,19 +23,10 @@ def run(
     trace: Annotated[bool, Option("--trace", help="Also print each mode's steps as they ran.")] = False,
 ) -> None:
     """Plan each mode of a spec, and compare them."""
-    from dsl import load_scenario
-    from runtime.planning.api import modes_to_solve, raise_if_crashed, solve_despite_crashes
-    from runtime.presentation.deliver import deliver_result
-    from runtime.presentation.terminal.progress import live_progress
+    from runtime.api.plans import solve
 
-    scenario = load_scenario(spec, solving.settings_for(spec))
-    names = modes_to_solve(scenario, solving.modes)
-    warn(scenario.warnings)
-    output.prepare()
-    with live_progress(names) as progress:
-        result = solve_despite_crashes(scenario, names, jobs=solving.jobs, progress=progress)
-    deliver_result(result, output.out, output.as_json, trace)
-    raise_if_crashed(result)
+    terminal = Terminal(output.as_json, trace=trace)
+    result = solve(spec, out=output.out, verbose=terminal, **solving.arguments)
     finish(result.interrupted, result.modes.values())
 
 
@@ -65,9 +56,9 @@ def report(
     ] = None,
 ) -> None:
     """Write one page, with maps and charts, that opens offline."""
-    from runtime.presentation.report import write_report
+    from runtime.api.files import report
 
-    tell(f"Wrote {write_report(source, out)}")
+    report(source, out, verbose=Terminal())
 
 
 def simulate(
@@ -94,17 +85,22 @@ def simulate(
     as_json: Json = False,
 ) -> None:
     """Show whether a plan keeps its promises in operation."""
-    from runtime.presentation.deliver import check_simulation_folder, deliver_simulation
-    from runtime.presentation.terminal.progress import simulation_progress
+    from runtime.api.plans import simulate
     from runtime.results.storage import load_result
-    from runtime.simulation import api
-    from runtime.simulation.records import Settings
 
     result = load_result(source)
-    if out is not None:
-        check_simulation_folder(result, out)
-    settings = Settings(arrivals.value, fleet, demand_scale, seed, replications, days, warm_up)
-    with simulation_progress(replications) as progress:
-        simulation = api.simulate(result, settings, modes, jobs=jobs, progress=progress)
-    deliver_simulation(simulation, result, out, as_json)
+    simulation = simulate(
+        result,
+        modes,
+        arrivals=arrivals.value,
+        fleet=fleet,
+        demand_scale=demand_scale,
+        seed=seed,
+        replications=replications,
+        days=days,
+        warm_up=warm_up,
+        jobs=jobs,
+        out=out,
+        verbose=Terminal(as_json),
+    )
     finish(simulation.interrupted, (result.modes[name] for name in simulation.modes))

@@ -1,19 +1,13 @@
 """The commands that ask what would happen if the spec were different."""
 
-from __future__ import annotations
-
-from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 from typer import Option
 
+from runtime.api.audience import Terminal
 from runtime.cli.exits import finish
 from runtime.cli.options import Output, Solving, Spec
-from runtime.presentation.messages import warn
-
-if TYPE_CHECKING:
-    from runtime.studies.engine import Answers, Case, Work
 
 Scheduler = Annotated[
     str | None, Option(metavar="ADDRESS", help="Solve on the Dask cluster at this address.")
@@ -57,23 +51,11 @@ def sweep(
 
     With --out, each point is saved as it ends, and a second call solves only what is new or changed.
     """
-    from dsl import InputError
-    from dsl.findings import choose_from
-    from runtime.presentation.deliver import deliver_sweep
-    from runtime.studies.sweep import design_sweep
+    from runtime.api.studies import sweep
 
-    design = design_sweep(spec, vary, solving.settings_for(spec), solving.modes)
-    if problems := [
-        f'--show: a sweep has no figure "{name}". {choose_from(name, design.figures)}'
-        for name in show or ()
-        if name not in design.figures
-    ]:
-        raise InputError(*problems)
-    warn(dict.fromkeys(str(error) for _, error in design.points if isinstance(error, InputError)))
-    answers, work = _solve(design.cases, solving.jobs, scheduler, output.out)
-    record = design.record(answers)
-    deliver_sweep(record, design.figures, show, output.out, output.as_json)
-    finish(work.interrupted, record.outcomes)
+    terminal = Terminal(output.as_json, figures=show)
+    study = sweep(spec, vary, scheduler=scheduler, out=output.out, verbose=terminal, **solving.arguments)
+    finish(terminal.interrupted, study.outcomes)
 
 
 def sensitivity(
@@ -89,15 +71,13 @@ def sensitivity(
 
     Moves one key at a time, and gives the change in cost per kg, lead time and the fewest hubs with a plan.
     """
-    from runtime.presentation.deliver import deliver_sensitivity
-    from runtime.studies.perturbations import parse_steps
-    from runtime.studies.sensitivity import design_sensitivity
+    from runtime.api.studies import sensitivity
 
-    design = design_sensitivity(spec, keys, parse_steps(steps), solving.settings_for(spec), solving.modes)
-    answers, work = _solve(design.cases, solving.jobs, scheduler, output.out)
-    record = design.record(answers)
-    deliver_sensitivity(record, output.out, output.as_json)
-    finish(work.interrupted, record.outcomes)
+    terminal = Terminal(output.as_json)
+    study = sensitivity(
+        spec, keys, steps, scheduler=scheduler, out=output.out, verbose=terminal, **solving.arguments
+    )
+    finish(terminal.interrupted, study.outcomes)
 
 
 def evaluate(spec: Spec, network: Network, solving: Solving, output: Output) -> None:
@@ -105,36 +85,7 @@ def evaluate(spec: Spec, network: Network, solving: Solving, output: Output) -> 
 
     Keeps its hubs and aprons, plans routes, levels and fleet anew, and shows the regret against a fresh plan.
     """
-    from runtime.planning.api import raise_if_crashed
-    from runtime.presentation.deliver import deliver_result
-    from runtime.presentation.terminal.progress import live_progress
-    from runtime.results.storage import load_result
-    from runtime.studies.evaluate import evaluate, protect_saved
-    from runtime.studies.saved_network import keep_network
+    from runtime.api.studies import evaluate
 
-    kept = keep_network(spec, load_result(network), solving.settings_for(spec), solving.modes)
-    warn(kept.scenario.warnings)
-    if output.out is not None:
-        protect_saved(network, output.out)
-    output.prepare()
-    with live_progress(kept.modes) as progress:
-        evaluation = evaluate(kept, solving.jobs, progress)
-    deliver_result(evaluation.kept, output.out, output.as_json)
-    if output.out is not None:
-        evaluation.save_fresh(output.out)
-    for result in filter(None, (evaluation.kept, evaluation.fresh)):
-        raise_if_crashed(result)
-    finish(evaluation.interrupted, evaluation.kept.modes.values())
-
-
-def _solve(
-    cases: Sequence[Case], jobs: int | None, scheduler: str | None, out: Path | None
-) -> tuple[list[Answers], Work]:
-    from runtime.presentation.terminal.progress import study_progress, tell_work
-    from runtime.studies.engine import solve_cases
-
-    warn(dict.fromkeys(warning for case in cases for warning in case.scenario.warnings))
-    with study_progress() as progress:
-        answers, work = solve_cases(cases, jobs, scheduler, out, progress, warn)
-    tell_work(work, saved=out is not None)
-    return answers, work
+    result = evaluate(spec, network, out=output.out, verbose=Terminal(output.as_json), **solving.arguments)
+    finish(result.interrupted, result.modes.values())

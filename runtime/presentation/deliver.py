@@ -29,8 +29,13 @@ def deliver(
     extras: Extras,
     out: Path | None,
     as_json: bool,
+    quiet: bool = False,
 ) -> None:
-    """Saves the record in `out`, prints it, and writes the extra files that are made from it."""
+    """Saves the record in `out`, prints it unless `quiet`, and writes the extra files made from it."""
+    if quiet:
+        if out is not None:
+            _write_extras(extras, file.save(record, out))
+        return
     saved = None
     try:
         saved = out and file.save(record, out)
@@ -43,9 +48,12 @@ def deliver(
         finally:  # nor may a closed pipe cost the files
             if saved:
                 _write_extras(extras, saved)
+                tell(f"Saved in {saved.parent}")
 
 
-def deliver_result(result: Result, out: Path | None, as_json: bool, trace: bool = False) -> None:
+def deliver_result(
+    result: Result, out: Path | None, as_json: bool, trace: bool = False, quiet: bool = False
+) -> None:
     extras: Extras = {
         "comparison.csv": lambda path: write_csv(path, *tables.comparison_table(result)),
         "hubs.csv": lambda path: write_csv(path, *tables.hub_table(result)),
@@ -55,12 +63,14 @@ def deliver_result(result: Result, out: Path | None, as_json: bool, trace: bool 
         "network.geojson": partial(geojson.write_network, result),
         REPORT_FILE: partial(write_run_report, result),
     }
-    deliver(result, RESULT_FILE, partial(print_result, trace=trace), extras, out, as_json)
+    deliver(result, RESULT_FILE, partial(print_result, trace=trace), extras, out, as_json, quiet)
     if trace and as_json:
         print_trace(result, stderr=True)
 
 
-def deliver_simulation(simulation: Simulation, result: Result, out: Path | None, as_json: bool) -> None:
+def deliver_simulation(
+    simulation: Simulation, result: Result, out: Path | None, as_json: bool, quiet: bool = False
+) -> None:
     """The folder also gets the result if it lacks it, so that it can be drawn again."""
     # An interrupted run with nothing to show must not replace a saved one.
     if simulation.interrupted and all(mode.skipped for mode in simulation.modes.values()):
@@ -68,22 +78,27 @@ def deliver_simulation(simulation: Simulation, result: Result, out: Path | None,
     extras: Extras = {REPORT_FILE: partial(write_run_report, result)}
     if out is not None and not (out / RESULT_FILE.name).exists():
         extras = {RESULT_FILE.name: lambda path: save_result(result, path.parent), **extras}
-    deliver(simulation, SIMULATION_FILE, print_simulation, extras, out, as_json)
-    if out is None and not as_json and not simulation.interrupted:
+    deliver(simulation, SIMULATION_FILE, print_simulation, extras, out, as_json, quiet)
+    if out is None and not (as_json or quiet or simulation.interrupted):
         tell("To save this and show it in the report, add --out with the result's folder.")
 
 
 def deliver_sweep(
-    sweep: Sweep, figures: Sequence[str], shown: Sequence[str] | None, out: Path | None, as_json: bool
+    sweep: Sweep,
+    figures: Sequence[str],
+    shown: Sequence[str] | None,
+    out: Path | None,
+    as_json: bool,
+    quiet: bool = False,
 ) -> None:
     """All `figures` go in the CSV file, and the `shown` ones, or else the usual few, on the terminal."""
     extras = _study_extras(SWEEP_FILE.name, partial(tables.sweep_table, sweep, figures))
-    deliver(sweep, SWEEP_FILE, partial(print_sweep, figures=shown), extras, out, as_json)
+    deliver(sweep, SWEEP_FILE, partial(print_sweep, figures=shown), extras, out, as_json, quiet)
 
 
-def deliver_sensitivity(study: Sensitivity, out: Path | None, as_json: bool) -> None:
+def deliver_sensitivity(study: Sensitivity, out: Path | None, as_json: bool, quiet: bool = False) -> None:
     extras = _study_extras(SENSITIVITY_FILE.name, partial(tables.sensitivity_table, study))
-    deliver(study, SENSITIVITY_FILE, print_sensitivity, extras, out, as_json)
+    deliver(study, SENSITIVITY_FILE, print_sensitivity, extras, out, as_json, quiet)
 
 
 def check_simulation_folder(result: Result, out: Path) -> None:
@@ -118,4 +133,3 @@ def _write_extras(extras: Extras, saved: Path) -> None:
             write(saved.with_name(name))
         except Exception as error:  # noqa: BLE001 - the answer is saved, so no fault may change the exit code
             warn([f"{name} was not written, but {saved.name} is saved. {type(error).__name__}: {error}"])
-    tell(f"Saved in {saved.parent}")

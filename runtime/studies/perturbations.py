@@ -5,12 +5,11 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 from dsl import InputError, Scenario, load_scenario
 from dsl.findings import nearest
-from dsl.spec import resolved_spec
+from dsl.spec import Setting, SpecSource, resolved_spec
 from dsl.stored import scenario_from_dict, scenario_to_dict
 from dsl.units import FRACTION, read_quantity
 from runtime.studies.outcomes import or_refusal
@@ -72,7 +71,11 @@ def parse_steps(text: str | None) -> tuple[float, ...]:
 
 
 def perturbations(
-    spec: Path, settings: Sequence[str], base: Scenario, keys: Sequence[str] | None, steps: Sequence[float]
+    spec: SpecSource,
+    settings: Sequence[Setting],
+    base: Scenario,
+    keys: Sequence[str] | None,
+    steps: Sequence[float],
 ) -> Iterator[list[Perturbation]]:
     """Yields a list for each key. A default key's matches move one by one, and a given key's together."""
     resolved = {
@@ -159,7 +162,7 @@ def _scale_column(rows: Sequence[dict[str, Any]], column: str, step: float) -> s
 
 
 def _perturb_written(
-    spec: Path, settings: Sequence[str], key: str, value: float, step: float
+    spec: SpecSource, settings: Sequence[Setting], key: str, value: float, step: float
 ) -> Perturbation:
     moved = _scaled(key, value, step)
     return Perturbation(key, step, moved, or_refusal(load_scenario, spec, [*settings, f"{key}={moved}"]))

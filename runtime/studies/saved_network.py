@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import compress
-from pathlib import Path
 
 import numpy as np
 
@@ -11,6 +10,7 @@ from dsl import InputError, Scenario, load_scenario
 from dsl.findings import choose_from
 from dsl.geometry import ruled_out, straight_km
 from dsl.scenario import Sites
+from dsl.spec import Setting, SpecSource
 from runtime.modes import chosen_modes
 from runtime.planning.api import leaders_first
 from runtime.results.result import ModeResult, Result
@@ -26,7 +26,7 @@ class KeptNetwork:
 
 
 def keep_network(
-    spec: Path, saved: Result, settings: Sequence[str] = (), modes: Sequence[str] | None = None
+    spec: SpecSource, saved: Result, settings: Sequence[Setting] = (), modes: Sequence[str] | None = None
 ) -> KeptNetwork:
     scenario = load_scenario(spec, settings)
     obstacles = {name: _obstacle(scenario, saved, name) for name in chosen_modes(modes, scenario.modes)}
@@ -48,7 +48,7 @@ def keep_network(
         every_site = wider.sites
         if unknown := [hub for hub in dropped if hub not in every_site.ids]:
             raise InputError(
-                f"--network: the saved plan has hubs that are closed or missing in the sites of {spec}: "
+                "--network: the saved plan has hubs that are closed or missing in the sites of this spec: "
                 f"{', '.join(unknown)}. List them under data.sites, or plan afresh with `plan run`."
             )
         kept_sites = _only(every_site, {*scenario.sites.ids, *dropped})

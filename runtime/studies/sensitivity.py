@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 from dsl import InputError, Scenario, load_scenario
+from dsl.spec import Setting, SpecSource
 from runtime.modes import chosen_modes, mode_labels
 from runtime.planning.api import leaders_first
 from runtime.results.analysis.comparison import relative_change
@@ -51,10 +51,10 @@ class SensitivityDesign:
 
 
 def design_sensitivity(
-    spec: Path,
+    spec: SpecSource,
     keys: Sequence[str] | None = None,
     steps: Sequence[float] = DEFAULT_STEPS,
-    settings: Sequence[str] = (),
+    settings: Sequence[Setting] = (),
     modes: Sequence[str] | None = None,
 ) -> SensitivityDesign:
     base = load_scenario(spec, settings)

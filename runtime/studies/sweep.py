@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from pathlib import Path
 
 from dsl import InputError, Scenario, load_scenario
+from dsl.spec import Setting, SpecSource
 from runtime.modes import chosen_modes, mode_labels
 from runtime.results.result import METRICS
 from runtime.studies.engine import Answers, Case
@@ -13,6 +13,7 @@ from runtime.studies.outcomes import ANALYSIS_METRICS, failed, or_refusal
 from runtime.studies.records import COST_TERM, NAMED_MEASURE, Outcome, Sweep, SweepPoint
 from runtime.studies.store import folder_name
 
+_FIGURES = ("cost", "lower_bound", "fleet", *METRICS, "gap", *ANALYSIS_METRICS)
 _ABSENT = Outcome("invalid", note="The spec has no such mode at this point.")
 
 
@@ -35,7 +36,7 @@ class SweepDesign:
         fallbacks = filter(None, (case.scenario.fallback for case in self.cases))
         terms |= dict.fromkeys(f"{COST_TERM}fallback.{label}" for one in fallbacks for label in one.costs)
         named = dict.fromkeys(NAMED_MEASURE + label for mode in modes for label in mode.measures)
-        return ["cost", "lower_bound", "fleet", *METRICS, "gap", *ANALYSIS_METRICS, *terms, *named]
+        return [*_FIGURES, *terms, *named]
 
     def record(self, answers: Sequence[Answers]) -> Sweep:
         """`answers` has one item for each of `cases`."""
@@ -59,8 +60,18 @@ class SweepDesign:
         return SweepPoint(values, folder, {name: rows.get(name, _ABSENT) for name in self.modes})
 
 
+def figures_of(sweep: Sweep) -> list[str]:
+    """Names the numeric columns of a sweep whose design is gone, by the terms and measures of its plans."""
+    terms = (COST_TERM + label for row in sweep.outcomes for label in row.costs)
+    named = (name for row in sweep.outcomes for name in row.metrics if name.startswith(NAMED_MEASURE))
+    return list(dict.fromkeys((*_FIGURES, *terms, *named)))
+
+
 def design_sweep(
-    spec: Path, vary: Sequence[str], settings: Sequence[str] = (), modes: Sequence[str] | None = None
+    spec: SpecSource,
+    vary: Sequence[str],
+    settings: Sequence[Setting] = (),
+    modes: Sequence[str] | None = None,
 ) -> SweepDesign:
     """Reads every point's spec before anything is solved. Only a sweep without one good point is refused."""
     grid = grid_points(vary)

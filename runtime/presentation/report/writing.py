@@ -19,15 +19,20 @@ REPORT_FILE = "report.html"
 
 def write_report(source: Path, out: Path | None = None) -> Path:
     """Draws a result.json or the folder of a run, sweep or sensitivity study; returns the page's path."""
-    saved = _saved_file(Path(source))
-    target = Path(out or saved.parent)
+    saved = saved_file(Path(source))
+    target = page_path(Path(out or saved.parent))
+    write_atomically(target, render(_page(saved)))
+    return target
+
+
+def page_path(target: Path) -> Path:
+    """A folder stands for its report.html. A file of another kind is never replaced."""
     if target.is_dir():
         target /= REPORT_FILE
     if target.exists() and target.suffix.lower() not in (".html", ".htm"):
         raise InputError(
             f"{target}: exists and is not a page, so it is left alone. Give a name ending in .html."
         )
-    write_atomically(target, render(_page(saved)))
     return target
 
 
@@ -36,7 +41,7 @@ def write_run_report(result: Result, out: Path) -> None:
     write_atomically(out, render(_run_page(result, out.parent)))
 
 
-def _saved_file(source: Path) -> Path:
+def saved_file(source: Path) -> Path:
     if not source.is_dir():
         return source
     names = (RESULT_FILE.name, SWEEP_FILE.name, SENSITIVITY_FILE.name)
