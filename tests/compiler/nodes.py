@@ -1,14 +1,17 @@
 """Tiny networks, random nodes of them, and the global solver's optimum for each."""
 
 from functools import cache
-from types import SimpleNamespace
 
 import numpy as np
 
 from compiler.network import build_network
+from tests.oracle.extended import extended, unsteady
 from tests.oracle.optima import optimum
-from tests.oracle.tiny import MODE
+from tests.oracle.physics import Ground
+from tests.oracle.tiny import MODE, tiny
 from tests.oracle.trials import known
+
+SEEDS = {tiny: range(24), extended: range(16), unsteady: range(24)}
 
 
 def whole_of(network):
@@ -16,38 +19,34 @@ def whole_of(network):
 
 
 def optimum_within(network):
-    ids, points, demand = np.array(network.sites.ids), network.scenario.points.ids, network.scenario.demand
-    leader = None
+    ids, count = np.array(network.sites.ids), len(network.situations)
+    *on_duty, fleet = np.transpose(network.vehicle_bounds).tolist()
+    node = {"opened": ids[network.must_open].tolist(), "on_duty": on_duty, "fleet": fleet}
+    if not network.mode.door_to_door:
+        node["closed"] = ids[~network.may_open].tolist()
     if network.least_kg is not None:
-        owed = zip(demand.origin, demand.destination, network.least_kg.tolist(), strict=True)
-        routes = [
-            SimpleNamespace(origin=points[o], destination=points[d], kg_per_day=kg) for o, d, kg in owed if kg
+        pairs = Ground(network.scenario, MODE).demand
+        node["owed"] = [
+            {pair: kg for pair, kg in zip(pairs, row, strict=True) if kg}
+            for row in network.least_kg.reshape(count, -1).tolist()
         ]
-        leader = SimpleNamespace(routes=routes, situations=())
-    levels = network.level_range and dict(
-        zip(network.sites.ids, np.transpose(network.level_range).tolist(), strict=True)
-    )
-    closed = () if network.mode.door_to_door else ids[~network.may_open].tolist()
-    return optimum(
-        network.scenario,
-        MODE,
-        leader=leader,
-        opened=ids[network.must_open].tolist(),
-        closed=closed,
-        levels=[levels] if levels else (),
-        fleet=[ends[-1] for ends in network.vehicle_bounds],
-    )
+    if network.level_range is not None:
+        ranges = np.transpose(network.level_range).reshape(count, -1, 2).tolist()
+        node["levels"] = [dict(zip(network.sites.ids, row, strict=True)) for row in ranges]
+    return optimum(network.scenario, MODE, **node)
 
 
 @cache
-def nodes_with_a_plan(seed, following):
+def nodes_with_a_plan(draw, seed, following=False):
     """The whole network and random nodes, each with its optimum. A follower owes most pairs some kg."""
-    (scenario, best), dice = known(seed), np.random.default_rng(seed)
+    (scenario, best), dice = known(seed, draw), np.random.default_rng(seed)
     if best.infeasible:
         return []
-    demand = scenario.demand.kg_per_day
-    owed = demand * dice.uniform(0.05, 0.65, len(demand)) * (dice.random(len(demand)) < 0.8)
-    whole = build_network(scenario, scenario.modes[MODE], owed if following else None)
+    whole = build_network(scenario, scenario.modes[MODE])
+    pairs = len(whole.demand)
+    owed = whole.demand * dice.uniform(0.05, 0.65, pairs) * (dice.random(pairs) < 0.8)
+    if following:
+        whole = build_network(scenario, whole.mode, owed)
     found = [(whole, optimum_within(whole) if following else best)]
     fate = dice.choice(3, whole.size, p=[0.55, 0.2, 0.25]) * whole.is_free
     if fate.any():
@@ -60,15 +59,14 @@ def nodes_with_a_plan(seed, following):
 
 
 def _around(whole, best, dice):
-    """The best plan's hubs, with random ranges of levels near its own, and a random range of the fleet."""
-    levels = np.array([best.levels[0].get(site, 0.0) for site in whole.sites.ids])
-    leaf = (
-        whole if whole.mode.door_to_door else whole.with_hubs(np.isin(whole.sites.ids, list(best.levels[0])))
-    )
-    ends = np.clip(
-        np.sort(levels + dice.normal([[-0.1], [0.1]], 0.08, (2, whole.size)), axis=0), 0, whole.level_cap
-    )
-    least = float(dice.integers(6))
-    return leaf.with_levels(ends[0] * leaf.may_open, ends[1]).with_vehicles(
-        np.full(2, least), np.full(2, least + dice.choice([3, np.inf]))
-    )
+    """The best plan's hubs, with random ranges of levels near its own, and random ranges of vehicles."""
+    levels = np.array([own.get(site, 0.0) for own in best.levels for site in whole.sites.ids])
+    is_open = np.isin(whole.sites.ids, list(best.levels[0]))
+    leaf = whole if whole.mode.door_to_door else whole.with_hubs(is_open)
+    ends = np.sort(levels + dice.normal([[-0.1], [0.1]], 0.08, (2, len(levels))), axis=0)
+    floor, cap = np.clip(ends, 0, whole.level_cap)
+    fleet, room = float(dice.integers(6)), dice.choice([3, np.inf])
+    on_duty = dice.integers(fleet + 1, size=len(best.levels))
+    least = np.append(on_duty, fleet)
+    most = np.append(on_duty + room + dice.integers(fleet - on_duty + 1), fleet + room)
+    return leaf.with_levels(floor * leaf.may_open[whole.site_of], cap).with_vehicles(least, most)

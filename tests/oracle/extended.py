@@ -8,7 +8,7 @@ import numpy as np
 
 from dsl.measures import measure_from
 from dsl.scenario import CostTerm, Fallback, Forecast, Limit, Period, Queue, TableLeg, Vehicle
-from tests.oracle.tiny import MODE, USUAL_LIMIT, USUAL_RATE, tiny, with_mode
+from tests.oracle.tiny import MODE, USUAL_LIMIT, USUAL_RATE, tiny, with_follower, with_mode
 
 _RATE = USUAL_RATE | {"vehicle_hour": 7}
 _LIMIT = USUAL_LIMIT | {"vehicle_hour": 90}
@@ -18,18 +18,24 @@ _AT_NO_HUB = {"vehicle", "vehicle_hour"}
 def extended(seed, **sizes):
     """Steady demand, with named measures, hub limits, G/G/1, prices and a fallback."""
     scenario = with_terms(with_queue(tiny(seed, **sizes), seed), seed)
-    return replace(with_prices(with_fallback(scenario, seed), seed), name=f"extended {seed}")
+    scenario = with_prices(with_fallback(scenario, seed), seed)
+    # Under the added limits, the share as it was drawn would leave most scenarios without a plan.
+    return replace(scenario, name=f"extended {seed}", market_share=0.6 * scenario.market_share)
 
 
 def unsteady(seed):
     """The same with periods, forecasts or both. The global solver's time grows fast with their number."""
     dice = random.Random(f"days {seed}")
     periods, forecasts = dice.choice([(2, 0), (2, 0), (3, 0), (0, 2), (0, 2), (0, 3), (2, 2), (1, 2)])
-    pairs = (2, 4) if max(periods, 1) * max(forecasts, 1) == 2 else (2, 3)
-    scenario = extended(seed, sites=(2, 3), pairs=pairs)
+    few = max(periods, 1) * max(forecasts, 1) == 2
+    scenario = extended(seed, sites=(3, 4 if few else 3), pairs=(2, 4 if few else 3))
     scenario = _with_periods(scenario, dice, periods) if periods else scenario
     scenario = _with_forecasts(scenario, dice, forecasts) if forecasts else scenario
     return replace(scenario, name=f"unsteady {seed}")
+
+
+def with_extended_follower(scenario, seed):
+    return with_terms(with_queue(with_follower(scenario, seed), seed, "follower"), seed, "follower")
 
 
 def with_queue(scenario, seed, name=MODE):

@@ -6,26 +6,31 @@ from functools import cache
 from unittest import mock
 
 from compiler.schedules import auto
-from compiler.tuning import BranchingSettings, ChoiceSettings, RelaxedSettings, Tuning
+from compiler.tuning import AscentSettings, BranchingSettings, ChoiceSettings, RelaxedSettings, Tuning
+from runtime.solving.checking.ledger import Ledger
 from runtime.solving.job import Job
 from runtime.solving.run import run_job
-from runtime.solving.search import Search, Stopped
+from runtime.solving.search import Stopped
 from tests.oracle.optima import optimum
 from tests.oracle.recheck import recheck
 from tests.oracle.tiny import MODE, tiny
 
 # The global solver keeps its rows to 1e-6, and a steep queue magnifies that in the cost.
 SLACK = 1e-4
-# The tuning that makes `auto` take each shortcut on a tiny scenario.
-_PRICED = ChoiceSettings(many_pairs=0, price_from=1)
+# The tuning that makes `auto` take each shortcut on a tiny scenario. Its ascents are short and it soon gives up
+# on branching, since that is where the tests' time goes.
+_PRICED = Tuning(
+    ChoiceSettings(many_pairs=0, price_from=1),
+    ascent=AscentSettings(passes=6),
+    branching=BranchingSettings(give_up_after=12),
+)
+_PRUNED = replace(_PRICED, relaxed=RelaxedSettings(prune_from=0))
 SHORTCUTS = {
     "none": Tuning(ChoiceSettings(price_few_pairs_from=10**9)),
-    "prices": Tuning(_PRICED),
-    "pruning": Tuning(_PRICED, relaxed=RelaxedSettings(prune_from=0)),
-    "hand_over": Tuning(
-        ChoiceSettings(price_few_pairs_from=1),
-        branching=BranchingSettings(give_up_after=0),
-        relaxed=RelaxedSettings(prune_from=0),
+    "prices": _PRICED,
+    "pruning": _PRUNED,
+    "hand_over": replace(
+        _PRUNED, choice=ChoiceSettings(price_few_pairs_from=1), branching=BranchingSettings(give_up_after=0)
     ),
 }
 
@@ -38,10 +43,14 @@ def known(seed, draw=tiny):
 
 
 def solved(scenario, name=MODE, shortcut="none", seconds=600, tell=lambda news: None, **plans):
-    """Solves in this process, without the diagnosis. The time limit only ends an endless loop."""
-    scenario = replace(scenario, solve=replace(scenario.solve, time_limit=seconds))
+    """Solves in this process, without the diagnosis. The time limit only ends an endless loop.
+
+    In place of a shortcut of `auto`, it takes the method "global".
+    """
+    method = {"method": "global", "solver": "scip"} if shortcut == "global" else {}
+    scenario = replace(scenario, solve=replace(scenario.solve, time_limit=seconds, **method))
     with (
-        mock.patch.object(auto, "TUNING", SHORTCUTS[shortcut]),
+        mock.patch.object(auto, "TUNING", auto.TUNING if method else SHORTCUTS[shortcut]),
         mock.patch("runtime.solving.diagnosis.explanation.explain", return_value=()),
         warnings.catch_warnings(action="error", category=RuntimeWarning),
     ):
@@ -73,15 +82,13 @@ def judge_without_the_best_plan(scenario, best, shortcut, **options):
 
     Once the search holds the best plan, its cost caps the bound, and so would hide one that is invalid.
     """
-    true_cost = Search.cost.fget
+    true_cost = Ledger.cost.func
 
     def stop_at_the_optimum(news):
         if getattr(news, "step", None) and (news.lower_bound or 0) >= 0.995 * best.lower:
             raise Stopped("finished")
 
-    with mock.patch.object(
-        Search, "cost", property(lambda search: max(true_cost(search), 1.05 * best.upper))
-    ):
+    with mock.patch.object(Ledger, "cost", property(lambda plan: max(true_cost(plan), 1.05 * best.upper))):
         result = solved(scenario, shortcut=shortcut, tell=stop_at_the_optimum, **options)
     assert result.status != "infeasible", f"wrongly infeasible: {scenario.name}"
     assert not_above(result.lower_bound, best.upper), f"invalid bound {result.lower_bound}: {scenario.name}"

@@ -16,26 +16,25 @@ from compiler.rules.rulebook import Rulebook
 from dsl.scenario import HubRules, Queue
 from runtime.solving.backends import scip
 from runtime.solving.backends.task import Task
-from tests.compiler.nodes import nodes_with_a_plan
+from tests.compiler.nodes import SEEDS, nodes_with_a_plan
 from tests.oracle.physics import Ground
 from tests.oracle.tiny import MODE, tiny, with_mode
 from tests.oracle.trials import not_above
 
-SEEDS = range(24)
 
-
-def check_relaxed_models(seeds):
+def check_relaxed_models(draw, seeds):
     """Gives how many optima used a pseudo-pair."""
     used = 0
     for seed in seeds:
         dice = np.random.default_rng(seed)
-        for network, best in nodes_with_a_plan(seed, False):
-            size, rulebook = network.size, Rulebook(network)
-            ceilings = dice.uniform(-2, dice.choice([3, 15, 40]), (size, size))
+        for network, best in nodes_with_a_plan(draw, seed):
+            legs, rulebook = (network.stations, network.size), Rulebook(network)
+            # A route's cost is net of what the fallback would have asked.
+            ceilings = dice.uniform(-2 - network.fallback_rate.max(), dice.choice([3, 15, 40]), legs)
             routes, pseudo = pruning.prune(
-                network, rulebook, np.where(dice.random((size, size)) < 0.2, np.inf, ceilings)
+                network, rulebook, np.where(dice.random(legs) < 0.2, np.inf, ceilings)
             )
-            points = {site: dice.random(dice.integers(4)) for site in range(size)}
+            points = {station: dice.random(dice.integers(4)) for station in range(network.stations)}
             grid = first_discretisation(network, (), 8)
             grid = replace(grid, edges=grid.edges.adding(points, 1e-3))
             grid = grid.with_exact(dice.random(len(network.demand)) < 0.5)
@@ -45,8 +44,9 @@ def check_relaxed_models(seeds):
     return used
 
 
-def test_the_relaxed_model_is_a_bound_at_any_ceilings_bands_and_exact_pairs():
-    assert check_relaxed_models(SEEDS) >= 15
+@pytest.mark.parametrize("draw", SEEDS)
+def test_the_relaxed_model_is_a_bound_at_any_ceilings_bands_and_exact_pairs(draw):
+    assert check_relaxed_models(draw, SEEDS[draw]) >= 10
 
 
 def test_pseudo_pairs_with_too_little_demand_are_caught(monkeypatch):
@@ -58,25 +58,27 @@ def test_pseudo_pairs_with_too_little_demand_are_caught(monkeypatch):
 
     monkeypatch.setattr(pruning, "prune", mean)
     with pytest.raises(AssertionError, match="invalid bound"):
-        check_relaxed_models(SEEDS)
+        check_relaxed_models(tiny, SEEDS[tiny])
 
 
-def most_covered(network):
+def share_covered(network):
     coverage = coverage_model(network)
-    coverage.model.add_cost(-network.demand.sum() * coverage.share[0])
+    coverage.model.add_cost(-coverage.share[0])
     return -scip.solve(coverage.model.matrix_form(), Task()).bound
 
 
-def test_reach_rules_out_no_node_that_has_a_plan():
-    for seed in SEEDS:
-        for network, _ in nodes_with_a_plan(seed, False):
+@pytest.mark.parametrize("draw", SEEDS)
+def test_reach_rules_out_no_node_that_has_a_plan(draw):
+    for seed in SEEDS[draw]:
+        for network, _ in nodes_with_a_plan(draw, seed):
+            share = network.scenario.market_share
             assert not falls_short(network)
-            assert not_above(network.owed_kg[0], most_covered(network))
+            assert not share or not_above(share, share_covered(network))
 
 
 def test_the_coverage_model_finds_the_two_hubs_that_reach_most():
     short_of_all = 0
-    for seed in SEEDS:
+    for seed in range(24):
         scenario = tiny(seed, sites=(4, 6), pairs=(8, 14))
         if scenario.modes[MODE].door_to_door or scenario.sites.forced_open.any():
             continue
@@ -92,6 +94,7 @@ def test_the_coverage_model_finds_the_two_hubs_that_reach_most():
             for i in ground.sites
             for j in ground.sites
         )
-        assert most_covered(build_network(scenario, scenario.modes[MODE])) == approx(0.99 * reach, abs=1e-6)
+        covered = share_covered(build_network(scenario, scenario.modes[MODE]))
+        assert covered == approx(0.99 * reach / sum(ground.demand.values()), abs=1e-8)
         short_of_all += 0 < reach < sum(ground.demand.values())
     assert short_of_all >= 5

@@ -1,5 +1,6 @@
 """The Lagrangian function is a lower bound at any allowed multipliers, not just those of an ascent."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -17,23 +18,23 @@ from compiler.tuning import AscentSettings
 from runtime.solving.auto.ascent import Ascent
 from runtime.solving.auto.splitting import bounds_if_flipped
 from runtime.solving.search import Search
-from tests.compiler.nodes import nodes_with_a_plan, optimum_within, whole_of
-from tests.oracle.trials import not_above
-
-SEEDS = range(24)
+from tests.compiler.nodes import SEEDS, nodes_with_a_plan, optimum_within, whole_of
+from tests.oracle.tiny import tiny
+from tests.oracle.trials import SHORTCUTS, not_above
 
 
 @cache
 def ascended(network, target):
     whole, options = whole_of(network), network.scenario.solve
-    return Ascent(Search(whole, auto_schedule(whole, options), options)).run(network, None, target, 0.05)
+    schedule = replace(auto_schedule(whole, options), tuning=SHORTCUTS["prices"])
+    return Ascent(Search(whole, schedule, options)).run(network, None, target, 0.05)
 
 
 def random_multipliers(function, around, dice):
     """Allowed ones: from a hair off the best, where an error would show, to far from them."""
     vector, spread = around.over(function.keys).vector, dice.choice([0.001, 0.02, 0.3, 1.5])
     dual, size = function.dual, len(vector)
-    usual = np.full(size, 1 + dual.reward(vector).max())
+    usual = np.full(size, 1 + dual.reward(vector).max() + dual.network.fallback_rate.max())
     usual[dual.layout.pairs.start :] *= 30
     jolt = dice.normal(0, spread * usual) * (dice.random(size) < 0.3)
     vector = np.maximum(vector * dice.lognormal(0, spread, size) + jolt, function.floor())
@@ -42,12 +43,12 @@ def random_multipliers(function, around, dice):
     return Multipliers(vector, function.keys)
 
 
-def check_random_multipliers(seeds, draws=15, following=False):
+def check_random_multipliers(draw, seeds, draws=15, following=False):
     """Gives how near each node's highest value came to its optimum."""
     nearness = []
     for seed in seeds:
         dice = np.random.default_rng(seed)
-        for network, best in nodes_with_a_plan(seed, following):
+        for network, best in nodes_with_a_plan(draw, seed, following):
             dual = Dual(Rulebook(whole_of(network)), AscentSettings())
             solved = ascended(network, 1.1 * best.upper + 1)
             everything, values = LagrangianFunction(dual, network, all_routes(network)), [solved.bound]
@@ -65,8 +66,9 @@ def check_random_multipliers(seeds, draws=15, following=False):
 
 
 @pytest.mark.parametrize("following", [False, True])
-def test_no_allowed_multipliers_give_a_value_above_the_optimum(following):
-    assert sum(near > 0.9 for near in check_random_multipliers(SEEDS, following=following)) >= 5
+@pytest.mark.parametrize("draw", SEEDS)
+def test_no_allowed_multipliers_give_a_value_above_the_optimum(draw, following):
+    assert sum(near > 0.9 for near in check_random_multipliers(draw, SEEDS[draw], following=following)) >= 5
 
 
 def test_a_queue_that_is_overstated_is_caught(monkeypatch):
@@ -76,24 +78,25 @@ def test_a_queue_that_is_overstated_is_caught(monkeypatch):
         honest(dual, *arguments)
         dual.levels.basis[-2] *= 1.3
 
-    check_random_multipliers(SEEDS, draws=1)  # so that no ascent is cached with the fault in it
+    check_random_multipliers(tiny, range(4), draws=1)  # so that no ascent is cached with the fault in it
     monkeypatch.setattr(Dual, "__init__", overstated)
     with pytest.raises(AssertionError, match="invalid bound"):
-        check_random_multipliers(SEEDS)
+        check_random_multipliers(tiny, range(4))
 
 
 def test_a_list_that_misses_paying_routes_is_caught(monkeypatch):
     honest = Dual.paying_routes
-    check_random_multipliers(SEEDS, draws=1)
+    check_random_multipliers(tiny, range(4), draws=1)
     monkeypatch.setattr(Dual, "paying_routes", lambda *arguments: honest(*arguments, margin=-0.5))
     with pytest.raises(AssertionError, match="a paying route is missed"):
-        check_random_multipliers(SEEDS)
+        check_random_multipliers(tiny, range(4))
 
 
-def test_a_flipped_sites_bound_is_the_lagrangian_value_with_that_site_forced():
+@pytest.mark.parametrize("draw", SEEDS)
+def test_a_flipped_sites_bound_is_the_lagrangian_value_with_that_site_forced(draw):
     raised = 0
-    for seed in SEEDS:
-        for network, best in nodes_with_a_plan(seed, False):
+    for seed in SEEDS[draw]:
+        for network, best in nodes_with_a_plan(draw, seed):
             if network.is_decided or network.must_open.sum() >= network.max_hubs:
                 continue
             evaluation = ascended(network, 1.1 * best.upper + 1).evaluation
