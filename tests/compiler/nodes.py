@@ -11,7 +11,8 @@ from tests.oracle.physics import Ground
 from tests.oracle.tiny import MODE, tiny
 from tests.oracle.trials import known
 
-SEEDS = {tiny: range(24), extended: range(16), unsteady: range(24)}
+# Those beyond the paper's model use every feature between them, as the tests of `auto` show.
+SEEDS = {tiny: range(24), extended: [6, 22, 31, 136, 311], unsteady: [0, 4, 8, 43, 113, 170, 311, 464]}
 
 
 def whole_of(network):

@@ -276,7 +276,8 @@ class _Plan:
         ).total()
         if self.ground.scenario.fallback:
             charges = sum(costs[label] for label, term in self.mode.costs.items() if term.life)
-            metrics["payback_years"] = ratio(metrics["capital"], 365 * max(0, metrics["saving"] + charges))
+            a_day = max(0, round(metrics["saving"] + charges, 8))
+            metrics["payback_years"] = ratio(metrics["capital"], 365 * a_day)
         assert dict(self.result.metrics) == close(metrics), "metrics"
 
     def check_gap(self):

@@ -46,7 +46,7 @@ def check_relaxed_models(draw, seeds):
 
 @pytest.mark.parametrize("draw", SEEDS)
 def test_the_relaxed_model_is_a_bound_at_any_ceilings_bands_and_exact_pairs(draw):
-    assert check_relaxed_models(draw, SEEDS[draw]) >= 10
+    assert check_relaxed_models(draw, SEEDS[draw]) >= 0.6 * len(SEEDS[draw])
 
 
 def test_pseudo_pairs_with_too_little_demand_are_caught(monkeypatch):

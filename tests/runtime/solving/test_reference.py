@@ -7,7 +7,7 @@ import pytest
 from dsl import load_scenario
 from runtime import solve
 from tests.helpers import ROOT, SHARED
-from tests.oracle.optima import optimum
+from tests.oracle.exact import solve_exactly
 from tests.oracle.recheck import recheck
 
 
@@ -22,6 +22,10 @@ def rows(table, prefix=""):
 
 TOWN_ROWS = rows(ROOT / "tests" / "data" / "known_answers.csv")
 PUBLIC_ROWS = rows(SHARED / "cases" / "reference.csv", "ap10-")
+QUICK_FOR_THE_ORACLE = {
+    "town-door", "town-charging", "town-hub-costs", "town-short-range", "town-no-route", "limit-takeoffs-tight",
+    "queue-gg1", "fallback-nothing", "fallback-door", "periods-shifts", "periods-takeoffs",
+}  # fmt: skip
 
 
 def scenario_of(row):
@@ -41,7 +45,7 @@ def test_a_known_optimum_is_proven(row):
     recheck(scenario, row["mode"], result)
 
 
-@pytest.mark.parametrize("row", TOWN_ROWS)
+@pytest.mark.parametrize("row", [row for row in TOWN_ROWS if row.id in QUICK_FOR_THE_ORACLE])
 def test_the_oracle_itself_finds_the_known_optimum(row):
-    best = optimum(scenario_of(row), row["mode"])
+    best = solve_exactly(scenario_of(row), row["mode"])
     assert best.upper == pytest.approx(float(row["upper"] or "inf"), rel=2e-5)

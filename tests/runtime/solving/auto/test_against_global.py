@@ -1,31 +1,53 @@
 """`auto` against the global solver on random tiny scenarios, with each shortcut forced in turn."""
 
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from compiler.lagrangian.dual import Dual
 from dsl import queueing
+from dsl.scenario import Forecast, Period
 from runtime.solving.auto import ascent, branching, rounds, splitting, tree
+from tests.oracle import features
+from tests.oracle.extended import extended, unsteady, with_extended_follower
 from tests.oracle.optima import optimum
-from tests.oracle.tiny import MEASURES, MODE, QUEUES, with_follower, with_other_demand
+from tests.oracle.tiny import MODE, tiny, with_follower, with_other_demand
 from tests.oracle.trials import judge, judge_without_the_best_plan, known, solved
 
 # Picked to be quick, and to use every feature between them.
 SEEDS = {
-    "none": [*range(5), *range(6, 25), 46, 59, 1270],
-    "prices": [0, 1, 2, 3, 7, 8, 9, 13, 14, 15, 22, 23, 26, 28, 33, 37, 1270, 2426],
-    "pruning": [0, 1, 6, 16, 19, 21, 31, 32],
-    "hand_over": [3, 7, 15, 21],
+    tiny: {
+        "none": [*range(5), *range(6, 25), 46, 59, 1270],
+        "prices": [0, 1, 2, 3, 7, 8, 9, 13, 14, 15, 22, 23, 26, 28, 33, 37, 1270, 2426],
+        "pruning": [0, 1, 6, 16, 19, 21, 31, 32],
+        "hand_over": [3, 7, 15, 21],
+    },
+    extended: {
+        "none": [1, 6, 8, 22, 31, 136, 311],
+        "prices": [22, 31, 136, 311],
+        "pruning": [22, 136, 311],
+        "hand_over": [31, 311],
+        "global": [1, 22, 31, 136, 311],
+    },
+    unsteady: {
+        "none": [0, 1, 4, 13, 28, 113, 170, 311, 464],
+        "prices": [4, 15, 28, 113, 170, 311, 464],
+        "pruning": [8, 32, 43, 44],
+        "hand_over": [4, 43],
+        "global": [1, 4, 28, 113, 170, 311, 464],
+    },
 }
-BLIND_SEEDS = [21, 13, 23]
+BLIND_SEEDS = {tiny: [21, 13, 23], extended: [22, 311], unsteady: [8, 32, 43]}
+# What each shortcut must be seen to do. The paper's model, with the most seeds, shows the rarer ones too.
+ACTS = {"prices": ["lagrangian bound", "branching"], "pruning": ["pruning"], "hand_over": ["hand-over"]}
+RARER_ACTS = ["lagrangian infeasibility", "site fixing", "level caps", "level split", "fleet split"]
 
 
-def check_bounds(seeds, shortcut):
-    for scenario, best in map(known, seeds):
-        if not best.infeasible:
-            judge_without_the_best_plan(scenario, best, shortcut)
+def check_bounds(draw, shortcut):
+    for seed in BLIND_SEEDS[draw]:
+        judge_without_the_best_plan(*known(seed, draw), shortcut)
 
 
 @pytest.fixture
@@ -77,86 +99,93 @@ def acts(monkeypatch):
 
 
 @pytest.mark.parametrize(
-    ("shortcut", "expected"),
-    [
-        ("none", []),
-        (
-            "prices",
-            [
-                "lagrangian bound",
-                "lagrangian infeasibility",
-                "site fixing",
-                "branching",
-                "level caps",
-                "level split",
-                "fleet split",
-            ],
-        ),
-        ("pruning", ["pruning"]),
-        ("hand_over", ["hand-over"]),
-    ],
+    ("draw", "shortcut"), [(draw, shortcut) for draw in SEEDS for shortcut in SEEDS[draw]]
 )
-def test_the_optimum_lies_between_bound_and_cost(shortcut, expected, acts):
-    for scenario, best in map(known, SEEDS[shortcut]):
+def test_the_optimum_lies_between_bound_and_cost(draw, shortcut, acts):
+    for seed in SEEDS[draw][shortcut]:
+        scenario, best = known(seed, draw)
         judge(scenario, solved(scenario, shortcut=shortcut), best)
+    expected = ACTS.get(shortcut, []) + (RARER_ACTS if (draw, shortcut) == (tiny, "prices") else [])
     assert all(acts[act] for act in expected), acts
 
 
-def test_the_bound_stops_at_the_optimum_when_no_plan_is_there_to_stop_it(acts):
-    check_bounds(BLIND_SEEDS, "pruning")
-    assert acts["site fixing"] and acts["branching"], acts
+@pytest.mark.parametrize("draw", BLIND_SEEDS)
+def test_the_bound_stops_at_the_optimum_when_no_plan_is_there_to_stop_it(draw, acts):
+    check_bounds(draw, "pruning")
+    assert acts["lagrangian bound"] and (draw is not tiny or (acts["site fixing"] and acts["branching"])), (
+        acts
+    )
 
 
-def features(scenario):
-    mode = scenario.modes[MODE]
-    return {
-        "door to door": mode.door_to_door,
-        "aprons": mode.hubs.aprons,
-        "max_aprons": mode.hubs.aprons and np.isfinite(scenario.sites.max_aprons).any(),
-        "charging": mode.vehicle.drain_to_charge,
-        "range": mode.vehicle.range < np.inf,
-        "forced site": mode.access and scenario.sites.forced_open.any(),
-        "forbidden leg": any(leg.km == np.inf for leg in mode.vehicle.distances.values()),
-        "cost column": any(term.column for term in mode.costs.values()),
-        "zero rate": any(not term.rate and not term.column for term in mode.costs.values()),
-        "same-hub routes": mode.hubs.same_hub_routes,
-        "repositioning": mode.repositioning,
-        "pair within a point": (scenario.demand.origin == scenario.demand.destination).any(),
-        "share of 0": scenario.market_share == 0,
-        "share of 1": scenario.market_share == 1,
-        "limit": mode.limits,
-        "lead time": mode.max_lead_time,
-        "mean parcel's lead time": mode.max_lead_time and scenario.pooling_wait == "mean_parcel",
-        "lon and lat": scenario.points.geographic,
-        "highs": scenario.solve.solver == "highs",
-        **{queue.model: mode.queue.model == queue.model for queue in QUEUES},
-        **{f"cost per {per}": per in mode.costs and mode.costs[per].rate for per in MEASURES},
-    }
-
-
-def test_the_scenarios_that_have_a_plan_come_with_and_without_every_feature():
+@pytest.mark.parametrize(
+    ("draw", "shortcuts", "features_of"),
+    [
+        (tiny, ["none", "prices", "pruning"], features.of_the_paper),
+        *((extended, [shortcut], features.of_the_extensions) for shortcut in ("none", "prices", "global")),
+        *((unsteady, [shortcut], features.of_the_days) for shortcut in ("none", "prices", "global")),
+    ],
+)
+def test_the_scenarios_that_have_a_plan_come_with_and_without_every_feature(draw, shortcuts, features_of):
+    """Beyond the paper's model, a feature counts only where the best plan carries something."""
+    drawn = [known(seed, draw) for shortcut in shortcuts for seed in SEEDS[draw][shortcut]]
     used = [
-        features(scenario)
-        for scenario, best in map(known, set().union(*SEEDS.values()))
-        if not best.infeasible
+        features_of(scenario)
+        for scenario, best in drawn
+        if (not best.infeasible if draw is tiny else features.carries(best))
     ]
     assert [name for name in used[0] if len({bool(one[name]) for one in used}) < 2] == []
+
+
+def test_the_scenarios_include_one_without_a_plan_and_one_where_nothing_is_worth_building():
+    drawn = [known(seed, unsteady) for seed in SEEDS[unsteady]["none"]]
+    assert any(best.infeasible for _, best in drawn)
+    assert any(scenario.fallback and best.levels and not features.carries(best) for scenario, best in drawn)
+
+
+@pytest.mark.parametrize(("draw", "seed"), [(tiny, 0), (tiny, 13), (extended, 22), (extended, 311)])
+def test_one_period_and_forecasts_that_are_alike_give_the_steady_plans_cost(draw, seed):
+    steady, best = known(seed, draw)
+    day = {"day": Period("day", 22 * 60, int(60 * steady.operating_hours) - 2 * 60, 1.0)}
+    alike = {name: Forecast(name, chance) for name, chance in (("one", 0.7), ("other", 0.3))}
+    for scenario in (replace(steady, periods=day), replace(steady, forecasts=alike)):
+        judge(scenario, solved(scenario), best)
+
+
+def check_follower(scenario, shortcut):
+    leader = solved(scenario)
+    best = optimum(scenario, "follower", leader=leader)
+    assert leader.routes
+    judge(scenario, solved(scenario, "follower", shortcut, leader=leader), best, "follower", leader=leader)
+    return best
 
 
 @pytest.mark.parametrize("shortcut", ["none", "pruning"])
 @pytest.mark.parametrize("seed", [0, 1, 13])
 def test_a_follower_carries_its_leaders_pairs_at_the_least_cost(seed, shortcut):
-    scenario = with_follower(known(seed)[0], seed)
-    leader = solved(scenario)
-    best = optimum(scenario, "follower", leader=leader)
-    assert leader.routes
-    judge(scenario, solved(scenario, "follower", shortcut, leader=leader), best, "follower", leader=leader)
+    check_follower(with_follower(tiny(seed), seed), shortcut)
 
 
-@pytest.mark.parametrize("shortcut", ["none", "pruning"])
-@pytest.mark.parametrize("seed", [0, 22])
-def test_a_kept_network_is_planned_at_its_least_cost(seed, shortcut):
-    network, scenario = solved(known(seed)[0]), with_other_demand(known(seed)[0], seed)
+@pytest.mark.parametrize("shortcut", ["none", "pruning", "global"])
+@pytest.mark.parametrize(("seed", "grounded"), [(66, None), (107, "trunk"), (107, "van")])
+def test_a_follower_does_so_in_each_situation_unless_it_or_its_leader_is_grounded(seed, grounded, shortcut):
+    scenario = with_extended_follower(unsteady(seed), seed)
+    if grounded:
+        usual, storm = (Forecast("usual", 0.6), Forecast("storm", 0.4, grounded=(grounded,)))
+        scenario = replace(scenario, forecasts={"usual": usual, "storm": storm})
+    assert features.carries(check_follower(scenario, shortcut))
+
+
+@pytest.mark.parametrize(
+    ("draw", "seed", "shortcut"),
+    [
+        *((tiny, seed, shortcut) for seed in (0, 22) for shortcut in ("none", "pruning")),
+        *((unsteady, 43, shortcut) for shortcut in ("none", "pruning", "global")),
+        (unsteady, 4, "none"),
+        (extended, 22, "none"),
+    ],
+)
+def test_a_kept_network_is_planned_at_its_least_cost(draw, seed, shortcut):
+    network, scenario = solved(draw(seed)), with_other_demand(draw(seed), seed)
     result = solved(scenario, shortcut=shortcut, network=network)
     assert network.hubs and result.fixed_network
     judge(scenario, result, optimum(scenario, MODE, network=network), network=network)
@@ -182,4 +211,4 @@ def _dear_flips(honest):
 def test_a_broken_part_is_caught(owner, name, fault, shortcut, monkeypatch):
     monkeypatch.setattr(owner, name, fault(getattr(owner, name)))
     with pytest.raises(AssertionError, match="invalid bound|wrongly infeasible|exceeds the cost"):
-        check_bounds(BLIND_SEEDS, shortcut)
+        check_bounds(tiny, shortcut)
