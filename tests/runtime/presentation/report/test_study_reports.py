@@ -51,7 +51,7 @@ def test_a_sweep_draws_cost_against_lead_time_and_every_metric_against_the_key(s
     with_a_fallback = {"network_cost", "fallback_cost", "baseline_cost", "saving", "payback_years"}
     for metric in METRICS.keys() - with_a_fallback:
         assert [point.modes[ROAD].metrics[metric] for point in rising] in drawn
-    assert f"{GROUNDED} has a plan at 0 of 2 points" in page.text
+    assert f"{GROUNDED}: a plan at 0 of 2 points" in page.text
     assert SYNTHETIC in page.text and "Least share to carry 45%" in page.text
 
 
@@ -84,7 +84,7 @@ def test_a_tornado_puts_the_widest_swing_first_and_names_a_step_without_a_plan(s
     share = next(change for change in study.changes if change.key == "market_share")
     assert bars["x"][0] == share.modes[AIR].cost_per_kg_change < 0
     assert bars["text"] == ["", "infeasible at -90%"]
-    assert "Its cost moves most with market_share" in page.text
+    assert "Its cost per kg moves most with market_share" in page.text
 
 
 def test_a_modes_own_key_does_not_hide_the_shared_key_of_the_same_name():
