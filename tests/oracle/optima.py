@@ -26,20 +26,24 @@ asked = {}  # the optima that this process has used, by digest
 
 @cache
 def stored():
-    rows = json.loads(FILE.read_text(encoding="utf-8"))
+    return read(FILE)
+
+
+def read(file):
+    rows = json.loads(file.read_text(encoding="utf-8"))
     return {
         key: Optimum(float(lower), float(upper), tuple(levels))
         for key, (lower, upper, levels) in rows.items()
     }
 
 
-def store(optima):
+def store(optima, file=FILE):
     rows = (
         f'"{key}": '
         + json.dumps([f"{best.lower:.10g}", f"{best.upper:.10g}", [_rounded(one) for one in best.levels]])
         for key, best in sorted(optima.items())
     )
-    FILE.write_text("{\n" + ",\n".join(rows) + "\n}\n", encoding="utf-8")
+    file.write_text("{\n" + ",\n".join(rows) + "\n}\n", encoding="utf-8")
 
 
 def _rounded(levels):

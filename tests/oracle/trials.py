@@ -17,8 +17,8 @@ from tests.oracle.tiny import MODE, tiny
 
 # The global solver keeps its rows to 1e-6, and a steep queue magnifies that in the cost.
 SLACK = 1e-4
-# The tuning that makes `auto` take each shortcut on a tiny scenario. Its ascents are short and it soon gives up
-# on branching, since that is where the tests' time goes.
+# The tuning that makes `auto` take each shortcut on a tiny scenario. Its ascents are short and it soon
+# gives up on branching, since that is where the tests' time goes.
 _PRICED = Tuning(
     ChoiceSettings(many_pairs=0, price_from=1),
     ascent=AscentSettings(passes=6),
@@ -33,6 +33,10 @@ SHORTCUTS = {
         _PRUNED, choice=ChoiceSettings(price_few_pairs_from=1), branching=BranchingSettings(give_up_after=0)
     ),
 }
+
+
+class Unfinished(AssertionError):
+    """Nothing that the solver said is false, but it stopped short of the proof."""
 
 
 @cache
@@ -71,9 +75,8 @@ def judge(scenario, result, best, name=MODE, **plans):
         recheck(scenario, name, result, **plans)
         assert not best.infeasible and not_above(best.lower, result.cost), f"too cheap {result.cost}: {where}"
     ending = f"{result.status}, {result.stop}, {result.lower_bound} to {result.cost}"
-    assert result.status == ("infeasible" if best.infeasible else "optimal"), (
-        f"unfinished ({ending}): {where}"
-    )
+    if result.status != ("infeasible" if best.infeasible else "optimal"):
+        raise Unfinished(f"{ending}: {where}")
     assert best.infeasible or result.cost < 1e-9 or result.gap <= scenario.solve.gap + 1e-9
 
 
@@ -91,5 +94,7 @@ def judge_without_the_best_plan(scenario, best, shortcut, **options):
     with mock.patch.object(Ledger, "cost", property(lambda plan: max(true_cost(plan), 1.05 * best.upper))):
         result = solved(scenario, shortcut=shortcut, tell=stop_at_the_optimum, **options)
     assert result.status != "infeasible", f"wrongly infeasible: {scenario.name}"
-    assert not_above(result.lower_bound, best.upper), f"invalid bound {result.lower_bound}: {scenario.name}"
-    assert result.lower_bound >= 0.995 * best.lower, f"weak bound {result.lower_bound}: {scenario.name}"
+    bound = result.lower_bound or 0.0
+    assert not_above(bound, best.upper), f"invalid bound {bound}: {scenario.name}"
+    if bound < 0.995 * best.lower - 1e-6:
+        raise Unfinished(f"weak bound {bound}: {scenario.name}, optimum {best.upper}")

@@ -23,8 +23,9 @@ def rows(table, prefix=""):
 TOWN_ROWS = rows(ROOT / "tests" / "data" / "known_answers.csv")
 PUBLIC_ROWS = rows(SHARED / "cases" / "reference.csv", "ap10-")
 QUICK_FOR_THE_ORACLE = {
-    "town-door", "town-charging", "town-hub-costs", "town-short-range", "town-no-route", "limit-takeoffs-tight",
-    "queue-gg1", "fallback-nothing", "fallback-door", "periods-shifts", "periods-takeoffs",
+    "town-door", "town-charging", "town-hub-costs", "town-short-range", "town-no-route",
+    "limit-takeoffs-tight", "queue-gg1", "fallback-nothing", "fallback-door", "periods-shifts",
+    "periods-takeoffs",
 }  # fmt: skip
 
 

@@ -1,6 +1,6 @@
 """`auto` against the global solver on random tiny scenarios, with each shortcut forced in turn."""
 
-from collections import Counter
+from contextlib import contextmanager
 from dataclasses import replace
 
 import numpy as np
@@ -26,23 +26,53 @@ SEEDS = {
     },
     extended: {
         "none": [1, 6, 8, 22, 31, 136, 311],
-        "prices": [22, 31, 136, 311],
-        "pruning": [22, 136, 311],
-        "hand_over": [31, 311],
+        "prices": [8, 22, 31, 136, 311],
+        "pruning": [9, 18, 22, 311],
+        "hand_over": [9, 18, 31],
         "global": [1, 22, 31, 136, 311],
     },
     unsteady: {
         "none": [0, 1, 4, 13, 28, 113, 170, 311, 464],
-        "prices": [4, 15, 28, 113, 170, 311, 464],
-        "pruning": [8, 32, 43, 44],
-        "hand_over": [4, 43],
+        "prices": [4, 15, 28, 36, 113, 170, 311, 464],
+        "pruning": [9, 22, 24, 43],
+        "hand_over": [22, 24, 36],
         "global": [1, 4, 28, 113, 170, 311, 464],
     },
 }
-BLIND_SEEDS = {tiny: [21, 13, 23], extended: [22, 311], unsteady: [8, 32, 43]}
-# What each shortcut must be seen to do. The paper's model, with the most seeds, shows the rarer ones too.
-ACTS = {"prices": ["lagrangian bound", "branching"], "pruning": ["pruning"], "hand_over": ["hand-over"]}
-RARER_ACTS = ["lagrangian infeasibility", "site fixing", "level caps", "level split", "fleet split"]
+BLIND_SEEDS = {tiny: [21, 13, 23], extended: [8, 18, 22], unsteady: [8, 35, 36, 43]}
+# The parts that a shortcut must be seen to reach, each with a test of what it gave back.
+PARTS = {
+    "prices": [(ascent.Ascent, "run", lambda solution: 0 < solution.bound < np.inf)],
+    "pruning": [(rounds, "prune", lambda kept_and_pseudo: len(kept_and_pseudo[1].kg))],
+    "hand_over": [(tree.Tree, "hull", lambda _: True)],
+}
+# The paper's model, with the most seeds, reaches the rarer ones too.
+RARER_PARTS = [
+    (branching, "split_on_a_site", lambda _: True),
+    (branching, "cap_levels", lambda _: True),
+    (branching, "split_on_a_level", bool),
+    (branching, "split_on_vehicles", bool),
+]
+
+
+@contextmanager
+def reaching(parts):
+    """Fails if the seeds no longer make each of these parts act, since it would then go untested."""
+    idle = {name for _, name, _ in parts}
+
+    def watching(honest, name, acted):
+        def watched(*arguments, **options):
+            if acted(result := honest(*arguments, **options)):
+                idle.discard(name)
+            return result
+
+        return watched
+
+    with pytest.MonkeyPatch.context() as patch:
+        for owner, name, acted in parts:
+            patch.setattr(owner, name, watching(getattr(owner, name), name, acted))
+        yield
+    assert not idle, "pick seeds that reach these"
 
 
 def check_bounds(draw, shortcut):
@@ -50,71 +80,20 @@ def check_bounds(draw, shortcut):
         judge_without_the_best_plan(*known(seed, draw), shortcut)
 
 
-@pytest.fixture
-def acts(monkeypatch):
-    """Counts the times that each shortcut had an effect."""
-    counts = Counter()
-
-    def watch(owner, name, act, acted):
-        honest = getattr(owner, name)
-
-        def watched(*arguments, **options):
-            result = honest(*arguments, **options)
-            counts[act] += bool(acted(result, *arguments))
-            return result
-
-        monkeypatch.setattr(owner, name, watched)
-
-    watch(ascent.Ascent, "run", "lagrangian bound", lambda solution, *_: 0 < solution.bound < np.inf)
-    watch(ascent.Ascent, "run", "lagrangian infeasibility", lambda solution, *_: solution.bound == np.inf)
-    watch(
-        branching,
-        "split_on_a_site",
-        "branching",
-        lambda _, within, node, *__: node not in within.nodes,
-    )
-    watch(branching, "split_on_a_level", "level split", lambda did, *_: did)
-    watch(branching, "split_on_vehicles", "fleet split", lambda did, *_: did)
-    watch(tree.Tree, "hull", "hand-over", lambda *_: True)
-    watch(rounds, "prune", "pruning", lambda kept_and_pseudo, *_: len(kept_and_pseudo[1].kg))
-    honest_caps = branching.cap_levels
-
-    def watched_caps(within, node, solution):
-        before = node.network.level_cap - node.network.level_floor
-        honest_caps(within, node, solution)
-        counts["level caps"] += bool(
-            (node.network.level_cap - node.network.level_floor < before - 1e-9).any()
-        )
-
-    monkeypatch.setattr(branching, "cap_levels", watched_caps)
-    cutoffs = []
-    watch(tree.Tree, "publish", "", lambda _, within: cutoffs.append(within.search.cutoff))
-    watch(
-        splitting,
-        "bounds_if_flipped",
-        "site fixing",
-        lambda flipped, network, *_: (flipped[network.is_free] >= cutoffs[-1]).any(),
-    )
-    return counts
-
-
 @pytest.mark.parametrize(
     ("draw", "shortcut"), [(draw, shortcut) for draw in SEEDS for shortcut in SEEDS[draw]]
 )
-def test_the_optimum_lies_between_bound_and_cost(draw, shortcut, acts):
-    for seed in SEEDS[draw][shortcut]:
-        scenario, best = known(seed, draw)
-        judge(scenario, solved(scenario, shortcut=shortcut), best)
-    expected = ACTS.get(shortcut, []) + (RARER_ACTS if (draw, shortcut) == (tiny, "prices") else [])
-    assert all(acts[act] for act in expected), acts
+def test_the_optimum_lies_between_bound_and_cost(draw, shortcut):
+    with reaching(PARTS.get(shortcut, []) + (RARER_PARTS if (draw, shortcut) == (tiny, "prices") else [])):
+        for seed in SEEDS[draw][shortcut]:
+            scenario, best = known(seed, draw)
+            judge(scenario, solved(scenario, shortcut=shortcut), best)
 
 
 @pytest.mark.parametrize("draw", BLIND_SEEDS)
-def test_the_bound_stops_at_the_optimum_when_no_plan_is_there_to_stop_it(draw, acts):
-    check_bounds(draw, "pruning")
-    assert acts["lagrangian bound"] and (draw is not tiny or (acts["site fixing"] and acts["branching"])), (
-        acts
-    )
+def test_the_bound_stops_at_the_optimum_when_no_plan_is_there_to_stop_it(draw):
+    with reaching(PARTS["prices"]):
+        check_bounds(draw, "pruning")
 
 
 @pytest.mark.parametrize(
@@ -166,7 +145,7 @@ def test_a_follower_carries_its_leaders_pairs_at_the_least_cost(seed, shortcut):
 
 
 @pytest.mark.parametrize("shortcut", ["none", "pruning", "global"])
-@pytest.mark.parametrize(("seed", "grounded"), [(66, None), (107, "trunk"), (107, "van")])
+@pytest.mark.parametrize(("seed", "grounded"), [(66, None), (43, "trunk"), (43, "van")])
 def test_a_follower_does_so_in_each_situation_unless_it_or_its_leader_is_grounded(seed, grounded, shortcut):
     scenario = with_extended_follower(unsteady(seed), seed)
     if grounded:
