@@ -72,6 +72,20 @@ def test_no_allowed_multipliers_give_a_value_above_the_optimum(draw, following):
     assert sum(near > 0.9 for near in nearness) >= (5 if draw is tiny else 2)
 
 
+@pytest.mark.parametrize("draw", SEEDS)
+def test_no_count_of_vehicles_is_cheaper_than_their_part_of_the_value(draw):
+    """In a tiny fleet, the slack of rounding up to whole vehicles would hide an error in their price."""
+    for seed in SEEDS[draw]:
+        dice = np.random.default_rng(seed)
+        for network, best in nodes_with_a_plan(draw, seed):
+            solved = ascended(network, 1.1 * best.upper + 1)
+            function, dual = solved.function, solved.function.dual
+            vector = random_multipliers(function, solved.multipliers, dice).vector
+            prices = dual.rulebook.vehicles.reduced_costs(vector[dual.layout.rules])
+            cheapest = (prices * np.minimum(network.vehicle_bounds, 1000)).min(axis=0).sum()
+            assert function.vehicles.value(vector) == approx(cheapest, abs=1e-5), f"seed {seed}"
+
+
 def test_a_queue_that_is_overstated_is_caught(monkeypatch):
     honest = Dual.__init__
 
