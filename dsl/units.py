@@ -31,14 +31,14 @@ def _sizes(*rows: tuple[Fraction | int | str, str]) -> dict[str, Fraction]:
 
 
 _LENGTH = _sizes(
-    (1, "km+ kilometer+ kilometre+ 公里 千米 км"),
+    (1, "km+ kilometer+ kilometre+ kilometro+ kilómetro+ kilomètre+ 公里 千米 км"),
     ("0.1", "hm hectometer+ hectometre+"),
     ("0.01", "dam decameter+ decametre+"),
-    ("0.001", "m meter+ metre+ mtr+ metro+ 米 м"),
+    ("0.001", "m meter+ metre+ mtr+ metro+ mètre+ metri 米 公尺 м"),
     ("0.0001", "dm decimeter+ decimetre+"),
     ("0.00001", "cm+ centimeter+ centimetre+ 厘米"),
     ("0.000001", "mm millimeter+ millimetre+ 毫米"),
-    (5280 * _FOOT, "mi mile+ international_mile+ statute_mile+ 英里"),
+    (5280 * _FOOT, "mi mile+ international_mile+ statute_mile+ milla+ milha+ meilen 英里"),
     (660 * _FOOT, "furlong+"),
     (3 * _FOOT, "yd+ yard+ international_yard+"),
     (_FOOT, "ft foot feet international_foot international_feet 英尺"),
@@ -48,15 +48,16 @@ _LENGTH = _sizes(
     ("1.852", "nmi nautical_mile+ 海里"),
 )
 _MASS = _sizes(
-    (1, "kg+ kilo+ kilogram+ kilogramme+ kilogramm kgm 公斤 千克 кг"),
+    (1, "kg+ kilo+ kilogram+ kilogramme+ kilogramm kilogramo+ quilo+ kgm 公斤 千克 キロ キログラム кг"),
     ("0.5", "斤 市斤 jin"),
     ("0.1", "hg hectogram+"),
     ("0.01", "dag decagram+"),
-    ("0.001", "g gr+ gm+ grm gram+ gramme+ gramm gramo+ 克 公克 г"),
+    ("0.001", "g gr+ gm+ grm gram+ gramme+ gramm gramo+ grama+ grammi 克 公克 グラム 그램 г гр грамм"),
     ("0.000001", "mg milligram+ milligramme+ 毫克"),
-    (1000, "t tonne+ tonnen tonelada+ tne metric_ton+ metric_tonne+ megagram+ 吨 公吨 公噸 т"),
+    (1000, "t tonne+ tonnen tonelada+ tonnellate tne metric_ton+ metric_tonne+ megagram+"),
+    (1000, "吨 公吨 公噸 トン 톤 т тонн"),
     (10**6, "kilotonne+"),
-    (_POUND, "lb+ lbr pound+ avoirdupois_pound+ 磅"),
+    (_POUND, "lb+ lbr pound+ avoirdupois_pound+ libra+ 磅"),
     (_POUND / 16, "oz+ ounce+ avoirdupois_ounce+ 盎司"),
     (14 * _POUND, "stone+"),
     (100 * _POUND, "short_hundredweight+ us_hundredweight+ us_cwt"),
@@ -67,9 +68,9 @@ _MASS = _sizes(
 _TIME = _sizes(  # in hours, so that a length over a time is in km/h
     (Fraction(1, 3_600_000_000), "us μs microsecond+"),
     (Fraction(1, 3_600_000), "ms msec+ millis millisecond+ 毫秒"),
-    (Fraction(1, 3600), "s sec+ second+ sekunden segundo+ 秒 с сек"),
-    (Fraction(1, 60), "min+ minute+ minuten minuto+ 分 分钟 分鐘 мин"),
-    (1, "h hr+ hour+ stunden hora+ 时 小时 小時 ч"),
+    (Fraction(1, 3600), "s sec+ second+ sek sekunden seg segundo+ seconde+ secondi 秒 초 с сек"),
+    (Fraction(1, 60), "min+ minute+ minuten minuto+ minuti 分 分钟 分鐘 분 мин"),
+    (1, "h hr+ hour+ std stunden hora+ heure+ 时 小时 小時 ч"),
     (24, "d day+ 天 日"),
     (7 * 24, "wk+ week+ 周"),
     (14 * 24, "fortnight+"),
@@ -99,10 +100,11 @@ _KINDS = (
     (_ANGLE, "an angle", "22.5 degrees or 22500000 microdegrees"),
     (_SHARE, "a fraction", "0.2 or 20%"),
 )
+_MULTIPLE = re.compile(r"(10{1,6})_(.+)")  # statistics count in 1000 kg
 _WHICH_TON = "Which ton is meant? Write t for 1,000 kg, short_ton for 2,000 lb or long_ton for 2,240 lb."
 # By name: a unit of the same kind, and the way out.
 _AMBIGUOUS = {
-    **dict.fromkeys(("ton", "tons", "mt", "噸"), ("kg", _WHICH_TON)),
+    **dict.fromkeys(("ton", "tons", "tonnage", "mt", "噸"), ("kg", _WHICH_TON)),
     "cwt": ("kg", "Write us_cwt for 100 lb, or uk_cwt for 112 lb."),
     "nm": ("km", "Write nmi for nautical miles."),
     **dict.fromkeys(("li", "里"), ("km", "Write it in km or m.")),
@@ -111,6 +113,10 @@ _AMBIGUOUS = {
 
 class AmbiguousUnit(InputError):
     """A name, such as ton, that stands for several units."""
+
+    @property
+    def is_ton(self) -> bool:
+        return _WHICH_TON in str(self)
 
 
 @lru_cache(maxsize=1024)
@@ -121,6 +127,9 @@ def unit_size(given: str, unit: str, ton: str | None = None) -> Fraction | None:
     """
     sizes = _kind(unit)[0]
     name = _spelling(given)
+    if multiple := _MULTIPLE.fullmatch(name):
+        size = unit_size(multiple[2], unit, ton)
+        return size and size * int(multiple[1])
     if sizes is _MASS:
         name = re.sub(r"(?:/|_a_)(?:day|d|天|日)$", "", name)  # demand is daily
     if name in _AMBIGUOUS and _AMBIGUOUS[name][0] in sizes:

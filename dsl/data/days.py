@@ -5,12 +5,14 @@ from datetime import date
 import numpy as np
 
 from dsl.arrays import Floats
-from dsl.data.times import Times
-from dsl.findings import counted
+from dsl.data.times import Times, date_texts
+from dsl.findings import counted, shown
 from dsl.scenario.days import MINUTES_A_DAY, clock
-from dsl.tables.table import Table
+from dsl.tables.dates import split_time
+from dsl.tables.table import NO_VALUE, Table
 
 _THIN_DAY = 0.1  # of the usual day's orders
+_LONGEST_LOG_YEARS = 20
 _BREAK_MINUTES = 8 * 60  # a longer pause over midnight ends the day
 
 
@@ -20,6 +22,12 @@ def count_days(table: Table, times: Times, orders: Floats) -> int:
     remedy = table.source.advice("days: N", "set data.demand_scale to match")
     dated = np.isfinite(times.day)
     if not dated.any():
+        if labels := {split_time(text)[0].casefold() for text in set(date_texts(table))} - set(NO_VALUE):
+            warn(
+                f"{name}: {shown(table.titles['date'])} holds no dates, so each of its {len(labels):,} "
+                f"values counts as one day. If the log covers another number of days, {remedy}."
+            )
+            return len(labels)
         if titles := [table.titles[column] for column in ("time", "date") if column in table]:
             warn(
                 f"{name}: {titles[0]} holds no dates, so the log counts as one day. "
@@ -31,6 +39,8 @@ def count_days(table: Table, times: Times, orders: Floats) -> int:
     days, which = np.unique(times.day - (times.minute < start), return_inverse=True)
     if start:
         table.findings.steps.append(f"orders: they run past midnight, so a day counts from {clock(start)}")
+    if (years := np.ptp(days) / 365) > _LONGEST_LOG_YEARS:
+        warn(f"{name}: its dates span {years:,.0f} years. If they are not the orders' dates, {remedy}.")
     sizes = np.bincount(which, orders[dated])
     if len(thin := days[sizes < _THIN_DAY * np.quantile(sizes, 0.9)]):
         example = date.fromordinal(min(max(1, int(thin[0])), date.max.toordinal()))

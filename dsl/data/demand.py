@@ -1,7 +1,5 @@
 """Reads demand, from a list of pairs or from a matrix."""
 
-import re
-
 import numpy as np
 
 from dsl.arrays import Indices
@@ -13,18 +11,16 @@ from dsl.data.weights import Scales, read_weights
 from dsl.findings import Findings, counted, shown
 from dsl.limits import MATRIX_POINTS
 from dsl.scenario import Demand
+from dsl.tables.column_units import other_span
 from dsl.tables.columns import title_words
 from dsl.tables.dates import is_day, split_time
+from dsl.tables.guessing import DAY
 from dsl.tables.header import Header
 from dsl.tables.source import Source
 from dsl.tables.table import Table
 
 _COLUMNS = ("origin", "destination", "kg_per_day")
 _NO_DEMAND = ("", "-", "–", "—")
-_DATE_TITLE = re.compile(
-    r"\b(?:date|datum|fecha|dt|ds|weekday|dow)\b|^(?:day|week|month|year)\b|日期|星期|月份"
-)
-_OTHER_SPAN = re.compile(r"(?:week|month|year|hour)(?:ly)?\b|annual|[周月年]")
 _FORMS = " Demand needs origin, destination and kg_per_day, or a matrix with ids along the top and side."
 
 
@@ -54,6 +50,8 @@ def read_demand(
         kg = np.nan_to_num(read_weights(matrix.cells, "kg_per_day", scales, _NO_DEMAND, required=False))
         if not matrix.cells.sound:
             return None
+        if not scales:
+            _check_daily(matrix.cells, matrix.cells.titles["kg_per_day"])
         return _noted(summed(matrix.starts, matrix.ends, kg), f"a matrix in {header.sheet.name}", findings)
     header.require(*_COLUMNS, note=_FORMS)
     details.check(header)
@@ -65,10 +63,13 @@ def read_demand(
         return None
     if dated_by is not None and _repeats_by_date(table, origin * len(ids.ids) + destination):
         header.warn_of_unread(
-            "date", header.titles[dated_by], "pairs that repeat by date add up to one day's demand"
+            "date",
+            header.titles[dated_by],
+            "pairs that repeat by date add up to one day's demand",
+            inline="move the rows to a file, or give each pair one row with its mean",
         )
     if not scales:
-        _check_daily(table)
+        _check_daily(table, table.titles["kg_per_day"])
     return _noted(demand, f"{counted(len(table), 'row')} in {table.sheet.name}", findings)
 
 
@@ -76,9 +77,7 @@ def _likely_date(header: Header) -> int | None:
     """The position of an unread column that tells days apart, by its title or by its values."""
     for position, title in header.unread().items():
         spelt = [cell for cell in header.sample(position)[:10] if not cell.replace(".", "", 1).isdigit()]
-        if "date" not in header and (
-            _DATE_TITLE.search(title_words(title)) or (spelt and all(map(is_day, spelt)))
-        ):
+        if "date" not in header and (DAY.search(title_words(title)) or (spelt and all(map(is_day, spelt)))):
             return position
     return None
 
@@ -104,9 +103,8 @@ def _dates(table: Table) -> int:
     return days
 
 
-def _check_daily(table: Table) -> None:
-    title = table.titles["kg_per_day"]
-    if "date" not in table and (span := _OTHER_SPAN.search(title_words(title))):
+def _check_daily(table: Table, title: str) -> None:
+    if "date" not in table and (span := other_span(title)):
         table.findings.warnings.append(
             f"{table.sheet.name}: {shown(title)} says {shown(span[0])}, and was read as a day's demand. "
             "Set data.demand_scale to make it one."

@@ -1,7 +1,6 @@
 """Reads a vehicle's table of road or corridor distances, from a list of legs or from a matrix."""
 
 import math
-import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import PurePath
@@ -15,15 +14,15 @@ from dsl.findings import Findings, and_more, counted, shown
 from dsl.geometry import straight_km
 from dsl.limits import DISTANCE_MATRIX_PLACES
 from dsl.scenario import Places, TableLeg
-from dsl.tables.columns import title_words
+from dsl.tables.guessing import suggests
 from dsl.tables.header import Header
+from dsl.tables.numbers import split_unit
 from dsl.tables.source import Source
 from dsl.tables.table import NO_VALUE, Table
+from dsl.units import is_unit
 
 Distances = dict[tuple[str, str], TableLeg]
 _NO_ROUTE = (*NO_VALUE, "inf", "infinity", "∞")
-_TIME_TITLE = r"duration|time|\b(?:min|mins|minutes|secs?|seconds|hours|eta)\b|时[间长]|[用耗]时"
-_LENGTH_TITLE = r"dist|length|\b(?:km|m|miles?|met(?:er|re)s)\b|距离|里程"
 _FORMS = " Distances need from, to, and km or minutes; or a matrix with ids along the top and side."
 # Routers start from the nearest road, and so a leg may fall a little short of the straight line.
 _SHORTEST_PART, _SNAPPING_KM = 0.95, 0.1
@@ -70,10 +69,10 @@ def read_distances(
     coordinates = np.array(list(where.values()))
     straight = straight_km(coordinates[legs.starts], coordinates[legs.ends], places[0].geographic)
     km = legs.km if "km" in legs.table else np.where(np.isnan(legs.minutes), np.nan, detour * straight)
-    _check_lengths(legs, ids, straight)
+    suspect = _check_lengths(legs, ids, straight)
     _check_gaps(legs, ids)
     if speed:
-        _check_speeds(legs, ids, km, speed)
+        _check_speeds(legs, ids, np.where(suspect, np.nan, km), speed)
     forbidden = int((legs.forbidden & (legs.starts != legs.ends)).sum())
     findings.steps.append(
         f"distances: {counted(int(legs.given.sum()), 'leg')} in {header.sheet.name}"
@@ -84,9 +83,10 @@ def read_distances(
 
 
 def _from_rows(header: Header, ids: Ids) -> _Legs | None:
-    header.require("from", "to", *(() if "minutes" in header else ["km"]), note=_FORMS)
-    header.warn_of_unread("km", header.unread_like(_LENGTH_TITLE), "lengths come from the straight line")
-    header.warn_of_unread("minutes", header.unread_like(_TIME_TITLE), "times come from the vehicle's speed")
+    has_only_times = "minutes" in header or (header.suggested("minutes") and not header.suggested("km"))
+    header.require("from", "to", "minutes" if has_only_times and "km" not in header else "km", note=_FORMS)
+    header.warn_of_unread("km", header.suggested("km"), "lengths come from the straight line")
+    header.warn_of_unread("minutes", header.suggested("minutes"), "times come from the vehicle's speed")
     table = header.read()
     km, minutes = _numbers(table)
     if not ids.ids:
@@ -96,13 +96,15 @@ def _from_rows(header: Header, ids: Ids) -> _Legs | None:
 
 
 def _from_matrix(header: Header, ids: Ids) -> _Legs:
-    """Its cells are lengths, unless `units`, its corner or its title gives them a unit of time."""
-    is_time = "km" not in header.units and bool("minutes" in header.units or unit_title(header, "min"))
+    """Its cells are lengths, unless they, `units`, its corner or its title have a unit of time."""
+    is_time = any(is_unit(split_unit(cell)[1], "min") or ":" in cell for cell in header.sample(1)) or (
+        "km" not in header.units and bool("minutes" in header.units or unit_title(header, "min"))
+    )
     name, noun = ("minutes", "time") if is_time else ("km", "distance")
-    labels = title_words(f"{PurePath(header.sheet.name).name} {header.titles[0]} {header.caption}")
-    if not (is_time or header.units or unit_title(header, "km")) and (word := re.search(_TIME_TITLE, labels)):
+    labels = f"{PurePath(header.sheet.name).name} {header.titles[0]} {header.caption}"
+    if not (is_time or header.units or unit_title(header, "km")) and (word := suggests("minutes", labels)):
         header.findings.warnings.append(
-            f"{header.place}: the matrix was read as km, though its name or title says {shown(word[0])}. "
+            f"{header.place}: the matrix was read as km, though its name or title says {shown(word)}. "
             f"If it holds times, {header.source.advice('units: min', 'write min after each number')}."
         )
     matrix = read_matrix(header, ids, "from", name, noun, DISTANCE_MATRIX_PLACES)
@@ -158,7 +160,8 @@ def _if_unit(legs: _Legs, name: str, words: str, unit: str) -> str:
     return f"If the column is in {words}, {advice}."
 
 
-def _check_lengths(legs: _Legs, ids: Ids, straight: Floats) -> None:
+def _check_lengths(legs: _Legs, ids: Ids, straight: Floats) -> Flags:
+    """Gives the legs whose length is in doubt, and so says nothing of their speed."""
     km = legs.km
     half = (legs.given & (straight > 0) & (km > 0)).sum() / 2
 
@@ -177,6 +180,7 @@ def _check_lengths(legs: _Legs, ids: Ids, straight: Floats) -> None:
     long = km > _SUSPECT_DETOUR * np.maximum(straight, 1)
     remedy = "Check it. To forbid a leg, leave it empty."
     _warn(legs, ids, long, fault, _if_unit(legs, "km", "metres", "m") if long.sum() > half else remedy)
+    return short | long
 
 
 def _check_gaps(legs: _Legs, ids: Ids) -> None:

@@ -12,10 +12,12 @@ from dsl.data.ids import UNKNOWN, Ids
 from dsl.errors import InputError
 from dsl.findings import listed, shown
 from dsl.tables.column_units import COLUMN_UNITS, unit_in_title
-from dsl.tables.columns import column_key
+from dsl.tables.columns import column_key, title_words
 from dsl.tables.header import TOTALS, Header
 from dsl.tables.sheet import Cell, cell_text
 from dsl.tables.table import Table
+
+_TRANSPOSED = re.compile(r"(?:to|dest\w*|nach|终点) (?:from|orig\w*|von|起点)$")
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,6 +64,11 @@ def read_matrix(header: Header, ids: Ids, side_name: str, name: str, noun: str, 
         raise InputError(
             f"{header.place}: the matrix is past the limit of {most:,} by {most:,} cells. "
             "In its place, list the pairs that matter, one in each row."
+        )
+    if _TRANSPOSED.match(title_words(header.titles[side])):
+        header.findings.warnings.append(
+            f"{header.place}: the corner says {shown(header.titles[side])}, and each row was read as where "
+            "a trip starts. If the rows are where trips end, transpose the matrix."
         )
     table.titles = {side_name: side_name}
     down, across = ids.positions(table, side_name), np.array(list(columns.values()), dtype=np.intp)

@@ -13,7 +13,8 @@ from dsl.data.positions import Form, best_form, holds_positions, is_geographic
 from dsl.data.times import Times, read_times
 from dsl.data.weights import Scales, read_weights
 from dsl.errors import InputError
-from dsl.findings import Findings, counted, shown
+from dsl.findings import Findings, and_more, counted, shown
+from dsl.tables.columns import column_key
 from dsl.tables.dates import is_day
 from dsl.tables.guessing import likely_titles
 from dsl.tables.header import Header
@@ -23,7 +24,12 @@ from dsl.tables.table import NO_VALUE, Table
 OPTIONAL_COLUMNS = ("kg", "kg_each", "count", "time", "date")
 ORDER_COLUMNS = (*(name for form in END_FORMS for name in form), *OPTIONAL_COLUMNS)
 _FEW = 0.02  # of the rows: so few unreadable weights or dates do not stop a long log
-_HEAVY_KG = 200  # no usual parcel weighs as much
+_HEAVY_KG = 50  # no usual parcel weighs as much
+_FAR_HEAVIER, _TELLING_PART = 200, 0.05  # times the usual order; and of all the kg
+_PARTS_OF_DATE = {
+    "month": ("month", "monat", "mes", "mois", "月"),
+    "year": ("year", "jahr", "año", "année", "年"),
+}
 
 
 class FaultyColumns(InputError):
@@ -102,6 +108,11 @@ def _choose_optional(header: Header, options: LogOptions) -> None:
     positions, mapped = header.positions, header.source.columns
     if "time" in header and "date" not in mapped and any(map(is_day, header.sample(positions["time"])[:5])):
         positions.pop("date", None)
+    if "date" in header and all(len(day) <= 2 for day in header.sample(positions["date"])):
+        keys = {column_key(title): n for n, title in header.unread().items()}
+        positions |= {
+            part: keys[key] for part, titles in _PARTS_OF_DATE.items() for key in titles if key in keys
+        }
     if "kg" in header and "kg_each" in header:
         positions.pop("kg" if "kg_each" in mapped else "kg_each")
     likely = likely_titles(list(header.unread().values()))
@@ -128,18 +139,39 @@ def _kg(table: Table, count: Floats, scales: Scales) -> Floats:
         kg = read_weights(table, name, scales, NO_VALUE, required=False) * (1 if name == "kg" else count)
     kg[kg < 0] = np.nan
     weighed = np.isfinite(kg) & (count > 0)
-    mean = float(kg[weighed].sum() / count[weighed].sum()) if weighed.any() else 1.0
-    typical = float(np.median(kg[weighed] / count[weighed])) if weighed.any() else 1.0
-    is_bare = not (table.column_unit(name, "kg") or any(table.texts(f"{name}_unit")) or scales)
-    if is_bare and typical > _HEAVY_KG:
-        table.findings.warnings.append(
-            f"{table.sheet.name}: {shown(table.titles[name])} names no unit, and was read as kg, "
-            f"which makes the usual order {typical:,.0f} kg. If it is in grams, "
+    if not weighed.any():
+        return _filled(table, name, kg, count, "1 kg")
+    mean = float(kg[weighed].sum() / count[weighed].sum())
+    _check_weights(table, name, np.where(weighed, kg, np.nan), count, is_scaled=bool(scales))
+    return _filled(table, name, kg, mean * count, f"the mean of the others, {mean:.3g}")
+
+
+def _check_weights(table: Table, name: str, kg: Floats, count: Floats, is_scaled: bool) -> None:
+    """Warns of grams that pass for kg, of a few orders that outweigh the rest, and of 0 for unknown."""
+    warn, title, each = table.findings.warnings.append, shown(table.titles[name]), kg / count
+    if not (each > 0).any():
+        return
+    usual = float(np.median(each[each > 0]))
+    if usual > _HEAVY_KG and not (
+        table.column_unit(name, "kg") or any(table.texts(f"{name}_unit")) or is_scaled
+    ):
+        warn(
+            f"{table.sheet.name}: {title} names no unit, and was read as kg, "
+            f"which makes the usual order {usual:,.0f} kg. If it is in grams, "
             f"{table.source.advice(f'units: {{{name}: g}}', 'write g after each')}."
         )
-    return _filled(
-        table, name, kg, mean * count, f"the mean of the others, {mean:.3g}" if weighed.any() else "1 kg"
-    )
+    heavy = each > max(_FAR_HEAVIER * usual, _HEAVY_KG)
+    if (part := kg[heavy].sum() / np.nansum(kg)) > _TELLING_PART:
+        warn(
+            f"{table.place(int(np.argmax(heavy)))}: {title} is over {_FAR_HEAVIER} times the usual order's"
+            f"{and_more(int(heavy.sum()))}, and makes {part:.0%} of the kg. It was kept: check its unit, "
+            "or leave it empty if it stands for an unknown weight."
+        )
+    if (zero := each == 0).mean() > _TELLING_PART:
+        warn(
+            f"{table.place(int(np.argmax(zero)))}: {title} is 0{and_more(int(zero.sum()))}, which adds no "
+            "demand. If 0 stands for an unknown weight, leave it empty, and it counts as the mean."
+        )
 
 
 def _filled(table: Table, name: str, values: Floats, stand_in: float | Floats, about: str) -> Floats:

@@ -126,8 +126,7 @@ def _warn_of_unread(header: Header) -> None:
     unread = header.unread()
     statuses = (n for n in unread if any(cell.casefold() in _STATUSES for cell in header.sample(n)))
     header.warn_of_unread("status", unread.get(next(statuses, -1)), "the plan may open or close any site")
-    aprons = header.unread_like(r"apron|\b(?:pads?|bays|stands)\b|停机位")
-    header.warn_of_unread("max_aprons", aprons, "no site has a limit on its aprons")
+    header.warn_of_unread("max_aprons", header.suggested("max_aprons"), "no site has a limit on its aprons")
 
 
 def _read(header: Header) -> Table:

@@ -66,7 +66,8 @@ def refuse_whole_columns(table: Table, lon: str, lat: str, coordinates: Floats) 
         remedy = f"Latitude and longitude look swapped: {advice}."
     else:
         advice = table.source.advice("crs: EPSG:CODE", "convert them")
-        remedy = f"If they are projected, {advice}; if they are planar km, read them as x and y."
+        planar = "; if they are planar km, read them as x and y" if lon != lat and lon in table else ""
+        remedy = f"If they are projected, {advice}{planar}."
         if not (coordinates[off] % 1).any():
             advice = table.source.advice("units: microdegrees", "divide them by 1,000,000")
             remedy += f" If they are millionths of a degree, {advice}."
@@ -140,7 +141,7 @@ def check_planar_unit(table: Table, coordinates: Floats) -> None:
         (table.findings.errors if spans.max() > _WIDEST_ON_EARTH_KM else table.findings.warnings).append(
             problem
         )
-    elif 0 < spans.max() < 2 and on_earth(coordinates).all() and np.abs(coordinates).max() > 10:
+    elif 0 < spans.max() < 2 and on_earth(coordinates).all() and np.abs(coordinates).max() > 5 * spans.max():
         table.findings.warnings.append(f"{start} If they are degrees, read them as lon and lat.")
 
 

@@ -7,10 +7,11 @@ import numpy as np
 
 from dsl.arrays import Flags, Floats
 from dsl.data.plausibility import located, on_earth
+from dsl.errors import InputError
 from dsl.findings import shown
 from dsl.tables.columns import title_words
 from dsl.tables.header import Header
-from dsl.tables.projections import is_projected, is_wgs84, to_wgs84
+from dsl.tables.projections import is_projected, is_wgs84, to_wgs84, unit_km
 from dsl.tables.shapes import PAIR, WKT, read_position
 from dsl.tables.table import NO_VALUE, Table
 
@@ -18,6 +19,7 @@ Form = tuple[str, ...]  # our columns for one position: two axes, or one of text
 DEGREES, PLANAR, GEOMETRY = ("lon", "lat"), ("x", "y"), ("geometry",)
 _WIDEST_PROJECTION_M = 20_037_509  # half the equator: no whole number below it is surely not metres
 _SCALED_DEGREES = {"microdegrees": 1e6, "e7": 1e7}
+_SHIFTED = re.compile(r"(gcj|amap|gaode|高德|腾讯|火星)|bd 09|baidu|百度")
 
 
 def best_form(header: Header, forms: Sequence[Form]) -> Form | None:
@@ -55,22 +57,22 @@ def read_positions(
         coordinates, own_crs = _from_text(table, form[0], required, blanks)
         crs = crs or own_crs
     else:
-        # A reference system has a unit of its own.
-        unit = "deg" if form[0].endswith("lon") else None if crs else "km"
-        coordinates = np.column_stack(
-            [table.numbers(axis, unit, blanks, required, signed=True) for axis in form]
+        coordinates = _from_axes(table, form, crs, required, blanks)
+    if not crs and (system := _SHIFTED.search(title_words(table.titles.get(form[0], "")))):
+        code = "GCJ-02" if system[1] else "BD-09"
+        advice = table.source.advice(f"crs: {code}", "convert them")
+        table.findings.warnings.append(
+            f"{table.sheet.name}: the coordinates were read as WGS-84, though a title says "
+            f"{shown(system[0])}. If they are in {code}, {advice}."
         )
-        if unit == "deg" and (scale := scaled_degrees(coordinates)) and not is_projected(crs):
-            coordinates /= _SCALED_DEGREES[scale]
-            table.findings.warnings.append(
-                f"{table.sheet.name}: {' and '.join(table.titles[axis] for axis in form)} "
-                f"were read as {scale}, "
-                f"and divided by {_SCALED_DEGREES[scale]:,.0f}. To confirm that, "
-                f"{table.source.advice(f'units: {scale}', 'write them as degrees')}."
-            )
     if is_wgs84(crs):
         return coordinates
     given = located(coordinates) & coordinates.any(axis=1)  # (0, 0) is an unknown position in any system
+    if given.any() and on_earth(coordinates[given]).all() and unit_km(crs, table.sheet.name):
+        raise InputError(
+            f"{table.sheet.name}: the coordinates look like degrees, and the crs {shown(crs)} is a "
+            "projection. The crs is that of the file as it stands: for degrees, give EPSG:4326."
+        )
     coordinates[given] = to_wgs84(coordinates[given], crs, table.sheet.name)
     outside = np.flatnonzero(given & ~located(coordinates))
     table.refuse(
@@ -93,6 +95,23 @@ def scaled_degrees(coordinates: Floats) -> str | None:
         return None
     either_way = np.vstack([middle, middle[:, ::-1]])
     return next((unit for unit, scale in _SCALED_DEGREES.items() if on_earth(either_way / scale).any()), None)
+
+
+def _from_axes(
+    table: Table, form: Form, crs: str | None, required: bool | Flags, blanks: Collection[str]
+) -> Floats:
+    """A reference system has a unit of its own, to which a unit that the table names is converted."""
+    size = unit_km(crs, table.sheet.name) if table.column_unit(form[0], "km") else None
+    unit = "km" if size else "deg" if form[0].endswith("lon") else None if crs else "km"
+    coordinates = np.column_stack([table.numbers(axis, unit, blanks, required, signed=True) for axis in form])
+    if unit == "deg" and (scale := scaled_degrees(coordinates)) and not is_projected(crs):
+        coordinates /= _SCALED_DEGREES[scale]
+        table.findings.warnings.append(
+            f"{table.sheet.name}: {' and '.join(table.titles[axis] for axis in form)} were read as {scale}, "
+            f"and divided by {_SCALED_DEGREES[scale]:,.0f}. To confirm that, "
+            f"{table.source.advice(f'units: {scale}', 'write them as degrees')}."
+        )
+    return coordinates / (size or 1)
 
 
 def _from_text(

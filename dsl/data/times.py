@@ -13,11 +13,12 @@ from dsl.errors import InputError
 from dsl.findings import nearest, shown
 from dsl.scenario.days import MINUTES_A_DAY
 from dsl.tables.columns import title_words
-from dsl.tables.dates import ORDERS, bare_clock, read_day, read_time_of_day, split_time
+from dsl.tables.dates import ANY_YEAR, HOUR_TITLE, ORDERS, bare_clocks, read_day, read_time_of_day, split_time
 from dsl.tables.table import NO_VALUE, Table
 
 _MOST_SPELLINGS = 20_000
 _SECONDS = re.compile(r":(?<=:[0-9]{2}:)[0-9]{2}(?:[.,][0-9]+)?")
+_EVENING, _SMALL_HOURS = 18 * 60, 2 * 60
 _SUMMER_TIME = 60  # offsets that differ by no more are those of one city
 
 
@@ -58,7 +59,11 @@ def read_times(table: Table, zone: tzinfo | None, needs_dates: bool) -> Times:
     day = np.array([found.toordinal() if (found := days.get(text)) else np.nan for text in spelt], float)
     clocks = [read_time_of_day(clock) or (None, None) for _, clock in distinct]
     minute, offset = np.array(clocks, dtype=float).T
-    if re.search(r"\b(?:utc|gmt)\b", title_words(table.titles.get("time", ""))):
+    if _are_slots(minute, offset):
+        offset[:] = np.nan
+    if re.search(
+        r"\b(?:utc|gmt)\b", title_words(" ".join(table.titles.get(name, "") for name in ("time", "date")))
+    ):
         offset = np.nan_to_num(offset)
     # A spreadsheet gives every plain date the time 00:00, and a daily export stamps its rows alike.
     is_stamp = len(np.unique(minute[np.isfinite(minute)])) < 2
@@ -75,18 +80,37 @@ def read_times(table: Table, zone: tzinfo | None, needs_dates: bool) -> Times:
     return Times(day[codes], minute[codes], in_utc)
 
 
+def _are_slots(minute: Floats, offset: Floats) -> bool:
+    """Whether the offsets are in fact the ends of slots, as in 09:00-10:00. A slot counts as its start."""
+    given = np.isfinite(offset)
+    start, end = minute[given], -offset[given]
+    ends_later = (end > start) | ((start >= _EVENING) & (end >= 0) & (end <= _SMALL_HOURS))
+    return bool(ends_later.all() and len(set(start)) > 1 and len(set(end)) > 1)
+
+
+def date_texts(table: Table) -> list[str]:
+    """The column `date`, joined with those of its month and year where it has only the day."""
+    days = table.texts("date", distinct=True)
+    if "month" not in table:
+        return days
+    years = table.texts("year") if "year" in table else [ANY_YEAR] * len(table)
+    return list(map("-".join, zip(years, table.texts("month"), days, strict=True)))
+
+
 def _parts(table: Table) -> tuple[list[tuple[str, str]], Indices]:
     """Each day and time of day that the log has, and which of them each row has."""
     times = map(partial(_SECONDS.sub, ""), table.texts("time", distinct=True))
-    rows = zip(times, table.texts("date", distinct=True), strict=True)
+    rows = zip(times, date_texts(table), strict=True)
     seen: dict[tuple[str, str], int] = {}
     # Without their seconds, a million times are some thousands, and only those are parsed.
     codes = np.array([seen.setdefault(row, len(seen)) for row in rows], dtype=np.intp)
-    may_be_bare = "date" in table or re.search(r"hour|小时", title_words(table.titles["time"]))
+    title = table.titles.get("time", "")
+    may_be_bare = "date" in table or HOUR_TITLE.search(title_words(title))
+    bare = bare_clocks({time for time, _ in seen}, title) if may_be_bare else {}
     distinct: dict[tuple[str, str], int] = {}
     positions = []
     for time, day in seen:
-        of_time = ("", clock) if may_be_bare and (clock := bare_clock(time)) else split_time(time)
+        of_time = ("", bare[time]) if time in bare else split_time(time)
         of_date = split_time(day) if day else ("", "")
         parts = of_date[0] or of_time[0], of_time[1] or of_date[1]
         positions.append(distinct.setdefault(parts, len(distinct)))
@@ -101,7 +125,9 @@ def _read_days(table: Table, spelt: list[str], codes: Indices, needed: bool) -> 
     best = [reading for reading, count in zip(readings, unread, strict=True) if count == min(unread)]
     # A log's days lie close together: 01/06 and 02/06 are two days of June, and not a month apart.
     chosen = min(best, key=lambda days: np.ptp([day.toordinal() for day in days.values() if day] or [0]))
-    if needed:
+    # A column of names or numbers for the days, each with several orders, can still be counted.
+    are_labels = "date" in table and not any(chosen.values()) and 2 * len(spellings) <= len(codes)
+    if needed and not are_labels:
         remedy = f"Write dates as 2024-01-31, or {table.source.advice('days: N', 'leave the column out')}."
         column, given = "date" if "date" in table else "time", set(spellings)
         unknown = np.array([text in given and chosen.get(text) is None for text in spelt])

@@ -4,6 +4,7 @@ from collections.abc import Collection, Sequence
 
 from dsl.arrays import Floats
 from dsl.findings import shown
+from dsl.tables.column_units import other_span
 from dsl.tables.table import Table
 from dsl.units import TONS, AmbiguousUnit, unit_size
 
@@ -33,8 +34,12 @@ def _unit_before_scaling(table: Table, name: str, scales: Scales) -> str:
     if not sizes:
         return "kg"
 
+    # The scale of a week's or a year's flow must also make it a day's.
+    _, days = (name == "kg_per_day" and other_span(table.titles[name])) or ("", 1)
+
     def apart(unit: str, scale: float) -> float:
-        return max(scale / sizes[unit], sizes[unit] / scale) if scale > 0 else float("inf")
+        ratio = scale * days / sizes[unit]
+        return max(ratio, 1 / ratio) if scale > 0 else float("inf")
 
     unit, scale = min(((unit, scale) for unit in sizes for scale in scales), key=lambda pair: apart(*pair))
     title = shown(table.titles[name])

@@ -15,15 +15,17 @@ from dsl.arrays import Flags, Floats
 from dsl.errors import InputError
 from dsl.findings import and_more, counted, listed, shown
 from dsl.limits import LARGEST_NUMBER
-from dsl.tables.column_units import AXIS_UNITS
+from dsl.tables.column_units import AXIS_UNITS, unknown_unit
 from dsl.tables.numbers import (
     OTHER_MARK,
     ambiguous_mark,
     currency,
     decimal_mark,
+    duration_parts,
     plain_numbers,
+    read_bearing,
     read_number,
-    split_unit,
+    split_amount,
     tidy,
 )
 from dsl.tables.sheet import Cell, Uncalculated, cell_text
@@ -33,8 +35,6 @@ if TYPE_CHECKING:
     from dsl.tables.table import Table
 
 _TEXT_COLUMNS = re.compile(r"id|name|status|origin|destination|from|to|time|.*date|period|geometry|.*_unit")
-_STOPWATCH = re.compile(r"([0-9]{1,3}):([0-5][0-9]):([0-5][0-9](?:\.[0-9]+)?)")
-_IN_PARTS = re.compile(r"([0-9]{1,9}) ?([^\W\d]+) ?([0-9]{1,9}) ?([^\W\d]+)")  # 1 h 20 min, or 2 lb 3 oz
 
 
 def read_amounts(
@@ -50,6 +50,7 @@ def read_amounts(
     needed, bare = np.broadcast_to(required, len(cells)), np.ones(len(cells), dtype=bool)
     faults: dict[tuple[str, ...], list[int]] = defaultdict(list)
     own_units: dict[str, int] = defaultdict(int)
+    title = table.titles.get(name, "")
     for cell, rows in rows_of.items():
         text, is_endless = tidy(cell_text(cell)), math.isinf(values[rows[0]])
         values[rows] = math.nan
@@ -59,7 +60,7 @@ def read_amounts(
             values[rows] = math.inf
         elif not isinstance(cell, Uncalculated):
             try:
-                values[rows], own = _written(text, mark, unit, table.units.get(name, unit))
+                values[rows], own = _written(text, mark, unit, table.units.get(name, unit), title)
             except InputError as error:
                 faults[error.problems] += rows
             else:
@@ -82,16 +83,20 @@ def read_amounts(
     return values
 
 
-def _written(text: str, mark: str, unit: str | None, ton: str | None) -> tuple[float, str]:
+def _written(text: str, mark: str, unit: str | None, ton: str | None, title: str) -> tuple[float, str]:
     """A cell's number in `unit`, and the cell's own unit if it has one. An error has a fault and a remedy."""
     if (value := read_number(text, mark)) is not None:
         return value, ""
-    digits, own = split_unit(text)
-    parts = [(digits, own)]
-    if clock := _STOPWATCH.fullmatch(text):
-        parts, mark = list(zip(clock.groups(), ("h", "min", "s"), strict=True)), "."
-    elif two := _IN_PARTS.fullmatch(text):
-        parts = [(two[1], two[2]), (two[3], two[4])]
+    if unit == "deg" and (degrees := read_bearing(text, mark)) is not None:
+        return degrees, "degrees"
+    if unit == "min" and (parts := duration_parts(text, title)):
+        mark = "."
+    elif unit == "min" and re.fullmatch(r"[0-9]+:[0-9]{2}", text):
+        raise InputError(
+            "could be hours and minutes, or minutes and seconds", 'Add "(h:mm)" or "(mm:ss)" to the title.'
+        )
+    else:
+        parts = split_amount(text)
     total = 0.0
     for digits, own in parts:
         try:
@@ -128,6 +133,12 @@ def _convert(
         bare = bare & (texts == "")
     if bare.any() and (given := table.column_unit(name, unit)):
         groups.append((bare, given, "`units`" if name in table.units else "the header"))
+    elif bare.any() and name not in AXIS_UNITS and (named := unknown_unit(table.titles.get(name, ""))):
+        advice = table.source.advice(f"units: {{{name}: UNIT}}", "put the unit after each number")
+        table.findings.warnings.append(
+            f"{table.sheet.name}: {shown(table.titles[name])} was read as {unit}, since {shown(named)} "
+            f"is not a known unit. To name one such as {unit_examples(unit)}, {advice}."
+        )
     for rows, given, reason in groups:
         try:
             size = unit_size(given, unit, table.units.get(name, unit)) or 1

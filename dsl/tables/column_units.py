@@ -13,38 +13,82 @@ AXIS_UNITS = {end + axis: unit for end in ("", "origin_", "destination_") for ax
 # The unit in which each of our columns is wanted.
 COLUMN_UNITS = {"kg": "kg", "kg_each": "kg", "kg_per_day": "kg", "km": "km", "minutes": "min", **AXIS_UNITS}
 
-_WEIGHT = r"weight|wt|mass|gewicht|poids|peso|重量"
+WEIGHT = (
+    r"weight|wgt|gewicht|poids|peso|hmotnost|ağırlık|\b(?:wt|mass[ae]?|waga|ve[kg]t|vikt|vægt|paino|berat)\b|"
+    r"вес|масса|重量|重さ|[毛净淨实单]重|무게|중량"
+)
+LENGTH = r"distance|dist|length|entfernung|strecke|distan[czç]i?a|afstand|расстояние|距[离離]|里程|거리"
+DURATION = (
+    r"duration|time|(?:fahr|reise)?zeit|dauer|durée|temps|t[ie]+mpo|duraci[oó]n|время|时[间长]|時間|[用耗]时"
+)
 _ROUTE = "(?:road|route|trip|travel|drive|driving|total)?"
 # What is left of a title that names one of our columns, once its unit is taken away.
 _STEMS = {
-    "kg_per_day": rf"(?:{_WEIGHT}|demand)?(?:(?:per|a)?day|d)|daily(?:{_WEIGHT}|demand)?",
-    "km": rf"{_ROUTE}(?:distance|dist|length|距离|里程)?",
-    "minutes": rf"{_ROUTE}(?:duration|time|时间|时长|用时|耗时)?",
+    "kg_per_day": rf"(?:{WEIGHT}|demand)?(?:(?:per|a)?day|d)|daily(?:{WEIGHT}|demand)?".replace(r"\b", ""),
+    "km": rf"{_ROUTE}(?:{LENGTH})?",
+    "minutes": rf"{_ROUTE}(?:{DURATION})?(?:h?hmm|mmss)?",
 }
-_SUBJECTS = {
-    "kg": _WEIGHT + "|demand",
-    "km": "dist|length|coord|距离",
-    "min": "duration|time|时间",
-    "deg": "coord",
-}
+_SUBJECTS = {"kg": f"{WEIGHT}|demand", "km": f"{LENGTH}|coord", "min": DURATION, "deg": "coord"}
 _UNIT_WORD = re.compile(
     r"\b(?:units?(?: of measure(?:ment)?)?|uo ?m|einheit|unidade?|unit[éeà])\b|einheit|单位|單位"
 )
 _JOINED = re.compile(
     r"(?<=[a-z]{3})(lbs?|kgs?|km|grams?|miles|(?<!kilo)met(?:er|re)s|(?<!milli)seconds|minutes)$"
-    r"|(公斤|千克|毫克|公吨|公里|千米|英里|毫秒|分钟|小时|[斤克吨磅米秒])(?:数|$)"
+    r"|(?<=weight)(g|oz)$|(公斤|千克|毫克|公吨|公里|千米|英里|毫秒|分钟|小时|[斤克吨磅米秒])(?:数|$)"
 )
 # Words that name a unit only where they stand alone or in brackets, unlike those in `rush_hour` or `time in`.
 _EVERYDAY_WORDS = re.compile(
     r"in|us|y|d|li|dam|jin|foot|stone|yard|metro|hour|second|(?:day|week|month|year)s?|[日月年天周里分时]"
 )
+_BRACKETED = re.compile(r"[(\[（]\s*(?:in )?([^()\[\]（）]{1,30})[)\]）]")
+_MULTIPLES = {
+    1000: r"(?<![0-9])(?:x ?)?(?:1[ ,.]?|['’])?000s?(?![0-9])|thousands?(?: of)?|\btsd\b|千(?=吨)",
+    100: r"(?<![0-9])(?:x ?)?100(?![0-9])",
+    10_000: "万",
+}
+# What a flow is counted over, in `t/a` and `kg pro Woche`.
+_PER = re.compile(r"(?i)(?:/|[ _](?:per|a|pro|par|por|al)[ _])\s*(?P<span>[^\W\d_]+)\.?[)\]）]?\s*$")
+# By their days: how they are written after a slash, and anywhere. A day of work has about 12 hours.
+_SPANS = {
+    1 / 12: ("h|hr", r"hour(?:ly)?\b"),
+    7: ("w|wk", r"week(?:ly)?\b|woche|sema[in]+[ae]|[周週]"),
+    30: ("mo", r"month(?:ly)?\b|monat|mensu[ae]l|\b(?:mois|mes)\b|月"),
+    365: ("a|an|y|yr", r"year(?:ly)?\b|ann?u[ae]l|jahr|\ba[ñn]o\b|年"),
+}
 
 
 def unit_in_title(title: str, unit: str) -> str | None:
-    """The unit of that kind that a title names, as `Weight (lb)`, `duration_s` and `miles driven` do."""
-    for bracketed in re.findall(r"[(\[（]\s*(?:in )?([^()\[\]（）]{1,30})[)\]）]", title):
+    """The unit of that kind that a title names, as `Weight (lb)`, `duration_s` and `kg ('000)` do."""
+    for size, pattern in _MULTIPLES.items():
+        rest, found = re.subn(pattern, " ", title, count=1, flags=re.IGNORECASE)
+        if found and (named := _plain_unit(rest, unit)) and not re.search(r"(?i)(?:per|/)[ _]*100", title):
+            return f"{size} {named}"
+    return _plain_unit(title, unit)
+
+
+def unknown_unit(title: str) -> str | None:
+    """What a title without a known unit has in brackets, where a unit would stand."""
+    return next((text.strip() for text in _BRACKETED.findall(title) if ":" not in text), None)
+
+
+def other_span(title: str) -> tuple[str, float] | None:
+    """The words in a title which say that a flow is not a day's, and the days that it is of."""
+    per = _PER.search(title)
+    for days, (short, spelt) in _SPANS.items():
+        if span := re.search(spelt, title_words(title)):
+            return span[0], days
+        if per and re.fullmatch(short, per["span"].casefold()):
+            return per[0].strip(" _)]"), days
+    return None
+
+
+def _plain_unit(title: str, unit: str) -> str | None:
+    for bracketed in _BRACKETED.findall(title):
         if is_unit(bracketed, unit):
             return str(bracketed).strip()
+    per = _PER.search(title) if is_unit(unit, "kg") else None
+    if per and not is_unit(per["span"], "kg") and (named := _plain_unit(title[: per.start()], unit)):
+        return named
     words = _spaced(title).split()
     if is_unit(unit, "kg"):
         words = re.sub(r" (?:(?:per|a) )?(?:day|d|week|month|year|hour|h)$", "", " ".join(words)).split()
@@ -79,20 +123,24 @@ def is_unit_title(title: str) -> bool:
     return bool(_UNIT_WORD.search(title_words(title)))
 
 
-def unit_column_merit(title: str, cells: Sequence[str], name: str, name_title: str) -> int:
+def unit_column_merit(title: str, cells: Sequence[str], name: str, name_title: str, is_next: bool) -> int:
     """How surely a column holds the units of our column `name`: 0 where it does not.
 
-    `cells` are some of its values. `weight_unit` is surer than `unit`, and `capacity_unit` is another's.
+    `cells` are some of its values, and `is_next` says that it follows that column. `weight_unit` is surer
+    than `unit`, and `capacity_unit` is another's. Under any other title, every value must be a unit.
     """
-    unit, filled = COLUMN_UNITS[name], [cell for cell in cells if cell]
-    if not is_unit_title(title) or 2 * sum(is_unit(cell, unit) for cell in filled) < len(filled):
-        return 0
-    subject = _UNIT_WORD.sub("", title_words(title)).strip()
+    unit, words, own_words = COLUMN_UNITS[name], title_words(title), title_words(name_title)
+    units = [cell for cell in cells if is_unit(cell, unit)]
+    if not is_unit_title(title):
+        is_kin = is_next or words.split()[:1] == own_words.split()[:1]
+        is_spelt = any(len(cell) > 1 or cell in "gG" for cell in units)  # S, M and T are also codes
+        return int(is_kin and is_spelt and len(units) == len(cells) and name not in AXIS_UNITS)
+    subject, fits = _UNIT_WORD.sub("", words).strip(), 2 * len(units) >= len(cells)
     if not subject:
-        return int(bool(filled) and name not in AXIS_UNITS)
-    if subject in title_words(name_title) or column_key(subject) == column_key(name):
-        return 3
-    return 2 * bool(re.fullmatch(rf"(?:{_SUBJECTS[unit]})\w*", subject) and name not in AXIS_UNITS)
+        return 2 * (fits and bool(cells) and name not in AXIS_UNITS)
+    if subject in own_words or column_key(subject) == column_key(name):
+        return 4 * (fits or all(map(str.isalpha, cells)))  # units that are not known must not pass for ours
+    return 3 * bool(fits and re.fullmatch(rf"(?:{_SUBJECTS[unit]})\w*", subject) and name not in AXIS_UNITS)
 
 
 def declared_units(
@@ -127,4 +175,4 @@ def declared_units(
 
 
 def _spaced(title: str) -> str:
-    return _JOINED.sub(lambda unit: f" {unit[1] or unit[2]}", title_words(title))
+    return _JOINED.sub(lambda unit: f" {unit[unit.lastindex or 0]}", title_words(title))

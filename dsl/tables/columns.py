@@ -2,9 +2,11 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import accumulate, chain, repeat
 
 from dsl.errors import InputError
 from dsl.findings import listed, shown
@@ -31,6 +33,19 @@ def column_key(header: str) -> str:
 
 def header_titles(cells: Sequence[Cell]) -> list[str]:
     return ["" if isinstance(cell, Merged) else cell_text(cell) for cell in cells]
+
+
+def distinct_titles(titles: Sequence[str], above: Sequence[Cell]) -> list[str]:
+    """A repeated title gains the heading above it, as in `Pickup lon`, or else a number, as in `lon #2`."""
+    groups = accumulate(chain(map(cell_text, above), repeat("")), lambda left, own: own or left)
+    headed = [f"{group} {title}".strip() for title, group in zip(titles, groups, strict=False)]
+    plain, under, seen = Counter(titles), Counter(headed), Counter[str]()
+    distinct = []
+    for title, full in zip(titles, headed, strict=True):
+        seen[title] += 1
+        is_clear = plain[title] == 1 or not title
+        distinct.append(title if is_clear else full if under[full] == 1 else f"{title} #{seen[title]}")
+    return distinct
 
 
 def title_words(title: str) -> str:
@@ -60,9 +75,8 @@ class Wanted:
         words = (cell for cell in cells if isinstance(cell, str) and not cell.replace(".", "").isdigit())
         return len(self.keys.intersection(map(column_key, words)))
 
-    def positions(self, header: Sequence[Cell], place: str) -> dict[str, int]:
-        """Where each column stands; those that the file lacks are left out."""
-        texts = header_titles(header)
+    def positions(self, texts: Sequence[str], distinct: Sequence[str], place: str) -> dict[str, int]:
+        """Where each column stands among a header's titles; those that the file lacks are left out."""
         keys = [column_key(text) for text in texts]
         found: dict[str, int] = {}
         problems = []
@@ -74,7 +88,7 @@ class Wanted:
             taken = set() if is_mapped else {found.get(other) for other in self.renamed}
             matches = [n for n, key in enumerate(keys) if key == wanted_key and n not in taken]
             if is_mapped:
-                matches = [n for n in matches if texts[n] == wanted] or matches
+                matches = [n for n, title in enumerate(distinct) if title == wanted] or matches
             if len(matches) > 1:
                 rivals = listed(shown(texts[n]) for n in matches)
                 problems.append(

@@ -1,22 +1,44 @@
 """Finds the calendar day and the time of day in a text, however it is spelt."""
 
 import re
+from collections.abc import Collection
 from contextlib import suppress
 from datetime import date, timedelta
 from functools import lru_cache
 from typing import NamedTuple
 
 from dsl.scenario.days import MINUTES_A_DAY, clock
+from dsl.tables.column_units import unit_in_title
+from dsl.tables.columns import title_words
+from dsl.units import unit_size
 
+HOUR_TITLE = re.compile(r"\b(?:hour|hr|stunde|hora|heure)\b|小时")
 ORDERS = ("day first", "month first", "year first")
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+# How each month starts in English, German, French, Spanish, Portuguese, Italian, Dutch and Indonesian.
+_MONTHS = tuple(
+    re.compile(rf"(?<![^\W\d_])(?:{start})")
+    for start in (
+        *("j[aä]n|ene|gen", "f[eé][bv]", "m[aä]r|mrz|maa?rt|mrt", "a[pbv]r", "ma[yig]|mei", "jun|juin|giu"),
+        *("jul|juil|lug", "aug|ao[uû]|ag[ou]", "se[pt]", "o[ckut]t", "nov", "d[eé][czs]|dic"),
+    )
+)
+_AFTERNOON = ("p", "下午", "晚上", "午後", "오후")
+_NOON = r"(?P<noon>[AaPp])\.?\s?[Mm]\b\.?"
 _CLOCK = re.compile(
-    r"(?P<half>[上下]午)? ?T?(?<![0-9])(?P<hour>[0-9]{1,2})"
-    r"(?:[:：时h](?P<minute>[0-9]{1,2})分?(?:[:：]?[0-9]{1,2}秒?)?(?:[.,][0-9]+)?|(?= ?[AaPp]\.?[Mm]\b))"
-    r"(?: ?(?P<noon>[AaPp])\.?[Mm]\.?)?"
+    r"(?P<half>[上下]午|晚上|午[前後]|오[전후])? ?T?(?<![0-9])(?P<hour>[0-9]{1,2})"
+    r"(?:(?:[:：h]|[时時点시] ?)(?P<minute>[0-9]{1,2})[分분]?(?:[:：]?[0-9]{1,2}秒?)?(?:[.,][0-9]+)?"
+    r"|[时時点시]|(?=\s?[AaPp]\.?[Mm]\b))"
+    rf"(?:\s?{_NOON})?"
     r"(?: ?(?P<zone>Z|[A-Z]{3,4}))?"
     r"(?: ?(?P<sign>[-+])(?P<hours>[0-9]{2}|(?<=[CT].)[0-9]):?(?P<minutes>[0-9]{2})?(?![0-9/.-]))?"
     r"(?:\[[\w/+-]+\]| UTC)?"
+)
+# A time with points, as in 09.30.00, is one only after a date.
+_DOTTED = re.compile(r"(?<=.{7}[ T-])([0-2]?[0-9])\.([0-5][0-9])(?:\.[0-5][0-9](?:[.,][0-9]+)?)?(?= [AP]M|$)")
+# What databases and spreadsheets give where there is no date, or only a time of day.
+_NO_DAY = re.compile(
+    r"0000-00-00|0001-01-01|9999-12-31|0 days|1899-12-3[01]|19[07]0-01-01|"
+    r"(?:12.30|30.12).1899|0?1.0?1.19[07]0"
 )
 _USUAL = re.compile(r"([0-9]+[-/.][0-9]+[-/.][0-9]+)[T ]([0-9]{1,2}:[0-9]{2})(?::[0-9.,]+)?(.*)")
 _PACKED = re.compile(
@@ -26,7 +48,7 @@ _PACKED = re.compile(
 _UNIX = re.compile(r"([12][0-9]{9})(?:[0-9]{3}){0,3}(?:[.,][0-9]+)?")
 _SERIAL = re.compile(r"([2-7][0-9]{4})(?:[.,]([0-9]+))?")  # a spreadsheet's days, from 1954 to 2119
 _SPREADSHEET_EPOCH, _UNIX_EPOCH = date(1899, 12, 30), date(1970, 1, 1)
-_ANY_YEAR = "2000"  # for dates without one: a leap year has every day
+ANY_YEAR = "2000"  # for dates without one: a leap year has every day
 
 
 class TimeOfDay(NamedTuple):
@@ -35,7 +57,12 @@ class TimeOfDay(NamedTuple):
 
 
 def split_time(text: str) -> tuple[str, str]:
-    """The day, and the time of day without its seconds. A log has few of each, so each is parsed once."""
+    """The day, and the time of day without its seconds. Either is empty where the text has none."""
+    day, time = _split(text)
+    return ("", "" if time.startswith("00:00") else time) if _NO_DAY.fullmatch(day) else (day, time)
+
+
+def _split(text: str) -> tuple[str, str]:
     if usual := _USUAL.match(text):
         return usual[1], usual[2] + usual[3]
     if packed := _PACKED.fullmatch(text):
@@ -47,17 +74,37 @@ def split_time(text: str) -> tuple[str, str]:
     if serial := _SERIAL.fullmatch(text):
         time = _part_of_day(float(f"0.{serial[2]}")) if serial[2] else ""
         return _day_after(_SPREADSHEET_EPOCH, int(serial[1])), time
+    text = text if ":" in text else _DOTTED.sub(r" \1:\2", text)
     if found := _CLOCK.search(text):
-        return f"{text[: found.start()]} {text[found.end() :]}".strip(" ,"), found[0]
+        return f"{text[: found.start()]} {text[found.end() :]}".strip(" ,-"), found[0]
     return text, ""
 
 
-def bare_clock(text: str) -> str:
-    """A time of day that is only a number: the hour 9, 930 or 093000, or a spreadsheet's 0.396."""
-    if re.fullmatch(r"0[.,][0-9]*[1-9][0-9]*", text):
-        return _part_of_day(float(text.replace(",", ".")))
-    digits = re.fullmatch(r"([0-9]{1,2})(?:\.0)?|([0-9]{1,2})([0-5][0-9])(?:[0-5][0-9])?", text)
-    return f"{digits[1] or digits[2]}:{digits[3] or '00'}" if digits else ""
+def bare_clocks(texts: Collection[str], title: str) -> dict[str, str]:
+    """The times of day of a column of mere numbers, which must nearly all be of one form.
+
+    They are hours, such as 9.5 or 9-10; 930 or 093000; a spreadsheet's 0.396; or in the title's unit.
+    """
+    found = (re.fullmatch(r"([0-9]{1,6}(?:[.,][0-9]+)?)(?: ?- ?[0-9]{1,2})?", text) for text in texts)
+    numbers = {match[0]: float(match[1].replace(",", ".")) for match in found if match}
+    if minutes := _minutes_in_one(numbers.values(), title):
+        return {text: clock(int(number * minutes + 0.01) % MINUTES_A_DAY) for text, number in numbers.items()}
+    largest = max(numbers.values(), default=0)
+    scale = 100 if largest <= 24 else 1 if largest < 4800 else 0.01  # from 9.30, 930 or 93000
+    packed = {text: divmod(int(number * scale + 0.001), 100) for text, number in numbers.items()}
+    clocks = {text: f"{hour}:{minute:02}" for text, (hour, minute) in packed.items() if minute < 60}
+    return clocks if len(clocks) >= 0.95 * len(numbers) else {}
+
+
+def _minutes_in_one(numbers: Collection[float], title: str) -> float | None:
+    """What 1 stands for, where numbers count the time since midnight."""
+    unit = None if ":" in title else unit_in_title(title, "min")
+    if unit and (size := unit_size(unit, "min")) and size <= 1:
+        return float(size)
+    largest = max(numbers, default=0)
+    if HOUR_TITLE.search(title_words(title)) and largest <= 24:
+        return 60
+    return MINUTES_A_DAY if 0 < largest < 1 else None
 
 
 @lru_cache(maxsize=10_000)
@@ -66,7 +113,7 @@ def read_time_of_day(text: str) -> TimeOfDay | None:
         return None
     hour, minute = int(match["hour"]), int(match["minute"] or 0)
     if half := match["noon"] or match["half"]:
-        hour = hour % 12 + 12 * (half in ("P", "p", "下午") or hour > 12)
+        hour = hour % 12 + 12 * (half.lower() in _AFTERNOON or hour > 12)
     offset = 0 if match["zone"] in ("Z", "UTC", "GMT") else None
     if match["sign"]:
         offset = int(f"{match['sign']}1") * (60 * int(match["hours"]) + int(match["minutes"] or 0))
@@ -77,9 +124,10 @@ def read_time_of_day(text: str) -> TimeOfDay | None:
 def read_day(text: str, order: str) -> date | None:
     """`order` matters only where the text leaves it open, as 01/02/2024 does."""
     numbers = re.findall("[0-9]+", text[:60])
-    months = [word[:3] for word in re.findall("[a-z]{3,}", text.lower()) if word[:3] in _MONTHS]
-    if len(months) == 1 and len(numbers) in (1, 2):
-        numbers = [numbers[0], str(_MONTHS.index(months[0]) + 1), *(numbers[1:] or [_ANY_YEAR])]
+    # The last name is the month's: mardi and martes are days of the week.
+    months = {word.start(): n for n, name in enumerate(_MONTHS, 1) for word in name.finditer(text.lower())}
+    if months and len(numbers) in (1, 2):
+        numbers = [numbers[0], str(months[max(months)]), *(numbers[1:] or [ANY_YEAR])]
         year_first = len(numbers[0]) == 4
     elif len(numbers) == 3:
         year_first = len(numbers[0]) == 4 or order == "year first"
@@ -87,7 +135,7 @@ def read_day(text: str, order: str) -> date | None:
             numbers[:2] = numbers[1::-1]
     elif re.fullmatch(r"[0-9]{1,2}(?:[-/][0-9]{1,2}|月[0-9]{1,2}日|\.[0-9]{1,2}\.)", text):
         year_first = order != "day first" or "月" in text
-        numbers.insert(0 if year_first else 2, _ANY_YEAR)
+        numbers.insert(0 if year_first else 2, ANY_YEAR)
     else:
         return None
     year, month, day = numbers if year_first else numbers[::-1]

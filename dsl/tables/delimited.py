@@ -55,7 +55,9 @@ def _separator(lines: list[str], score: Scorer) -> str:
 
     merits = {separator: merit(separator) for separator in _SEPARATORS}
     best = max(merits, key=merits.__getitem__)
-    return best if merits[best][1] else ","
+    if merits[best][1]:
+        return best
+    return " " if merit(" ")[0] > merits[best][0] else ","
 
 
 def _rows(lines: Iterator[str], separator: str, path: Path) -> Iterator[Row]:

@@ -20,6 +20,7 @@ from dsl.tables.sheet import Sheet, records_sheet
 
 Feature = dict[str, Any]
 _SHRINK = "Keep fewer features, or simplify their outlines."
+_DEEPEST = 3  # levels of JSON in which records, or their cells, are looked for
 _ZONES = ("Polygon", "MultiPolygon", "GeometryCollection")
 
 
@@ -63,8 +64,8 @@ def features_sheet(file: File, layer: str | None, findings: Findings) -> Sheet:
     path = file.path
     if file.format == "layers":
         features, crs = layer_features(file, layer, findings)
-    elif isinstance(document := _document(file, findings), list) and not _are_features(document):
-        return records_sheet(str(path), document, lambda number: f"{path}, record {number}")
+    elif (listing := _listing(document := _document(file, findings))) is not None:
+        return records_sheet(str(path), list(map(_flat, listing)), lambda number: f"{path}, record {number}")
     else:
         features, crs = _features(document, file)
     records, faults = [], dict[str, list[int]]()
@@ -103,6 +104,27 @@ def _document(file: File, findings: Findings) -> Any:
         raise InputError(f"{path}:{error.lineno}: not valid JSON ({error.msg}). Export it again.") from error
     except (RecursionError, ValueError) as error:
         raise InputError(f"{path} nests too deeply, or holds an endless number. Export it again.") from error
+
+
+def _listing(document: Any) -> list[Any] | None:
+    """The records of plain JSON, which a web service wraps in a key or two. GeoJSON has none."""
+    for _ in range(_DEEPEST):
+        if not isinstance(document, dict) or document.keys() & {"features", "geometry", "geometries", "arcs"}:
+            break
+        lists = [value for value in document.values() if isinstance(value, list) and value]
+        inner = [value for value in lists if isinstance(value[0], dict)] or [
+            value for value in document.values() if isinstance(value, dict)
+        ]
+        document = inner[0] if len(inner) == 1 else None
+    return document if isinstance(document, list) and not _are_features(document) else None
+
+
+def _flat(record: Any, depth: int = _DEEPEST) -> Any:
+    """`{pickup: {lat: 1}}` also gets the key `pickup.lat`."""
+    if not isinstance(record, dict) or not depth:
+        return record
+    inner = {key: _flat(value, depth - 1) for key, value in record.items() if isinstance(value, dict)}
+    return {f"{key}.{name}": cell for key, cells in inner.items() for name, cell in cells.items()} | record
 
 
 def _are_features(items: list[Any]) -> bool:

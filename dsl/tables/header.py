@@ -1,6 +1,5 @@
 """Finds a table's header below any title, and reads the columns that are wanted."""
 
-import re
 from array import array
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import chain, islice
@@ -15,17 +14,18 @@ from dsl.findings import Findings, and_more, choose_from, listed, nearest, shown
 from dsl.tables.column_units import (
     COLUMN_UNITS,
     declared_units,
-    is_unit_title,
     names_in_other_unit,
     unit_column_merit,
 )
-from dsl.tables.columns import Wanted, column_key, header_titles, title_words
+from dsl.tables.columns import Wanted, column_key, distinct_titles, header_titles
+from dsl.tables.guessing import suggested_title
 from dsl.tables.sheet import HEADER_SEARCH_ROWS, Cell, Row, Scorer, cell_text
 from dsl.tables.source import Source
 from dsl.tables.table import Table
 from dsl.units import is_unit
 
 _ROWS_AT_ONCE = 256  # few enough to stay in the cache, and out of the garbage collector's way
+_WIDEST_TABLE = 200  # a matrix is wider, and has no column of units
 TOTALS = ("total", "totals", "grandtotal", "sum", "summe", "gesamt", "合计", "总计")
 
 
@@ -65,7 +65,8 @@ class Header:
         self.place = self.sheet.place(line)
         self.caption = " ".join(cell_text(cell) for _, cells in top[:position] for cell in cells).strip()
         self.titles = header_titles(self._cells)
-        self.positions = self.wanted.positions(self._cells, self.place)
+        self.distinct_titles = distinct_titles(self.titles, top[position - 1][1] if position else ())
+        self.positions = self.wanted.positions(self.titles, self.distinct_titles, self.place)
         below = top[position + 1 :]
         self._row_of_units = self._units_in(below[0][1])
         del below[: bool(self._row_of_units)]
@@ -95,20 +96,24 @@ class Header:
             text for cells in self._sample if position < len(cells) and (text := cell_text(cells[position]))
         ]
 
-    def warn_of_unread(self, name: str, title: str | None, consequence: str) -> None:
-        """`title` is likely to be our column `name`. A spec that maps `name` to nothing has said no to it."""
+    def warn_of_unread(self, name: str, title: str | None, consequence: str, inline: str = "") -> None:
+        """`title` is likely to be our column `name`. A spec that maps `name` to nothing has said no to it.
+
+        `inline` is the way out for rows that stand in the spec, where renaming is none.
+        """
         if title and name not in self and name not in self.source.columns:
             self._pointed_out.add(name)
-            advice = self.source.advice(f"columns: {{{name}: {yaml_text(title)}}}", f"rename it to {name}")
+            advice = self.source.advice(
+                f"columns: {{{name}: {yaml_text(title)}}}", inline or f"rename it to {name}"
+            )
             self.findings.warnings.append(
                 f"{self.place}: the column {shown(title)} is not read, so {consequence}. "
                 f"To read it, {advice}."
             )
 
-    def unread_like(self, pattern: str) -> str | None:
-        return next(
-            (title for title in self.unread().values() if re.search(pattern, title_words(title))), None
-        )
+    def suggested(self, name: str) -> str | None:
+        """The unread column that is likeliest to be our column `name`."""
+        return suggested_title(name, list(self.unread().values()))
 
     def read(self, most: int | None = None, also: Mapping[str, int] | None = None) -> Table:
         """The wanted columns, and `also` others. Warns of an unread one that looks like a slip for ours."""
@@ -160,21 +165,24 @@ class Header:
             if (position := next(found, None)) is not None:
                 self.positions[name] = position
         if name in self and f"{name}_unit" not in self.source.columns:
-            own = self.titles[self.positions[name]]
+            at = self.positions[name]
             merits = {
-                n: unit_column_merit(title, self.sample(n), name, own)
-                for n, title in self.unread().items()
-                if is_unit_title(title)
+                n: unit_column_merit(title, self.sample(n), name, self.titles[at], n == at + 1)
+                for n, title in islice(self.unread().items(), _WIDEST_TABLE)
             }
             if any(merits.values()):
                 self.positions[f"{name}_unit"] = max(merits, key=merits.__getitem__)
 
     def _position(self, top: list[Row], clue: Scorer) -> int:
         """The row that names the most columns, or else the first that is about as wide as the table."""
-        scores = [self.wanted.score(cells) for _, cells in top]
-        if not any(scores):
-            scores = [clue(cells) for _, cells in top]
-        widths = [sum(map(bool, header_titles(cells))) for _, cells in top]
+        rows = [header_titles(cells) for _, cells in top]
+        grouped = [
+            distinct_titles(row[:_WIDEST_TABLE], above) for above, row in zip([[], *rows], rows, strict=False)
+        ]
+        for score in (self.wanted.score, clue):
+            if any(scores := [max(map(score, both)) for both in zip(rows, grouped, strict=True)]):
+                break
+        widths = [sum(map(bool, row)) for row in rows]
         best = scores.index(max(scores))
         is_title = widths[best] == 1 and median(widths) > 1 and "id" not in self.wanted.names
         is_title = is_title and not clue(top[best][1])
@@ -226,7 +234,11 @@ class Header:
 
     def _lacks(self, names: Sequence[str]) -> str:
         wanted = {name: self.wanted.header_for(name) or name for name in names}
-        near = {name: nearest(title, self.unread().values(), cutoff=0.6) for name, title in wanted.items()}
+        unread = list(self.unread().values())
+        near = {
+            name: nearest(title, unread, cutoff=0.6) or suggested_title(name, unread)
+            for name, title in wanted.items()
+        }
         guesses = listed(shown(title) for title in dict.fromkeys(near.values()) if title)
         mapping = ", ".join(f"{name}: {yaml_text(title or 'ITS_NAME')}" for name, title in near.items())
         advice = self.source.advice(

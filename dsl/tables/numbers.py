@@ -25,6 +25,17 @@ _MONEY = (
 _CURRENCY = re.compile(
     rf"^(?P<before>{_MONEY}|R(?= ?[0-9]))|(?<=[0-9 ])(?P<after>{_MONEY})$|(?<=[0-9])[.,/]-$"
 )
+_IN_PARTS = re.compile(r"([0-9]{1,9}) ?([^\W\d]+) ?([0-9]{1,9}) ?([^\W\d]+)")
+# As a stopwatch or pandas shows a duration, as ISO 8601 does, and as in 1h05m.
+_DURATIONS = (
+    re.compile(r"(?:([0-9]{1,3}) days?,? )?([0-9]{1,3}):([0-5][0-9]):([0-5][0-9](?:\.[0-9]+)?)"),
+    re.compile(r"P(?:([0-9]{1,3})D)?T(?:([0-9]{1,3})H)?(?:([0-9]{1,5})M)?(?:([0-9.]{1,12})S)?"),
+    re.compile(r"()(?:([0-9]{1,3})h ?)?([0-9]{1,5})m(?: ?([0-9]{1,2})s)?"),
+)
+_BEARING = re.compile(
+    r"([NSEW]?) ?(-?)([0-9.,]{1,20}) ?°?"
+    r"(?: ?([0-9.,]{1,20}) ?['′’](?: ?([0-9.,]{1,20}) ?(?:\"|′′|''|”))?)? ?([NSEW]?)"
+)
 _ENOUGH_CLUES = 200
 _CELLS_AT_ONCE = 256
 
@@ -55,6 +66,33 @@ def split_unit(text: str) -> tuple[str, str]:
     """`1,200 g` is the number `1,200` and the unit `g`."""
     match = _WITH_UNIT.fullmatch(text)
     return (match[1], match[2]) if match else (text, "")
+
+
+def split_amount(text: str) -> list[tuple[str, str]]:
+    """Each number with its unit, of which `1 h 20 min` and `2 lb 3 oz` have two."""
+    two = _IN_PARTS.fullmatch(text)
+    return [(two[1], two[2]), (two[3], two[4])] if two else [split_unit(text)]
+
+
+def duration_parts(text: str, title: str) -> list[tuple[str, str]]:
+    """Each number of a duration with its unit. Only the column's title can say what 1:05 is."""
+    if text.count(":") == 1 and (form := re.search(r"(h:mm)|m:ss", title.casefold())):
+        text = f"{text}:00" if form[1] else f"PT{text.replace(':', 'M')}S"
+    found = next(filter(None, (pattern.fullmatch(text) for pattern in _DURATIONS)), None)
+    parts = zip(found.groups() if found else (), ("day", "h", "min", "s"), strict=False)
+    return [(digits, unit) for digits, unit in parts if digits]
+
+
+def read_bearing(text: str, mark: str) -> float | None:
+    """Degrees from `73.99 W` or `22°32'24"N`."""
+    if not (match := _BEARING.fullmatch(text)):
+        return None
+    before, minus, *parts, after = match.groups()
+    numbers = [number for part in parts if (number := read_number(part or "0", mark)) is not None]
+    if len(numbers) < len(parts) or max(numbers[1:]) >= 60:
+        return None
+    degrees = sum(number / 60.0**place for place, number in enumerate(numbers))
+    return -degrees if minus or (before or after) in ("S", "W") else degrees
 
 
 def plain_numbers(cells: Sequence[Cell], mark: str) -> Floats:

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -34,15 +35,27 @@ def to_wgs84(coordinates: Floats, crs: str | None, place: str) -> Floats:
         return _undone(_to_gcj02, coordinates)
     if _key(crs) == "BD09":
         return _undone(_to_gcj02, _undone(_gcj02_to_bd09, coordinates))
+    transformer = _transformer(crs, place)
+    degrees = np.column_stack(transformer.transform(*coordinates.T.tolist()))
+    return np.where(np.isnan(coordinates), np.nan, degrees)
+
+
+def unit_km(crs: str | None, place: str) -> float | None:
+    """The km in one unit of a projection's axes. None for a system of degrees."""
+    if crs is None or not is_projected(crs):
+        return None
+    system = _transformer(crs, place).source_crs
+    return system.axis_info[0].unit_conversion_factor / 1000 if system.is_projected else None
+
+
+def _transformer(crs: str, place: str) -> Any:
     pyproj = import_extra("pyproj", "gis", f"{place} is in the reference system {shown(crs)}")
     try:
-        transformer = pyproj.Transformer.from_crs(crs, "EPSG:4326", always_xy=True)
+        return pyproj.Transformer.from_crs(crs, "EPSG:4326", always_xy=True)
     except pyproj.exceptions.ProjError as error:
         raise InputError(
             f"{place}: the crs {shown(crs)} is not known. Give a code such as EPSG:32650, or GCJ-02 or BD-09."
         ) from error
-    degrees = np.column_stack(transformer.transform(*coordinates.T.tolist()))
-    return np.where(np.isnan(coordinates), np.nan, degrees)
 
 
 def _key(crs: str) -> str:

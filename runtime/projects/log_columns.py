@@ -14,7 +14,6 @@ from dsl.findings import choose_from, shown
 from dsl.limits import PLACES
 from dsl.tables.column_units import is_unit_title, unit_in_title
 from dsl.tables.columns import column_key, title_words
-from dsl.tables.dates import bare_clock, is_day, read_time_of_day, split_time
 from dsl.tables.guessing import EACH, likely_titles
 from dsl.tables.numbers import split_unit
 from dsl.tables.source import FileSource
@@ -22,11 +21,14 @@ from dsl.tables.table import NO_VALUE
 from dsl.units import AmbiguousUnit, unit_size
 from runtime.projects.log_positions import Guess, guess_coordinates, guess_ids
 from runtime.projects.log_sample import Sample
+from runtime.projects.log_times import guess_times
 
-_SAMPLE_ROWS, _TIMES_TRIED = 2000, 200
+_SAMPLE_ROWS = 2000
 _OF_THE_LOG = (*ORDER_COLUMNS, "kg_unit", "kg_each_unit")
 _OF_THE_PLACES = (*POINT_COLUMNS, "geometry")
 _WEIGHTS, _TIMES = ("kg", "kg_each"), ("time", "date")
+_CANCELLED = re.compile(r"(?i)cancel|storniert|annul[lé]|отмен|已?取消|キャンセル|취소")
+_ORDER_ID = re.compile(r"(?:order|shipment|parcel|tracking|waybill)(?:id|no|number)|[订运]单编?号")
 
 
 @dataclass(frozen=True)
@@ -44,7 +46,7 @@ class LogColumns:
 
     def __init__(self, log: Path, hints: Hints) -> None:
         self.sample = Sample(FileSource(log), _SAMPLE_ROWS)
-        places = Sample(FileSource(hints.places), PLACES) if hints.places else None
+        places = Sample(FileSource(hints.places), PLACES, of_places=True) if hints.places else None
         self.given = _given(hints.columns, self.sample, places)
         self.places: Guess | None = None
         if places is None:
@@ -68,12 +70,11 @@ class LogColumns:
             self._choose_amount(guess, "count", likely["count"], likely["other counts"])
         if not given.keys() & _WEIGHTS:
             self._choose_amount(guess, "kg", likely["kg"], likely["other weights"])
-            if guess.columns.get("count") and EACH.search(title_words(guess.columns.get("kg", ""))):
-                guess.columns["kg_each"], guess.rivals["kg_each"] = (
-                    guess.columns.pop("kg"),
-                    guess.rivals.pop("kg"),
-                )
-        self._choose_times(guess, likely["time"], free)
+            if EACH.search(title_words(guess.columns.get("kg", ""))):
+                self._weigh_each(guess, likely["other counts"])
+        unused = [title for title in free if title not in {*self._ruled_out, *guess.columns.values()}]
+        guess_times(guess, self.sample, unused, likely["time"], given)
+        guess.warnings += _rows_that_are_no_orders(self.sample)
         for name in (name for name in _WEIGHTS if guess.columns.get(name)):
             self._weight_unit(guess, name)
         # What was passed over is mapped to nothing, so that it is neither read nor pointed out.
@@ -101,57 +102,17 @@ class LogColumns:
     def _holds_amounts(self, name: str, title: str) -> bool:
         table = self.sample.read_as({name: title}, {"kg": "t"})  # which also settles any plain "ton"
         amounts = table.numbers(name, "kg" if name == "kg" else None, NO_VALUE, required=False)
+        if name == "count" and len(amounts) > 5 and (np.diff(amounts) == 1).all():
+            return False  # it numbers the rows
         return bool((amounts > 0).any() and np.isfinite(amounts).sum() >= len(self.sample.values(title)) / 2)
 
-    def _choose_times(self, guess: Guess, likely: list[str], free: list[str]) -> None:
-        """A column with both the day and the time; or one with the day, and another with the time."""
-        spelt = [title for title in free if title not in likely and self._is_spelt_as_time(title)]
-        titles = [
-            title for title in (*likely, *spelt) if title not in {*self._ruled_out, *guess.columns.values()}
-        ]
-        dated = [title for title in titles if self._has_days(title)]
-        timed = [title for title in titles if self._has_hours(title)]
-        time, day = self.given.get("time"), self.given.get("date", next(iter(dated), ""))
-        if time is None:
-            time = day if day in timed else next(iter(timed), day)
-        if time and time != self.given.get("date"):
-            guess.columns["time"] = time
-            if day and not self._has_days(time):
-                guess.columns["date"] = day
-        rivals = [title for title in titles if title in (*dated, *timed)] if time else likely
-        guess.rivals["time"] = [title for title in rivals if title not in guess.columns.values()]
-
-    def _values(self, title: str) -> list[str]:
-        values = self.sample.values(title)
-        return values[:: len(values) // _TIMES_TRIED + 1] if len(values) >= len(self.sample) / 2 else []
-
-    def _is_spelt_as_time(self, title: str) -> bool:
-        """Whatever its title. A bare number could be anything."""
-        values = self._values(title)
-        return _most(
-            [
-                bool(re.search(r"[0-9]{4}[-/.年][0-9]+[-/.月]|[-/.][0-9]+[-/.][0-9]{4}", value))
-                for value in values
-            ]
-        )
-
-    def _has_days(self, title: str) -> bool:
-        return _most([is_day(value) for value in self._values(title)])
-
-    def _has_hours(self, title: str) -> bool:
-        values, words = self._values(title), title_words(title)
-        clocks = [split_time(value)[1] for value in values]
-        # A small number is an hour only where the title says so: a delivery_time of 20 is a duration.
-        is_packed = re.search("time|时间", words) and all(len(value) > 2 for value in values)
-        if (
-            not any(clocks)
-            and (is_packed or re.search(r"\bhour\b|小时", words))
-            and not self._has_days(title)
-        ):
-            clocks = [bare_clock(value) for value in values]
-        times = [read_time_of_day(clock) for clock in clocks]
-        is_midnight = {time.minute for time in times if time} == {0}  # as a spreadsheet gives plain dates
-        return _most([time is not None for time in times]) and not is_midnight
+    def _weigh_each(self, guess: Guess, quantities: list[str]) -> None:
+        """The weight of one item goes with a count, or else with a quantity."""
+        if "count" not in guess.columns and quantities:
+            self._choose_amount(guess, "count", quantities, [])
+        if guess.columns.get("count"):
+            guess.columns["kg_each"] = guess.columns.pop("kg")
+            guess.rivals["kg_each"] = guess.rivals.pop("kg")
 
     def _weight_unit(self, guess: Guess, name: str) -> None:
         """Writes the header's unit into the spec, and asks which ton is meant."""
@@ -170,7 +131,9 @@ class LogColumns:
                 *(split_unit(value)[1] for value in self.sample.values(title)),
             }:
                 unit_size(unit, "kg")
-        except AmbiguousUnit:
+        except AmbiguousUnit as error:
+            if not error.is_ton:
+                return  # reading the column then says what to write
             guess.units[name] = "t"
             guess.warnings.append(
                 f"{self.sample.header.place}: which ton does {shown(title)} mean? "
@@ -182,8 +145,22 @@ class LogColumns:
                 guess.units[name] = own
 
 
-def _most(flags: list[bool]) -> bool:
-    return sum(flags) >= 0.8 * len(flags) > 0
+def _rows_that_are_no_orders(log: Sample) -> list[str]:
+    """Warnings of cancelled orders, and of a log with a row for each item or event of an order."""
+    warnings = []
+    for title in log.titles:
+        start, values = f"{log.header.sheet.name}: {shown(title)}", log.values(title)
+        if cancelled := next(filter(_CANCELLED.match, values), None):
+            warnings.append(
+                f"{start} is {shown(cancelled)} in some rows, and they count as demand. "
+                "Delete them if they should not."
+            )
+        if _ORDER_ID.fullmatch(column_key(title)) and len(set(values)) < 0.9 * len(values):
+            warnings.append(
+                f"{start} repeats, and every row counts as demand. "
+                "If the rows are copies or events of one order, keep one of each."
+            )
+    return warnings
 
 
 def _given(items: Sequence[str], log: Sample, places: Sample | None) -> Mapping[str, str]:

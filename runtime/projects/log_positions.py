@@ -67,10 +67,7 @@ def guess_coordinates(log: Sample, given: Mapping[str, str], crs: str | None) ->
     if not pairs:
         raise InputError(
             f"{log.header.place}: cannot tell where the orders start and end; the header has "
-            f"{listed(map(shown, log.titles))}. Name the columns with --column origin_lon=NAME, and likewise "
-            "origin_lat, destination_lon and destination_lat. "
-            "If the log has ids of stations or zones, give their "
-            "table with --places FILE. Addresses must be geocoded first."
+            f"{listed(map(shown, log.titles))}. {_how_to_name_ends(log)}"
         )
 
     def merit(pair: tuple[_Position, _Position]) -> tuple[bool, int, bool]:
@@ -90,6 +87,16 @@ def guess_coordinates(log: Sample, given: Mapping[str, str], crs: str | None) ->
                 for name, title in zip(names, other.titles, strict=True):
                     guess.rivals.setdefault(name, []).append(title)
     return guess
+
+
+def _how_to_name_ends(log: Sample) -> str:
+    if 2 * sum(bool(re.match(r"-?[0-9]", title)) for title in log.titles) > len(log.titles):
+        return "That looks like a row of data. Add a first row that names the columns."
+    return (
+        "Name the columns with --column origin_lon=NAME, and likewise origin_lat, destination_lon and "
+        "destination_lat. If the log has ids of stations or zones, give their table with --places FILE. "
+        "Addresses must be geocoded first, and other geometries exported as WKT points."
+    )
 
 
 def guess_ids(log: Sample, places: Sample, given: Mapping[str, str], crs: str | None) -> tuple[Guess, Guess]:
@@ -167,8 +174,8 @@ def _position(
         numbers = read_positions(sample.read_as({"geometry": titles[0]}), ("geometry",), False, NO_VALUE)
     else:
         table = sample.read_as(dict(zip(DEGREES, titles, strict=True)))
-        unit = (unit_in_title(titles[0], "km") or "km") if axes != DEGREES else None
-        table.units = dict.fromkeys(DEGREES, unit) if unit else {}  # so that they stay as they are written
+        unit = (unit_in_title(titles[0], "km") or "km") if axes != DEGREES else "deg"
+        table.units = dict.fromkeys(DEGREES, unit)  # so that they stay as they are written
         numbers = np.column_stack(
             [table.numbers(axis, unit, NO_VALUE, False, signed=True) for axis in DEGREES]
         )

@@ -16,11 +16,13 @@ _LONGEST_HEADER = 500  # cells; a wider row is not worth reading for its titles
 
 
 class Sample:
-    def __init__(self, source: FileSource, rows: int) -> None:
+    def __init__(self, source: FileSource, rows: int, of_places: bool = False) -> None:
         # Its warnings come again when the whole table is read.
-        self.header = Header(source, list(source.columns), Findings(), clue=_names_places)
-        positions = {title: n for n, title in reversed(list(enumerate(self.header.titles))) if title}
-        self.titles = sorted(positions, key=positions.__getitem__)
+        self.header = Header(
+            source, list(source.columns), Findings(), clue=_names_places if of_places else _names_ends
+        )
+        positions = {title: n for n, title in enumerate(self.header.distinct_titles) if title}
+        self.titles = list(positions)
         self._table = self.header.read_columns(positions, most=rows)
 
     def __len__(self) -> int:
@@ -43,6 +45,19 @@ class Sample:
         )
 
 
+def _names_ends(cells: Sequence[Cell]) -> int:
+    """This and `_names_places` also tell a log from its stations, where one file has both."""
+    titles = _words(cells)
+    pairs = len(axis_pairs(titles))
+    has_ends = {"origin", "destination"} <= {named_end(title_words(title)) for title in titles}
+    # The words of a row of data may name ends too, but it also has numbers.
+    return 2 * min(pairs, 2) + 3 * (has_ends and (pairs > 1 or len(titles) == len(cells)))
+
+
 def _names_places(cells: Sequence[Cell]) -> int:
-    titles = [cell for cell in cells[:_LONGEST_HEADER] if isinstance(cell, str) and not cell[:1].isdigit()]
-    return len(axis_pairs(titles)) or {"origin", "destination"} <= {named_end(title_words(t)) for t in titles}
+    pairs = len(axis_pairs(_words(cells)))
+    return (pairs > 0) + (pairs == 1)
+
+
+def _words(cells: Sequence[Cell]) -> list[str]:
+    return [cell for cell in cells[:_LONGEST_HEADER] if isinstance(cell, str) and not cell[:1].isdigit()]
