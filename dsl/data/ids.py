@@ -17,7 +17,7 @@ _WHOLE = re.compile(r"([0-9]+)(?:[.,]0+)?")
 class Ids:
     def __init__(self, ids: Sequence[str], table_name: str) -> None:
         self.ids, self.table_name = ids, table_name
-        self._position = {place: position for position, place in reversed(list(enumerate(ids)))}
+        self._position = first_rows(ids)
 
     def find(self, text: str) -> int:
         """An id as typed. Failing that, 7.0 and 7 are one id, as spreadsheets turn one into the other."""
@@ -59,10 +59,15 @@ class Ids:
         return by_digits
 
 
+def first_rows(ids: Sequence[str]) -> dict[str, int]:
+    """Where each id first stands."""
+    return {place: row for row, place in reversed(list(enumerate(ids)))}
+
+
 def own_ids(table: Table) -> list[str]:
     """A table's `id` column, where each must be given and differ from the others."""
     ids = table.texts("id")
-    first = {place: row for row, place in reversed(list(enumerate(ids)))}
+    first = first_rows(ids)
     table.refuse(
         "id",
         (row for row, place in enumerate(ids) if not place),

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from dsl.data.ids import UNKNOWN, Ids, own_ids
+from dsl.data.ids import UNKNOWN, Ids, first_rows, own_ids
 from dsl.data.plausibility import Region, check_places
 from dsl.data.positions import (
     DEGREES,
@@ -141,7 +141,7 @@ def _read(header: Header) -> Table:
 def _first_parts(table: Table) -> Table:
     """A zone with islands often comes as several features with one id."""
     ids = table.texts("id")
-    first = {place: row for row, place in reversed(list(enumerate(ids)))}
+    first = first_rows(ids)
     kept = np.array([not place or first[place] == row for row, place in enumerate(ids)])
     if kept.all():
         return table
@@ -201,7 +201,7 @@ def _join_points(
     coordinates[borrowed] = places.coordinates[at[borrowed]]
     ids = [places.ids[at[row]] if borrowed[row] else site for row, site in enumerate(ids)]
     if table.sound:
-        first = {site: row for row, site in reversed(list(enumerate(ids)))}
+        first = first_rows(ids)
         twice = (row for row, site in enumerate(ids) if first[site] != row)
         table.refuse("id", twice, "is a second spelling of a site above", "Delete one.")
     same = borrowed | namesake

@@ -17,7 +17,7 @@ from dsl.tables.dates import ANY_YEAR, HOUR_TITLE, ORDERS, bare_clocks, read_day
 from dsl.tables.table import NO_VALUE, Table
 
 _MOST_SPELLINGS = 20_000
-_SECONDS = re.compile(r":(?<=:[0-9]{2}:)[0-9]{2}(?:[.,][0-9]+)?")
+_SECONDS = re.compile(r":(?<=:[0-9]{2}:)[0-9]{2}(?!:[0-9]{2}\b)(?:[.,][0-9]+)?")
 _EVENING, _SMALL_HOURS = 18 * 60, 2 * 60
 _SUMMER_TIME = 60  # offsets that differ by no more are those of one city
 

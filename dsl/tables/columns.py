@@ -37,7 +37,8 @@ def header_titles(cells: Sequence[Cell]) -> list[str]:
 
 def distinct_titles(titles: Sequence[str], above: Sequence[Cell]) -> list[str]:
     """A repeated title gains the heading above it, as in `Pickup lon`, or else a number, as in `lon #2`."""
-    groups = accumulate(chain(map(cell_text, above), repeat("")), lambda left, own: own or left)
+    headings = chain([cell_text(cell) for cell in above], repeat(""))
+    groups = accumulate(headings, lambda left, own: own or left)
     headed = [f"{group} {title}".strip() for title, group in zip(titles, groups, strict=False)]
     plain, under, seen = Counter(titles), Counter(headed), Counter[str]()
     distinct = []

@@ -33,14 +33,18 @@ _CLOCK = re.compile(
     r"(?: ?(?P<sign>[-+])(?P<hours>[0-9]{2}|(?<=[CT].)[0-9]):?(?P<minutes>[0-9]{2})?(?![0-9/.-]))?"
     r"(?:\[[\w/+-]+\]| UTC)?"
 )
-# A time with points, as in 09.30.00, is one only after a date.
-_DOTTED = re.compile(r"(?<=.{7}[ T-])([0-2]?[0-9])\.([0-5][0-9])(?:\.[0-5][0-9](?:[.,][0-9]+)?)?(?= [AP]M|$)")
+# After a date, these too are times: 09.30.00, 093000, and the hour 09.
+_LOOSE_CLOCK = re.compile(
+    r"(?:^|(?<= )(?=[0-9]+\.))([0-2]?[0-9])(?:\.?([0-5][0-9])(?:\.?[0-5][0-9](?:[.,][0-9]+)?)?)?(?![0-9.])"
+)
 # What databases and spreadsheets give where there is no date, or only a time of day.
 _NO_DAY = re.compile(
     r"0000-00-00|0001-01-01|9999-12-31|0 days|1899-12-3[01]|19[07]0-01-01|"
     r"(?:12.30|30.12).1899|0?1.0?1.19[07]0"
 )
-_USUAL = re.compile(r"([0-9]+[-/.][0-9]+[-/.][0-9]+)[T ]([0-9]{1,2}:[0-9]{2})(?::[0-9.,]+)?(.*)")
+_DAY_THEN_TIME = re.compile(
+    r"([0-9]+[-/.](?:[0-9]+|[^\W\d_]+)[-/.][0-9]+|[0-9]+\.? [^\W\d_]+\.? [0-9]{4})[T :-](.*)"
+)
 _PACKED = re.compile(
     r"((?:19|20)[0-9]{2})(0[1-9]|1[0-2])([0-3][0-9])"
     r"(?:[T _]?([0-2][0-9])([0-5][0-9])?(?:[0-9]{2})?(Z)?)?(?:\.0+)?"
@@ -63,8 +67,9 @@ def split_time(text: str) -> tuple[str, str]:
 
 
 def _split(text: str) -> tuple[str, str]:
-    if usual := _USUAL.match(text):
-        return usual[1], usual[2] + usual[3]
+    if usual := _DAY_THEN_TIME.fullmatch(text):
+        time = usual[2] if _CLOCK.search(usual[2]) else _LOOSE_CLOCK.sub(_with_colon, usual[2], count=1)
+        return usual[1], found[0] if (found := _CLOCK.search(time)) else ""
     if packed := _PACKED.fullmatch(text):
         year, month, day, hour, minute, zone = packed.groups()
         return f"{year}-{month}-{day}", f"{hour}:{minute or '00'}{zone or ''}" if hour else ""
@@ -74,10 +79,13 @@ def _split(text: str) -> tuple[str, str]:
     if serial := _SERIAL.fullmatch(text):
         time = _part_of_day(float(f"0.{serial[2]}")) if serial[2] else ""
         return _day_after(_SPREADSHEET_EPOCH, int(serial[1])), time
-    text = text if ":" in text else _DOTTED.sub(r" \1:\2", text)
     if found := _CLOCK.search(text):
-        return f"{text[: found.start()]} {text[found.end() :]}".strip(" ,-"), found[0]
+        return _CLOCK.sub(" ", text).strip(" ,-"), found[0]
     return text, ""
+
+
+def _with_colon(time: re.Match[str]) -> str:
+    return f"{time[1]}:{time[2] or '00'}"
 
 
 def bare_clocks(texts: Collection[str], title: str) -> dict[str, str]:

@@ -111,12 +111,14 @@ def _listing(document: Any) -> list[Any] | None:
     for _ in range(_DEEPEST):
         if not isinstance(document, dict) or document.keys() & {"features", "geometry", "geometries", "arcs"}:
             break
-        lists = [value for value in document.values() if isinstance(value, list) and value]
-        inner = [value for value in lists if isinstance(value[0], dict)] or [
-            value for value in document.values() if isinstance(value, dict)
-        ]
+        inner = [value for value in document.values() if _has_records(value)]
+        inner = inner or [value for value in document.values() if isinstance(value, dict)]
         document = inner[0] if len(inner) == 1 else None
     return document if isinstance(document, list) and not _are_features(document) else None
+
+
+def _has_records(value: Any) -> bool:
+    return isinstance(value, list) and any(isinstance(item, dict) for item in value[:1])
 
 
 def _flat(record: Any, depth: int = _DEEPEST) -> Any:

@@ -171,3 +171,26 @@ def test_sites_carry_their_status_limits_and_rates(project):
     assert (read.forced_open.tolist(), read.max_aprons.tolist()) == ([True, False], [math.inf, 8])
     assert read.columns["daily_rent"].tolist() == [90, 120.5]
     assert_says(project.problem(rent, sites=sites.replace("120.5", "")), "row 3", "Daily rent is missing")
+
+
+def test_a_matrix_with_destinations_down_the_side_gets_a_warning(project):
+    assert_says(project.warnings(demand="to/from,A,B\nB,200,0\nC,200,0\n"), "transpose the matrix")
+
+
+def test_dated_rows_in_the_spec_are_given_a_way_out_that_they_can_take(project):
+    rows = ", ".join(f"{{origin: A, destination: B, kg_per_day: 4, date: {day}}}" for day in ("Mo", "Tu"))
+    assert_says(project.warnings(f"data.demand=[{rows}]"), "one row with its mean")
+
+
+def test_a_title_that_says_gcj_asks_for_the_crs(project):
+    points = "id,lon_gcj02,lat\nA,114,22.5\nB,114.1,22.5\nC,114,22.6\n"
+    assert_says(project.warnings("data.points.columns.lon=lon_gcj02", points=points), "crs: GCJ-02")
+
+
+def test_a_projection_takes_the_unit_of_the_header_and_refuses_degrees(project):
+    pytest.importorskip("pyproj")
+    crs = "data.points.crs=EPSG:32650"  # whose x is 500 km on the meridian 117° east
+    scenario = project.load(crs, points="id,x_km,y_km\nA,500,2490\nB,510,2490\nC,500,2498\n")
+    assert scenario.points.coordinates[0].tolist() == pytest.approx([117, 22.52], abs=0.01)
+    degrees = "id,lon,lat\nA,114,22.5\nB,114.1,22.5\nC,114,22.6\n"
+    assert_says(project.problem(crs, points=degrees), "look like degrees")

@@ -95,3 +95,28 @@ def test_times_alone_keep_the_lengths_that_the_vehicle_would_have(project, table
 def test_a_table_that_disagrees_with_the_map_or_the_vehicle_is_warned_of(project, table, says):
     (warning,) = project.load(distances=table).warnings
     assert_says(warning, *says)
+
+
+@pytest.mark.parametrize(
+    "table",
+    [
+        "from,to,Entfernung (km),Fahrzeit (Std)\nA,B,12,1.25\n",
+        "from,to,km,minutes (h:mm)\nA,B,12,1:15\n",
+        "from,to,km,minutes (mm:ss)\nA,B,12,75:00\n",
+        *(f"from,to,km,minutes\nA,B,12,{time}\n" for time in ("PT1H15M", "1h15m", "0 days 01:15:00")),
+        ",A,B\nA,0,75 min\nB,75 min,0\n",
+    ],
+)
+def test_a_duration_is_read_as_routers_and_spreadsheets_write_it(project, table):
+    scenario = project.load(distances=table)
+    assert (read(scenario).minutes[0, 1], scenario.warnings) == (75, ())
+
+
+def test_a_routers_own_titles_get_the_mapping_to_copy(project):
+    problem = project.problem(distances="InputID,TargetID,Distance\nA,B,12000\n")
+    assert_says(problem, "{from: InputID, to: TargetID, km: Distance}")
+
+
+def test_metres_taken_for_km_do_not_also_cast_doubt_on_the_minutes(project):
+    (warning,) = project.load(distances="from,to,km,minutes\nA,B,12000,30\n").warnings
+    assert_says(warning, "units: {km: m}")

@@ -124,3 +124,22 @@ def test_with_units_a_demand_scale_only_scales(project):
         [2.5],
         "",
     )
+
+
+@pytest.mark.parametrize(
+    ("title", "kg"),
+    [("kg ('000)", 2000), ("thousand_lb", 2000 * POUND), ("货量(万吨)", 2e7), ("Menge (t/Tag)", 2000)],
+)
+def test_a_title_may_count_in_multiples_and_in_its_own_language(project, title, kg):
+    assert weights(project, title.replace("'", "’"), 2) == ([pytest.approx(kg)], "")
+
+
+@pytest.mark.parametrize("title", ["t/a", "kg/h", "kg pro Woche", "kg/mo"])
+def test_a_flow_that_is_not_daily_gets_a_warning(project, title):
+    assert_says(weights(project, title, 2)[1], "was read as a day's demand")
+
+
+@pytest.mark.parametrize("scale", [1000 / 365, 1 / 365])
+def test_a_yearly_flow_is_converted_once_whether_or_not_the_scale_has_the_unit(project, scale):
+    kg, _ = weights(project, "tonnes_per_year", 73, settings=[f"data.demand_scale={scale}"])
+    assert kg == [pytest.approx(200)]
