@@ -47,7 +47,7 @@ def solve_exactly(
     for site, is_open in exact.open.items():
         if site in opened or (exact.ground.forced(site) and kept is None):
             exact.add(is_open == 1)
-        if site in closed:
+        if site in closed or exact.ground.barred(site):
             exact.add(is_open == 0)
     ranges = [(exact.fleet, fleet)] if fleet else []
     for n, running in enumerate(exact.running.values()):

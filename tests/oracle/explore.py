@@ -15,11 +15,11 @@ from collections import Counter
 from tests.helpers import ROOT
 from tests.oracle import optima
 from tests.oracle.exact import solve_exactly
-from tests.oracle.extended import extended, unsteady
+from tests.oracle.extended import extended, unsteady, zoned
 from tests.oracle.tiny import MODE, tiny
 from tests.oracle.trials import SHORTCUTS, Unfinished, judge, judge_without_the_best_plan, solved
 
-DRAWS = {draw.__name__: draw for draw in (tiny, extended, unsteady)}
+DRAWS = {draw.__name__: draw for draw in (tiny, extended, unsteady, zoned)}
 CACHE = ROOT / ".pytest_cache" / "optima.json"
 
 

@@ -6,8 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from dsl.geography.zones import AvoidedZones
 from dsl.measures import measure_from
 from dsl.scenario import CostTerm, Fallback, Forecast, Limit, Period, Queue, TableLeg, Vehicle
+from dsl.scenario.geography import Area
+from tests.oracle.physics import Ground
 from tests.oracle.tiny import MODE, USUAL_LIMIT, USUAL_RATE, tiny, with_follower, with_mode
 
 _RATE = USUAL_RATE | {"vehicle_hour": 7}
@@ -32,6 +35,35 @@ def unsteady(seed):
     scenario = _with_periods(scenario, dice, periods) if periods else scenario
     scenario = _with_forecasts(scenario, dice, forecasts) if forecasts else scenario
     return replace(scenario, name=f"unsteady {seed}")
+
+
+def zoned(seed):
+    """The same as `extended`, in a plane where the trunk vehicle keeps out of boxes, and others may too."""
+    dice, scenario = random.Random(f"zones {seed}"), extended(seed)
+    points, sites, fallback, mode = scenario.points, scenario.sites, scenario.fallback, scenario.modes[MODE]
+    if points.geographic:
+        points, sites = (
+            replace(one, coordinates=(one.coordinates - (114, 22.5)) * (103, 111), geographic=False)
+            for one in (points, sites)
+        )
+    access = mode.access
+    if access and dice.random() < 0.4:
+        access = replace(access, vehicle=replace(access.vehicle, avoid=_zones(dice, 1)))
+    if fallback and not (zones := _zones(dice, 1)).hold(points.coordinates).any():
+        fallback = replace(fallback, vehicle=replace(fallback.vehicle, avoid=zones))
+    scenario = replace(scenario, name=f"zoned {seed}", points=points, sites=sites, fallback=fallback)
+    scenario = with_mode(scenario, vehicle=replace(mode.vehicle, avoid=_zones(dice, 2)), access=access)
+    # A spec may not force a site open inside a zone.
+    outside = [not Ground(scenario, MODE).barred(site) for site in sites.ids]
+    return replace(scenario, sites=replace(sites, forced_open=sites.forced_open & outside))
+
+
+def _zones(dice, count):
+    areas = []
+    for _ in range(count):
+        corner, sides = (dice.uniform(1, 10), dice.uniform(0, 6)), (dice.uniform(1, 3), dice.uniform(2, 5))
+        areas.append(Area(None, (corner + np.array([(0, 0), (1, 0), (1, 1), (0, 1), (0, 0)]) * sides,)))
+    return AvoidedZones(tuple(areas), None)
 
 
 def with_extended_follower(scenario, seed):

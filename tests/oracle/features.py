@@ -82,3 +82,17 @@ def of_the_days(scenario):
         "grounded": any(situation.grounded for situation in situations),
         "a situation without demand": any(not any(situation.demand.values()) for situation in situations),
     }
+
+
+def of_the_zones(scenario):
+    ground, mode, fallback = Ground(scenario, MODE), scenario.modes[MODE], scenario.fallback
+    return {
+        "door to door": mode.door_to_door,
+        "a site in a zone": any(map(ground.barred, ground.sites)),
+        "a table beside zones": mode.vehicle.distances,
+        "detour": mode.vehicle.detour > 1,
+        "the courier's zones": mode.access and mode.access.vehicle.avoid,
+        "the fallback's zones": fallback
+        and fallback.vehicle.avoid
+        and any(term.per == "kg_km" for term in fallback.costs.values()),
+    }

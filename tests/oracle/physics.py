@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 
 from scipy.optimize import brentq
 
+from tests.oracle.zones import boxes_of, enters, way_round
+
 FORBIDDEN = (math.inf, math.inf)
 
 
@@ -83,13 +85,26 @@ class Ground:
     def _leg(self, vehicle, start, end, at_start, at_end, reach=math.inf):
         if start == end:
             return 0.0, 0.0
-        given = vehicle.distances.get((start, end))
-        km = vehicle.detour * straight_km(at_start, at_end, self.scenario.points.geographic)
-        km = given.km if given else km
+        if self._in_a_zone(vehicle, at_start) or self._in_a_zone(vehicle, at_end):
+            return FORBIDDEN
+        given, geographic = vehicle.distances.get((start, end)), self.scenario.points.geographic
+        if boxes := boxes_of(vehicle, geographic):
+            km = way_round(boxes, tuple(at_start), tuple(at_end))
+        else:
+            km = straight_km(at_start, at_end, geographic)
+        km = given.km if given else vehicle.detour * km
         if km == math.inf or km > min(reach, vehicle.range) * (1 + 1e-9):
             return FORBIDDEN
         moving = given.minutes if given and given.minutes is not None else km / vehicle.speed * 60
         return km, moving + vehicle.handling
+
+    def _in_a_zone(self, vehicle, place):
+        return any(enters(box, place, place) for box in boxes_of(vehicle, self.scenario.points.geographic))
+
+    def barred(self, site):
+        """No hub is built in a zone that either of the mode's vehicles avoids."""
+        vehicles = () if self.mode.door_to_door else (self.mode.vehicle, self.mode.access.vehicle)
+        return any(self._in_a_zone(vehicle, self.sites[site]) for vehicle in vehicles)
 
     def trunk(self, i, j):
         return self._leg(self.mode.vehicle, i, j, self.sites[i], self.sites[j])

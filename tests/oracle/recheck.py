@@ -227,6 +227,7 @@ class _Plan:
             assert rules.max is None or len(hubs) <= rules.max, "hub count"
             assert all(site in self.open for site in self.ground.sites if self.ground.forced(site)), "forced"
         for hub in hubs:
+            assert not self.ground.barred(hub.id), "a hub in a zone"
             assert hub.aprons in (self.ground.apron_choices(hub.id) if rules.aprons else [None]), "aprons"
         assert isinstance(self.result.fleet, int)
         assert not rules.aprons or sum(self.aprons.values()) >= self.result.fleet, "parking"

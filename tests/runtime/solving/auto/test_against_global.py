@@ -11,7 +11,7 @@ from dsl import queueing
 from dsl.scenario import Forecast, Period
 from runtime.solving.auto import ascent, branching, rounds, splitting, tree
 from tests.oracle import features
-from tests.oracle.extended import extended, unsteady, with_extended_follower
+from tests.oracle.extended import extended, unsteady, with_extended_follower, zoned
 from tests.oracle.optima import optimum
 from tests.oracle.tiny import MODE, tiny, with_follower, with_other_demand
 from tests.oracle.trials import judge, judge_without_the_best_plan, known, solved
@@ -38,6 +38,7 @@ SEEDS = {
         "hand_over": [22, 24, 36],
         "global": [1, 4, 28, 113, 170, 311, 464],
     },
+    zoned: {"none": [5, 26, 29, 37, 43, 44], "prices": [5, 26, 37, 44], "global": [26, 37]},
 }
 BLIND_SEEDS = {tiny: [21, 13, 23], extended: [8, 18, 22], unsteady: [8, 35, 36, 43]}
 # The parts that a shortcut must be seen to reach, each with a test of what it gave back.
@@ -102,6 +103,7 @@ def test_the_bound_stops_at_the_optimum_when_no_plan_is_there_to_stop_it(draw):
         (tiny, ["none", "prices", "pruning"], features.of_the_paper),
         *((extended, [shortcut], features.of_the_extensions) for shortcut in ("none", "prices", "global")),
         *((unsteady, [shortcut], features.of_the_days) for shortcut in ("none", "prices", "global")),
+        *((zoned, [shortcut], features.of_the_zones) for shortcut in ("none", "prices")),
     ],
 )
 def test_the_scenarios_that_have_a_plan_come_with_and_without_every_feature(draw, shortcuts, features_of):
