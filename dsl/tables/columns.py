@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import accumulate, chain, repeat
@@ -38,7 +38,7 @@ def header_titles(cells: Sequence[Cell]) -> list[str]:
 def distinct_titles(titles: Sequence[str], above: Sequence[Cell]) -> list[str]:
     """A repeated title gains the heading above it, as in `Pickup lon`, or else a number, as in `lon #2`."""
     headings = chain([cell_text(cell) for cell in above], repeat(""))
-    groups = accumulate(headings, lambda left, own: own or left)
+    groups: Iterator[str] = accumulate(headings, lambda left, own: own or left)
     headed = [f"{group} {title}".strip() for title, group in zip(titles, groups, strict=False)]
     plain, under, seen = Counter(titles), Counter(headed), Counter[str]()
     distinct = []

@@ -46,7 +46,7 @@ def halves(morning, afternoon, form):
         ("time", "%Y-%m-%dT%H%M%S"),
         ("time", "%d %b %Y %H:%M to 18:00"),
         ("päivä,klo", "%d.%m.%Y,%H:%M"),
-        ("year,month,day,hour", lambda moment: f"2024,{moment.day - 10},1,{moment.hour}"),
+        ("year,month,day,hour", lambda moment: f"2024,{moment.day // 5},{moment.day % 2 + 1},{moment.hour}"),
         ("day,time", "Day %d,%H:%M"),
         ("date,time", "%y%m%d,%H%M"),
         ("date,time", "%Y-%m-%d,1899-12-30 %H:%M:%S"),
