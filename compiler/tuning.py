@@ -35,6 +35,7 @@ class ChoiceSettings(Settings):
     many_pairs: int = setting(50, "With fewer pairs, nodes are split on sites alone.")
     price_from: int = setting(100, "With many pairs, a model is priced from this many routes on.")
     price_few_pairs_from: int = setting(2000, "With few pairs, it is priced from this many routes on.")
+    construct_from: int = setting(100_000, "From this many pairs times sites, a plan precedes the bound.")
     coverage_up_to: int = setting(300_000, "The coverage model is built for up to this many routes.")
 
 
@@ -45,16 +46,23 @@ class AscentSettings(Settings):
     chords: int = setting(11, "A station's routes are valued at this many levels above 0.")
     narrow_chords: int = setting(36, "A node that narrows the levels values them at this many.")
     tangents: int = setting(80, "This many tangents stand for the queueing term.")
-    margin: float = setting(0.15, "Routes within this share of a kg's price of paying are listed.")
+    margins: tuple[float, float] = setting(
+        (0.1, 0.3),
+        "Routes within these shares of a kg's price of paying are listed: in long lists, and short.",
+    )
+    short_list: int = setting(20_000, "A list of routes is short up to about this length.")
     empty_legs: int = setting(10, "This many empty legs are listed into each station, and out of it.")
     passes: int = setting(40, "An ascent ends after this many passes.")
     steps: int = setting(30, "A pass takes this many steps.")
-    newest_weight: float = setting(0.1, "The latest subgradient has this weight in the running mean.", 1)
+    newest_weight: float = setting(0.22, "The newest slope weighs this times the step's root in the mean.", 1)
+    least_weight: float = setting(0.02, "It weighs at least this.", 1)
+    size_weight: float = setting(0.05, "It weighs this in the mean size of each multiplier's slope.", 1)
+    least_slope: float = setting(0.03, "That size counts as at least this share of the usual one.")
     first_step: float = setting(0.3, "The first step goes this share of the way to its aim.")
     longest_step: float = setting(2.0, "No step goes further than this share.")
     shortest_step: float = setting(1e-3, "An ascent ends when its steps are shorter than this share.")
     growth: float = setting(1.1, "A step that could have gone further lengthens the next by this factor.")
-    failures: int = setting(5, "Steps shorten after this many in a row have gained nothing.")
+    failures: int = setting(6, "Steps shorten after this many in a row have gained nothing.")
     shrinkage: float = setting(0.66, "They shorten by this factor.", 1)
     aim: tuple[float, float] = setting((0.01, 0.15), "A step aims to gain between these shares of the bound.")
     horizon: float = setting(0.01, "A pass is judged as if its target were at most this share away.")
@@ -68,9 +76,10 @@ class HubSearchSettings(Settings):
     patience: float = setting(0.03, "A rating goes on while a pass gains this share of what is left.")
     swaps: int = setting(4, "This many swaps are rated before a set counts as the best nearby.")
     swap_loss: float = setting(0.005, "A swap that seems to lose this share of the earnings is still rated.")
+    enough: float = setting(0.4, "Swaps end once the rating is within this share of the gap of the bound.")
     least_gain: float = setting(1e-4, "A swap must lower the rating by this share.", 1)
-    rough_routes: int = setting(1500, "With this many routes, a rough plan is made before any swap.")
-    rough_hubs: int = setting(50, "So it is with this many hubs.")
+    first_level: float = setting(0.8, "The first plan starts from this share of the level cap.", 1)
+    kept_share: float = setting(0.75, "Each of its rounds keeps this share of the sites.", 0.99)
     mixing: float = setting(0.1, "If this share of the kg is mixed over levels, mean levels get a plan too.")
 
 
@@ -78,19 +87,22 @@ class HubSearchSettings(Settings):
 class PlanningSettings(Settings):
     """A short series of conservative models makes a true plan on given hubs."""
 
-    radii: tuple[float, ...] = setting(
-        (0.3, 0.15, 0.08, 0.04, 0.02), "Levels may move by these shares of their room, model by model."
+    models: int = setting(8, "The series has at most this many models with fractional routes.")
+    first_radius: float = setting(0.3, "In the first, levels may move by this share of their room.")
+    settled: float = setting(0.05, "It ends once a model changes the cost by this share of the gap.")
+    pairs_in_doubt: int = setting(300, "A model may change the routes of this many pairs, beside wrong ones.")
+    rivals: tuple[int, int] = setting((2, 2), "Each is offered this many first hubs, and last hubs for each.")
+    empty_legs: int = setting(6, "Where there are many, this many empty legs enter and leave each station.")
+    batch_rounds: int = setting(20, "Under a lead-time cap, legs are chosen in up to this many models.")
+    roundings: int = setting(3, "If rounding the routes costs much, it is tried this often.")
+    whole_radius: float = setting(0.08, "Levels may move by this share while the routes are rounded.")
+    exact_routes: int = setting(
+        300, "After a relaxed model, up to this many routes are made whole in a MILP."
     )
-    settled: float = setting(0.001, "The series ends once its linearisation misses this share of the kg.")
-    whole_radius: float = setting(0.25, "Levels may move by this share while the routes are made whole.")
-    movable_routes: int = setting(1500, "The routes beyond this many that are least in doubt are held.")
-    whole_routes: int = setting(300, "About this many routes are made whole in one model.")
-    all_empty_legs_up_to: int = setting(40, "With up to this many hubs, every empty leg is offered.")
-    nodes: int = setting(100, "A model gets this many of the solver's nodes.")
-    quick_nodes: int = setting(30, "The one that makes routes whole gets this many.")
-    thorough_nodes: int = setting(300, "After a relaxed model, it gets this many.")
+    exact_radius: float = setting(0.25, "There the levels may move by this share.")
+    nodes: int = setting(300, "That MILP gets this many of the solver's nodes.")
     level_rounds: int = setting(4, "With the routes fixed, the levels are drawn afresh up to this often.")
-    breach_price: float = setting(50.0, "Breaking a rule by its whole size costs this many plans.")
+    breach_price: float = setting(200.0, "Breaking a rule by its whole size costs this many plans.")
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,8 @@ import cvxpy as cp
 import numpy as np
 
 from compiler.formulations.hubs import add_open_sites
-from compiler.formulations.model import Model, grouping, picking, summing
+from compiler.formulations.matrices import grouping, picking, summing
+from compiler.formulations.model import Model
 from compiler.network import Network
 from compiler.network.routes import all_routes, route_keys
 

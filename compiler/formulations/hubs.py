@@ -6,7 +6,8 @@ import cvxpy as cp
 import numpy as np
 
 from compiler.formulations.labels import label, site_labels, station_labels
-from compiler.formulations.model import Expression, Model, Values, picking, summing
+from compiler.formulations.matrices import Values, picking, summing
+from compiler.formulations.model import Expression, Model
 from compiler.network import Network
 from dsl.scenario import Flags, Indices
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from compiler.formulations.model import Labels
+from compiler.formulations.matrices import Labels
 from compiler.network import Network
 from compiler.network.routes import Flows, Routes
 from dsl.scenario import Indices
@@ -52,3 +52,8 @@ def leg_labels(network: Network, flows: Flows) -> Labels:
 
 def route_labels(network: Network, routes: Routes) -> Labels:
     return label(network, pair=routes.pair, sites=(routes.first, routes.last))
+
+
+def vehicle_labels(network: Network) -> Labels:
+    names = list(zip(network.situations.periods, network.situations.forecasts, strict=True))
+    return lambda: [*(",".join(filter(None, ("on_duty", *name))) for name in names), "fleet"]

@@ -1,57 +1,18 @@
 """A CVXPY problem under construction, with the names and the branching order that a solver needs."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import cvxpy as cp
 import numpy as np
 import scipy.sparse as sp
 
-from dsl.scenario import Flags, Floats, Indices
+from compiler.formulations.matrices import Labels, MatrixForm, spell
+from dsl.scenario import Flags
 
 Expression = Any  # a CVXPY expression, or an array that stands in for a constant one
-# Says what each entry of a block is about. It is only called for an export.
-Labels = Callable[[], Sequence[str]]
-
-
-@dataclass(frozen=True, eq=False)
-class MatrixForm:
-    """Minimise `cost @ x + offset` with `matrix @ x ≤ rhs`. The first rows hold with equality."""
-
-    cost: Floats
-    offset: float
-    matrix: sp.csr_array
-    rhs: Floats
-    equalities: int
-    lower: Floats
-    upper: Floats
-    integer: Flags
-    branch_first: Flags
-    first_column: dict[int, int]  # by CVXPY variable id
-    row_blocks: tuple[int, ...]  # CVXPY constraint ids, in row order
-
-    def columns(self, variable: cp.Variable) -> slice:
-        start = self.first_column.get(variable.id, 0)
-        return slice(start, start + variable.size)
-
-    def vector(self, values: Iterable[tuple[cp.Variable, Any]]) -> Floats:
-        """Gives a start for a solver: the given variables' values, and NaN for those that it fills in."""
-        vector = np.full(len(self.cost), np.nan)
-        for variable, value in values:
-            vector[self.columns(variable)] = value
-        return vector
-
-
-@dataclass(frozen=True, eq=False)
-class Values:
-    """A solution is read by variable: `values[variable]`."""
-
-    form: MatrixForm
-    vector: Floats
-
-    def __getitem__(self, variable: cp.Variable) -> Floats:
-        return self.vector[self.form.columns(variable)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,40 +92,17 @@ class Model:
             integer=integer,
             branch_first=np.zeros(size, dtype=bool),
             first_column=stuffed.var_id_to_col,
-            row_blocks=tuple(constraint.id for constraint in stuffed.constraints),
+            names=partial(self._names, stuffed.var_id_to_col, [row.id for row in stuffed.constraints]),
         )
         for variable in self.branch_first:
             form.branch_first[form.columns(variable)] = True
         return form
 
-    def names(self, form: MatrixForm) -> tuple[list[str], list[str]]:
-        """Gives the names of the columns and of the rows, such as `open(P7)`."""
-        variables = sorted(self._variables, key=lambda block: form.first_column[block.item.id])
+    def _names(self, first_column: dict[int, int], row_ids: list[int]) -> tuple[list[str], list[str]]:
+        variables = sorted(self._variables, key=lambda block: first_column[block.item.id])
         rows = {block.item.id: block for block in self._rows}
-        return _spell(variables), _spell(rows[row] for row in form.row_blocks)
+        return _spell(variables), _spell(rows[row] for row in row_ids)
 
 
 def _spell(blocks: Iterable[_Block]) -> list[str]:
-    names: list[str] = []
-    for block in blocks:
-        numbers = [""] if block.item.size == 1 else map(str, range(block.item.size))
-        labels = block.labels() if block.labels else numbers
-        names.extend(f"{block.name}({label})" if label else block.name for label in labels)
-    return names
-
-
-def summing(groups: Indices, count: int, weights: Any = 1.0) -> sp.csr_array:
-    """Gives the matrix that adds a vector's weighted entries into `count` groups."""
-    values = np.broadcast_to(np.asarray(weights, dtype=float), len(groups))
-    return sp.csr_array((values, (groups, np.arange(len(groups)))), shape=(count, len(groups)))
-
-
-def grouping(keys: Indices, weights: Any = 1.0) -> tuple[Indices, sp.csr_array]:
-    """Gives the distinct keys, and the matrix that adds up a vector's weighted entries for each."""
-    distinct, group = np.unique(keys, return_inverse=True)
-    return distinct, summing(group, len(distinct), weights)
-
-
-def picking(entries: Indices, count: int, weights: Any = 1.0) -> sp.csr_array:
-    """Gives the matrix that takes the weighted `entries` of a vector of length `count`."""
-    return sp.csr_array(summing(entries, count, weights).T)
+    return [name for block in blocks for name in spell(block.name, block.item.size, block.labels)]

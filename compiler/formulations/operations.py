@@ -2,41 +2,26 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import cvxpy as cp
 import numpy as np
 
 from compiler.formulations.hubs import Hubs
-from compiler.formulations.labels import label, leg_labels
-from compiler.formulations.model import Expression, Model, Values, picking, summing
+from compiler.formulations.labels import label, leg_labels, vehicle_labels
+from compiler.formulations.matrices import Values, picking, summing
+from compiler.formulations.model import Expression, Model
 from compiler.network import Network
 from compiler.network.plan import Plan
-from compiler.network.routes import Flows, Routes, flows_from, least_leg_kg
+from compiler.network.routes import Flows, Routes, flows_from, least_leg_kg, useful_empty_legs
 from compiler.rules.rulebook import Columns, Rulebook
-from dsl.measures import Activity
-from dsl.scenario import Flags, Floats
 
 
 class Load(NamedTuple):
     flows: Flows
     columns: Columns
     kg: Expression
-
-
-@dataclass(frozen=True)
-class ElasticSlack:
-    """It lets rules be broken at a price, so that a search can pass through plans that break them."""
-
-    model: Model
-    price: float | None = None  # of breaking a rule by its whole size; None forbids it
-
-    def __call__(self, name: str, count: int, size: float | Floats) -> Expression:
-        if self.price is None:
-            return np.zeros(count)
-        breach = self.model.variable(f"{name}_breach", count)
-        self.model.add_cost(self.price * cp.sum(breach))
-        return cp.multiply(np.maximum(size, 1e-6), breach)
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,24 +56,24 @@ def add_operations(
     hubs: Hubs,
     loads: Sequence[Load],
     waiting: tuple[Expression, Expression],
-    *,
-    empty_legs: Flags | None = None,
-    slack: ElasticSlack | None = None,
-    whole_fleet: bool = True,
 ) -> Operations:
     """Adds the cost, and the rows of every rule in the rulebook.
 
     The first of `waiting` stands for each station's `L(ρ)` where a longer queue makes a rule harder to keep,
     and the second where it makes one easier.
     """
-    network, slack = hubs.network, slack or ElasticSlack(model)
-    if empty_legs is None:
-        empty_legs = _useful_empty_legs(network, [load.flows for load in loads])
-    legs = flows_from(network, *np.nonzero(empty_legs))
+    network = hubs.network
+    legs = flows_from(network, *np.nonzero(useful_empty_legs(network, [load.flows for load in loads])))
     trips = model.variable("empty_trips", len(legs), labels=leg_labels(network, legs))
     empty = Load(legs, rulebook.empty_trips(legs), trips)
     _keep_empty_trips_at_open_hubs(model, hubs, legs, trips)
-    vehicles = _add_vehicles(model, network, whole_fleet)
+    vehicles = model.variable(
+        "vehicles",
+        len(network.whole_vehicles),
+        *network.vehicle_bounds,
+        integer=network.whole_vehicles,
+        labels=vehicle_labels(network),
+    )
 
     blocks = [
         (rulebook.hubs, hubs.is_open),
@@ -104,20 +89,12 @@ def add_operations(
         rows = rulebook.rows[rule.name]
         total = sum(part @ amounts for matrix, amounts in terms if (part := matrix[rows]).count_nonzero())
         bound = cp.Constant(rulebook.bound[rows])
-        if rule.is_elastic:
-            bound += slack(rule.name, bound.size, rulebook.size[rows])
         row = bound == total if rule.is_equality else bound >= total
-        model.require(rule.name, row, lambda scope=rule.scope: scope.labels(network))  # type: ignore[misc]
+        model.require(rule.name, row, partial(rule.scope.labels, network))
     return Operations(hubs, empty, vehicles)
 
 
-def add_promises(
-    model: Model,
-    network: Network,
-    loads: Sequence[Load],
-    chosen: Expression,
-    slack: ElasticSlack | None = None,
-) -> None:
+def add_promises(model: Model, network: Network, loads: Sequence[Load], chosen: Expression) -> None:
     """Adds the rules that hold for single pairs and routes.
 
     - `same_pairs_as`: `Σ kg ≥ the other plan's kg`, for each of its pairs.
@@ -125,15 +102,13 @@ def add_promises(
 
     The first load is on routes, and `chosen` is at most their `y`.
     """
-    routes, slack = loads[0].flows, slack or ElasticSlack(model)
+    routes = loads[0].flows
     assert isinstance(routes, Routes)
     if network.least_kg is not None:
         pairs = network.pairs_to_serve
         carried = summing(routes.pair, len(network.demand))[pairs] @ loads[0].kg
         least = network.least_kg[pairs] * (1 - 1e-9)
-        model.require(
-            "same_pairs", carried + slack("pair", len(pairs), least) >= least, label(network, pair=pairs)
-        )
+        model.require("same_pairs", carried >= least, label(network, pair=pairs))
     needed = least_leg_kg(network, routes)
     slow = np.flatnonzero(needed > 0)
     if not len(slow):
@@ -144,34 +119,12 @@ def add_promises(
     on_leg = sum(
         summing(flows.legs(network), network.stations * network.size)[legs] @ kg for flows, _, kg in loads
     )
-    model.require("leg_load", leg_kg <= on_leg + slack("leg", len(legs), network.usual_kg.mean()), labels)
+    model.require("leg_load", leg_kg <= on_leg, labels)
     model.require(
         "lead_time",
         picking(slow, len(routes), needed[slow]) @ chosen <= picking(leg_of_route, len(legs)) @ leg_kg,
         label(network, pair=routes.pair[slow], sites=(routes.first[slow], routes.last[slow])),
     )
-
-
-def _add_vehicles(model: Model, network: Network, whole: bool) -> cp.Variable:
-    """Those on duty need only be whole where they count, since a whole fleet leaves room to round them up."""
-    situations, (least, most) = network.situations, network.vehicle_bounds
-    is_whole = np.append(np.full(len(situations), Activity.VEHICLE_HOUR in network.counted), True) & whole
-    names = zip(situations.periods, situations.forecasts, strict=True)
-    labels = [*(",".join(filter(None, ("on_duty", *name))) for name in names), "fleet"]
-    return model.variable("vehicles", len(least), least, most, integer=is_whole, labels=lambda: labels)
-
-
-def _useful_empty_legs(network: Network, flows: Sequence[Flows]) -> Flags:
-    """Marks, from station to site, the legs that an optimal plan's empty trips may need."""
-    usable = np.isfinite(network.trunk.km) & network.may_open & network.may_open[:, None]
-    np.fill_diagonal(usable, False)
-    usable = usable[network.site_of] & network.mode.repositioning
-    if not network.direct_is_best:
-        return usable
-    stations = np.arange(network.stations)
-    receives = np.isin(stations, np.concatenate([flow.receiver for flow in flows]))
-    sends = np.isin(stations, np.concatenate([flow.sender for flow in flows]))
-    return usable & receives[:, None] & sends.reshape(-1, network.size)[network.situation_of]
 
 
 def _keep_empty_trips_at_open_hubs(model: Model, hubs: Hubs, legs: Flows, trips: cp.Variable) -> None:

@@ -12,26 +12,16 @@ import numpy as np
 from compiler.formulations.discretisation import Bands, Breakpoints, Discretisation
 from compiler.formulations.hubs import Hubs, add_hubs
 from compiler.formulations.labels import label, leg_labels, route_labels, station_labels
-from compiler.formulations.model import Expression, Model, Values, grouping, picking, summing
+from compiler.formulations.matrices import Values, grouping, picking, summing
+from compiler.formulations.model import Expression, Model
 from compiler.formulations.operations import Load, Operations, add_operations, add_promises
 from compiler.formulations.pruning import PseudoPairs
 from compiler.network import Network
 from compiler.network.levels import secant, tangent
+from compiler.network.plan import RelaxedSolution
 from compiler.network.routes import Routes
 from compiler.rules.rulebook import Columns, Rulebook
 from dsl.scenario import Flags, Floats, Indices
-
-
-@dataclass(frozen=True, eq=False)
-class RelaxedSolution:
-    is_open: Flags
-    levels: Floats
-    routes: Routes
-    shares: Floats
-    uses_pruned_routes: bool
-    waiting: Floats  # the model's own `L(ρ)`, which may be too low or too high
-    waiting_needed: Floats  # by the rules that a longer queue helps
-    empty_legs: Flags  # those in use, from station to site
 
 
 @dataclass(frozen=True, eq=False)

@@ -13,16 +13,17 @@ from compiler.network import Network
 from compiler.network.routes import flows_from
 from compiler.rules.declared import BALANCE
 from compiler.rules.quantities import of_empty_trip
+from compiler.rules.rulebook import Rulebook
 from dsl.scenario import Flags, Floats
 
 
-def enforce_balance(dual: Dual, network: Network, vector: Floats) -> list[Floats]:
+def enforce_balance(rulebook: Rulebook, network: Network, vector: Floats) -> list[Floats]:
     """Lowers `u`, in place, until no empty trip pays.
 
     It gives the trips' reduced costs in each situation, between the sites that may open.
     """
     losses = []
-    for rows, room in _rooms(dual, network, vector):
+    for rows, room in _rooms(rulebook, network, vector):
         balance = vector[rows]
         while ((lowered := (balance[:, None] + room).min(axis=0, initial=np.inf)) < balance).any():
             balance = np.minimum(lowered, balance)
@@ -43,12 +44,12 @@ def best_empty_legs(network: Network, losses: list[Floats], count: int) -> Flags
     return best
 
 
-def _rooms(dual: Dual, network: Network, vector: Floats) -> Iterator[tuple[np.ndarray, Floats]]:
+def _rooms(rulebook: Rulebook, network: Network, vector: Floats) -> Iterator[tuple[np.ndarray, Floats]]:
     if not network.mode.repositioning:
         return
-    rows, others = dual.rulebook.rows[BALANCE], vector[dual.layout.rules].copy()
+    rows, others = rulebook.rows[BALANCE], vector[: len(rulebook.bound)].copy()
     others[rows] = 0
-    prices, sites = dual.rulebook.prices(others), np.flatnonzero(network.may_open)
+    prices, sites = rulebook.prices(others), np.flatnonzero(network.may_open)
     allowed = np.isfinite(network.trunk.km[np.ix_(sites, sites)]) & (sites != sites[:, None])
     for stations in np.arange(0, network.stations, network.size)[:, None] + sites:
         room = prices.of(of_empty_trip(network, flows_from(network, stations[:, None], sites)))

@@ -3,8 +3,9 @@
 from functools import cached_property
 
 import numpy as np
+import scipy.sparse as sp
 
-from compiler.lagrangian.levels import Levels, least_shares
+from compiler.lagrangian.levels import Levels
 from compiler.lagrangian.multipliers import Layout, Multipliers, looked_up
 from compiler.network import Network
 from compiler.network.routes import RoutePrices, Routes, least_leg_kg, routes_of_keys, routes_under
@@ -13,7 +14,7 @@ from compiler.rules.rulebook import Prices, Rulebook
 from compiler.tuning import AscentSettings
 from dsl.geometry import Legs
 from dsl.measures import Activity
-from dsl.scenario import Floats
+from dsl.scenario import Floats, Indices
 
 
 class Dual:
@@ -23,8 +24,8 @@ class Dual:
         self.rulebook, self.settings = rulebook, settings
         self.network = network = rulebook.network
         self.layout = Layout(self.rulebook)
-        self.least_share = least_shares(network)
-        self.levels = Levels(network, self.least_share, settings.chords, settings.tangents)
+        self.least_share = network.least_share
+        self.levels = Levels(network, settings.chords, settings.tangents)
         self.share_rows = np.flatnonzero(self.rulebook.gains_from(Activity.KG))
         a_kg = Effect(Activity.KG, np.arange(0, network.stations, network.size), 1.0)
         # By row that asks for kg, and by situation: how much a kg helps.
@@ -33,7 +34,7 @@ class Dual:
     @cached_property
     def narrow_levels(self) -> Levels:
         """These serve nodes that narrow the levels, where the chords' slack is what is left to remove."""
-        return Levels(self.network, self.least_share, self.settings.narrow_chords, self.settings.tangents)
+        return Levels(self.network, self.settings.narrow_chords, self.settings.tangents)
 
     def prices(self, vector: Floats) -> Prices:
         return self.rulebook.prices(vector[self.layout.rules])
@@ -64,14 +65,26 @@ class Dual:
     ) -> Routes:
         """Lists every route that could pay at some level, and those within their pair's `margin` of that.
 
-        What this leaves out, such as a route's own ν and η, only adds to its price. So no other route pays,
+        What this leaves out, such as a route's own η, only adds to its price. So no other route pays,
         and a bound over this list holds over all routes.
         """
-        pair_price = multipliers.vector[self.layout.pairs]
-        best_level = np.where(pair_price < 0, self.least_share, self.network.level_cap.max())
+        pair_price, cap = multipliers.vector[self.layout.pairs], self.network.level_cap.max()
+        best_level = np.where(pair_price < 0, self.least_share, cap)
         ceiling = margin - pair_price / np.maximum(network.demand * best_level, 1e-300)
         rounding = 1e-9 * (np.abs(ceiling) + self.reward(multipliers.vector).max() + network.fallback_rate)
-        return routes_under(network, self.route_prices(multipliers), ceiling + rounding)
+        links = multipliers.keys[multipliers.keys < self.layout.first_route_key]
+        pair, site = np.divmod(links, network.size)
+        toll = multipliers.keyed[: len(links)] * network.is_free[site] / (network.demand[pair] * cap)
+        starts = np.searchsorted(pair, np.arange(len(network.demand) + 1))
+        tolls = (
+            sp.csr_array((toll, site, starts), shape=(len(network.demand), network.size))
+            if toll.any()
+            else None
+        )
+        return routes_under(network, self.route_prices(multipliers)._replace(tolls=tolls), ceiling + rounding)
+
+    def priced_links(self, multipliers: Multipliers) -> Indices:
+        return multipliers.keys[(multipliers.keys < self.layout.first_route_key) & (multipliers.keyed > 0)]
 
     def most_a_plan_needs(self) -> float:
         """If there is any plan, one costs less than this. So a higher bound proves that there is none.

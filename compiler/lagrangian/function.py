@@ -14,11 +14,21 @@ from typing import NamedTuple
 import numpy as np
 
 from compiler.lagrangian.dual import Dual
+from compiler.lagrangian.offers import OfferPrices, Offers, best_routes, station_worth
 from compiler.lagrangian.sites import SiteChoices, Sites
 from compiler.lagrangian.vehicles import Vehicles
 from compiler.network import Network
-from compiler.network.routes import Routes, least_leg_kg, route_keys
-from dsl.scenario import Flags, Floats, Indices
+from compiler.network.routes import Routes, flows_from, least_leg_kg, route_keys
+from compiler.rules.quantities import of_route_ends, of_trunk_kg
+from dsl.scenario import Floats, Indices
+
+
+class Sent(NamedTuple):
+    """The open sites send over these routes. One may be listed twice, with a part of its `y` each time."""
+
+    routes: Indices
+    chosen: Floats  # `y`
+    shares: Floats  # `ρ y`
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,52 +38,65 @@ class Evaluation:
     value: float
     sites: SiteChoices
     levels: Floats  # by station; 0 at a closed site
-    chosen: Floats  # each route's `y`
-    shares: Floats  # each route's `ρ y`
+    sent: Sent
     subgradient: Floats  # by how much each row is broken, before any vehicle or empty trip is counted
 
 
-class _Offers(NamedTuple):
-    """These routes pay at some level. A group is a pair's at one station, and columns are coarse levels."""
-
-    routes: Indices
-    group: Indices
-    worth: Floats  # negative where the route pays
-    group_worth: Floats
-    station_worth: Floats
-
-
 class LagrangianFunction:
-    """It belongs to one node, and ranges over one list of routes."""
+    """It belongs to one node, and ranges over one list of routes and the links that they or `links` have."""
 
-    def __init__(self, dual: Dual, network: Network, routes: Routes) -> None:
+    def __init__(self, dual: Dual, network: Network, routes: Routes, links: Indices | None = None) -> None:
         self.dual, self.network, size = dual, network, network.size
-        self.routes = routes = routes.take(np.argsort(routes.sender, kind="stable"))
+        self.routes = routes = routes.take(
+            np.argsort(
+                routes.sender.astype(np.uint16 if network.stations < 2**16 else np.intp), kind="stable"
+            )
+        )
         self.sites, self.vehicles = Sites(dual, network), Vehicles(dual, network)
-        self._columns, self._demand = dual.rulebook.routes(routes), network.demand[routes.pair]
-        self._station = np.searchsorted(self.sites.stations, routes.sender)
-        self._group = routes.sender * len(network.demand) + routes.pair
-        self._cap = self.sites.highest_level[self._station]
-        self._least = dual.least_share[routes.pair] if dual.least_share.any() else None
+        legs, self._leg = _numbered(routes.legs(network), network.stations * size)
+        self._trunks = dual.rulebook.columns(
+            of_trunk_kg(network, flows_from(network, *np.divmod(legs, size)))
+        )
+        self._ends = dual.rulebook.columns(of_route_ends(network, routes))
+        self._demand = network.demand[routes.pair]
 
-        ends = np.concatenate([routes.first, routes.last])
-        linked = network.is_free[ends] & np.append(np.ones(len(routes), bool), routes.first != routes.last)
-        link_keys, link = np.unique((np.tile(routes.pair, 2) * size + ends)[linked], return_inverse=True)
+        given = np.zeros(0, dtype=np.intp) if links is None else links
+        ends = np.concatenate([routes.pair * size + routes.first, routes.pair * size + routes.last, given])
+        linked = network.is_free[ends % size]
+        linked[len(routes) : 2 * len(routes)] &= routes.first != routes.last
+        link_keys, link = _numbered(ends[linked], len(network.demand) * size)
         link_pair, self._link_site = np.divmod(link_keys, size)
-        links = np.full(len(ends), len(link_keys))  # one past the last stands for no link
-        links[linked] = link
-        self._first_link, self._last_link = links.reshape(2, -1)
+        numbers = np.full(len(ends), len(link_keys))  # one past the last stands for no link
+        numbers[linked] = link
+        self._first_link, self._last_link = numbers[: 2 * len(routes)].reshape(2, -1)
 
-        needed, keys = least_leg_kg(network, routes), route_keys(network, routes)
+        needed = least_leg_kg(network, routes)
         timed = np.flatnonzero(needed > 0)
-        self._timed = timed[np.argsort(keys[timed])]
+        timed_keys = route_keys(network, routes.take(timed))
+        self._timed = timed[np.argsort(timed_keys)]
         self._needed_kg = needed[self._timed]
-        self._leg = np.unique(routes.legs(network), return_inverse=True)[1] if len(timed) else timed
 
-        self.keys = np.concatenate([link_keys, dual.layout.first_route_key + keys[self._timed]])
+        self.keys = np.concatenate([link_keys, dual.layout.first_route_key + np.sort(timed_keys)])
         self.keyed_pairs = np.concatenate([link_pair, routes.pair[self._timed]])
         self._links = slice(dual.layout.keyed.start, dual.layout.keyed.start + len(link_keys))
         self._lead_times = slice(self._links.stop, None)
+
+        starts = np.flatnonzero(np.diff(routes.sender * len(network.demand) + routes.pair, prepend=-1))
+        self._group_pair, self._group_link = routes.pair[starts], self._first_link[starts]
+        station, least = (
+            np.searchsorted(self.sites.stations, routes.sender[starts]),
+            dual.least_share[self._group_pair],
+        )
+        self._offers = Offers(
+            starts=np.append(starts, len(routes)).astype(np.int32),
+            station=station.astype(np.int32),
+            first_level=np.searchsorted(self.sites.levels.reaches, least, side="right").astype(np.int32),
+            demand=self._demand[starts],
+            low=least,
+            high=self.sites.highest_level[station],
+            leg=self._leg.astype(np.int32),
+            toll=(np.arange(len(routes)) if len(timed) else self._last_link).astype(np.int32),
+        )
 
     def floor(self) -> Floats:
         """Gives each multiplier's least value. A pair that must be served has one route, so its μ is free."""
@@ -87,9 +110,10 @@ class LagrangianFunction:
     def evaluate(self, vector: Floats) -> Evaluation:
         """Gives `Σ_open site values − λ·b − Σ μ`, plus the vehicles' part and the fallback's baseline."""
         network, layout = self.network, self.dual.layout
-        offers = self._offers(vector)
+        prices = self._prices(vector)
+        worth = station_worth(self._offers, prices, self.sites.levels.coarse, len(self.sites.stations))
         link_income = np.bincount(self._link_site, vector[self._links], network.size).astype(float)
-        sites = self.sites.choose(vector[layout.rules], offers.station_worth, link_income)
+        sites = self.sites.choose(vector[layout.rules], worth, link_income)
         value = (
             network.baseline_cost
             + sites.site_values[sites.is_open].sum()
@@ -97,76 +121,58 @@ class LagrangianFunction:
             - vector[layout.pairs].sum()
             + self.vehicles.value(vector)
         )
-        used, chosen, shares = self._accepted(offers, sites)
-        all_chosen, all_shares = (
-            np.bincount(used, part, len(self.routes)).astype(float) for part in (chosen, shares)
-        )
-        subgradient = self._subgradient(sites, used, chosen, all_chosen, all_shares * self._demand)
+        sent = self._sent(prices, sites)
         levels = self.sites.levels.fine[sites.fine_level] * sites.is_open[network.site_of]
-        return Evaluation(float(value), sites, levels, all_chosen, all_shares, subgradient)
+        return Evaluation(float(value), sites, levels, sent, self._subgradient(sites, sent))
 
-    def _offers(self, vector: Floats) -> _Offers:
-        """A chosen route is worth `slope × ρ + offset`. A station takes each pair's best, if it pays."""
-        layout, levels = self.dual.layout, self.sites.levels
-        offset = vector[layout.pairs][self.routes.pair]
-        if len(self._link_site):
-            link_price = np.append(vector[self._links], 0.0)
-            offset += link_price[self._first_link] + link_price[self._last_link]
-        price = self._columns.reduced_costs(vector[layout.rules])
-        if len(self._timed):
-            offset[self._timed] += vector[self._lead_times]
-            paid = vector[self._lead_times] / self._needed_kg
-            price -= np.bincount(self._leg[self._timed], paid, self._leg.max() + 1)[self._leg]
-        slope = self._demand * price
+    def _prices(self, vector: Floats) -> OfferPrices:
+        rules, link_price = vector[self.dual.layout.rules], np.append(vector[self._links], 0.0)
+        group_offset = vector[self.dual.layout.pairs][self._group_pair] + link_price[self._group_link]
+        leg_price, toll_price = self._trunks.reduced_costs(rules), link_price
+        if len(self._timed):  # then each route has a toll of its own
+            toll_price, paid = link_price[self._last_link], vector[self._lead_times] / self._needed_kg
+            toll_price[self._timed] += vector[self._lead_times]
+            leg_price = leg_price - np.bincount(self._leg[self._timed], paid, len(leg_price))
+        return OfferPrices(group_offset, leg_price, self._ends.reduced_costs(rules), toll_price)
 
-        at_best = (
-            self._cap * slope if self._least is None else np.minimum(self._cap * slope, self._least * slope)
-        )
-        paying = np.flatnonzero(at_best + offset < 0)
-        worth = slope[paying, None] * levels.coarse + offset[paying, None]
-        if self._least is not None:
-            worth[self._least[paying, None] >= levels.reaches] = np.inf
-        is_first = _run_starts(self._group[paying])
-        group_worth, station_worth = worth, np.zeros((len(self.sites.stations), len(levels.coarse)))
-        if len(paying):
-            group_worth = np.minimum(np.minimum.reduceat(worth, np.flatnonzero(is_first)), 0)
-            station = self._station[paying[is_first]]
-            starts = np.flatnonzero(_run_starts(station))
-            station_worth[station[starts]] = np.add.reduceat(group_worth, starts)
-        return _Offers(paying, np.cumsum(is_first) - 1, worth, group_worth, station_worth)
-
-    def _accepted(self, offers: _Offers, sites: SiteChoices) -> tuple[Indices, Floats, Floats]:
+    def _sent(self, prices: OfferPrices, sites: SiteChoices) -> Sent:
         """Gives the open sites' routes, with `y` and `ρ y` blended from the two nearest coarse levels."""
-        levels = self.sites.levels
-        sent = np.flatnonzero(sites.is_open[self.routes.first[offers.routes]])
-        fine = sites.fine_level[self.routes.sender[offers.routes[sent]]]
+        levels, stations, parts = self.sites.levels, self.sites.stations, []
+        fine, is_open = sites.fine_level[stations], sites.is_open[self.network.site_of[stations]]
         below, upper_weight = levels.below[fine], levels.upper_weight[fine]
-        sent, coarse = np.concatenate([sent, sent]), np.concatenate([below, below + 1])
-        weight = np.concatenate([1 - upper_weight, upper_weight])
-        group, worth = offers.group[sent], offers.worth[sent, coarse]
-        best = np.flatnonzero((worth <= offers.group_worth[group, coarse]) & (worth < 0))
-        best = best[_run_starts(group[best] * len(levels.coarse) + coarse[best])]  # one of any that tie
-        return offers.routes[sent[best]], weight[best], weight[best] * levels.coarse[coarse[best]]
+        for level, weight in ((below, 1 - upper_weight), (below + 1, upper_weight)):
+            best = best_routes(
+                self._offers, prices, levels.coarse, np.where(is_open & (weight > 0), level, -1)
+            )
+            groups = np.flatnonzero(best >= 0)
+            station = self._offers.station[groups]
+            parts.append((best[groups], weight[station], (weight * levels.coarse[level])[station]))
+        return Sent(*map(np.concatenate, zip(*parts, strict=True)))
 
-    def _subgradient(
-        self, sites: SiteChoices, used: Indices, chosen: Floats, all_chosen: Floats, kg: Floats
-    ) -> Floats:
-        """`chosen` is the `y` of the routes in use. The last two have an entry for every route."""
-        layout = self.dual.layout
+    def _subgradient(self, sites: SiteChoices, sent: Sent) -> Floats:
+        layout, (used, chosen, shares) = self.dual.layout, sent
+        kg = shares * self._demand[used]
+        leg_kg = np.bincount(self._leg[used], kg, len(self._trunks.cost)).astype(float)
         broken = np.zeros(layout.keyed.start + len(self.keys))
-        broken[layout.rules] = sites.usage + self._columns.matrix @ kg - self.dual.rulebook.bound
+        broken[layout.rules] = sites.usage + self._trunks.matrix @ leg_kg - self.dual.rulebook.bound
+        if self._ends.matrix.nnz:
+            broken[layout.rules] += self._ends.matrix @ np.bincount(used, kg, len(self.routes))
         broken[layout.pairs] = np.bincount(self.routes.pair[used], chosen, len(self.network.demand)) - 1
         if len(self._link_site):
-            links = np.concatenate([self._first_link[used], self._last_link[used]])
-            through = np.bincount(links, np.concatenate([chosen, chosen]), len(self._link_site) + 1)
-            broken[self._links] = through[:-1] - sites.is_open[self._link_site]
+            through = np.append(np.where(sites.is_open, -1.0, 0.0).take(self._link_site), 0.0)
+            np.add.at(through, self._first_link[used], chosen)
+            np.add.at(through, self._last_link[used], chosen)
+            broken[self._links] = through[:-1]
         if len(self._timed):
-            leg_kg = np.bincount(self._leg, kg)[self._leg[self._timed]]
-            broken[self._lead_times] = all_chosen[self._timed] - leg_kg / self._needed_kg
+            timed_chosen = np.bincount(used, chosen, len(self.routes))[self._timed]
+            broken[self._lead_times] = timed_chosen - leg_kg[self._leg[self._timed]] / self._needed_kg
         return broken
 
 
-def _run_starts(keys: Indices) -> Flags:
-    starts = np.ones(len(keys), dtype=bool)
-    np.not_equal(keys[1:], keys[:-1], out=starts[1:])
-    return starts
+def _numbered(keys: Indices, end: int) -> tuple[Indices, Indices]:
+    """Gives the distinct keys, which all lie under `end`, and each key's place among them."""
+    if end > 20 * len(keys):
+        return np.unique(keys, return_inverse=True)
+    is_used = np.zeros(end, dtype=bool)
+    is_used[keys] = True
+    return np.flatnonzero(is_used), (np.cumsum(is_used) - 1)[keys]

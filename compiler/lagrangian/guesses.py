@@ -1,4 +1,4 @@
-"""What the multipliers suggest is worth putting into a MILP. No bound rests on these guesses being right."""
+"""What multipliers suggest is worth putting into a model. No bound rests on these guesses being right."""
 
 from dataclasses import replace
 
@@ -6,51 +6,93 @@ import numpy as np
 
 from compiler.lagrangian.balance import best_empty_legs, enforce_balance
 from compiler.lagrangian.dual import Dual
-from compiler.lagrangian.multipliers import Multipliers
+from compiler.lagrangian.multipliers import Multipliers, looked_up
 from compiler.network import Network
 from compiler.network.plan import Draft
-from compiler.network.routes import Routes, flows_from
-from compiler.tuning import Tuning
-from dsl.scenario import Flags, Floats
+from compiler.network.routes import (
+    Routes,
+    flows_from,
+    good_routes,
+    route_keys,
+    routes_of_keys,
+    useful_empty_legs,
+)
+from compiler.rules.quantities import of_route_kg
+from compiler.rules.rulebook import Prices, Rulebook
+from compiler.tuning import PlanningSettings
+from dsl.scenario import Flags, Floats, Indices
 
 
-def trimmed(dual: Dual, network: Network, vector: Floats, draft: Draft, tuning: Tuning) -> Draft:
-    """Limits a large draft to the empty legs that nearly pay, and holds the routes that are not in doubt."""
-    if _has_many_empty_legs(network, tuning):
-        losses = enforce_balance(dual, network, vector.copy())
-        draft = replace(draft, empty_legs=_likely_legs(network, losses, draft.routes, tuning))
-    movable = tuning.planning.movable_routes
-    if len(draft.routes) <= movable or dual.least_share.any() or network.mode.max_lead_time is not None:
-        return draft
-
-    routes, level = draft.routes, draft.levels[draft.routes.sender]
-    gain = -level * dual.rulebook.routes(routes).reduced_costs(vector[dual.layout.rules])
-    best = np.zeros(len(network.demand))
-    np.maximum.at(best, routes.pair, gain)
-    is_best = (gain > 0) & (gain >= best[routes.pair])
-    runner_up = np.zeros(len(network.demand))
-    np.maximum.at(runner_up, routes.pair[~is_best], gain[~is_best])
-    certainty = np.abs(gain - np.where(is_best, runner_up[routes.pair], best[routes.pair]))
-    weight = level * network.situations.probability[network.situation_of[routes.sender]]
-    certainty = np.divide(certainty, weight, out=np.full(len(routes), np.inf), where=weight > 0)
-
-    in_doubt = np.abs(draft.chosen - is_best) > 0.2
-    in_doubt[np.argpartition(certainty, movable)[:movable]] = True
-    rivals = np.bincount(routes.pair, in_doubt | is_best)[routes.pair] > 1
-    in_doubt |= is_best & rivals
-    kept = in_doubt | is_best
-    chosen = np.where(in_doubt, draft.chosen, 1.0)
-    return replace(draft, routes=routes.take(kept), chosen=chosen[kept], held=~in_doubt[kept])
+def best_choice(network: Network, prices: Prices, levels: Floats) -> Draft:
+    """Gives each pair its best route at these levels, if that pays or the pair must be served."""
+    routes = good_routes(network, prices.for_routes, levels, 1, 1)
+    pays = prices.of(of_route_kg(network, routes)) < 0
+    routes = routes.take(pays | (network.least_share[routes.pair] > 0))
+    return Draft(levels, routes, np.ones(len(routes)))
 
 
-def empty_legs_around(network: Network, in_use: Flags, routes: Routes, tuning: Tuning) -> Flags | None:
-    """Marks the empty legs that are in use, the shortest ones, and each route's way back."""
-    if not _has_many_empty_legs(network, tuning):
-        return None
-    sites = np.flatnonzero(network.may_open)
-    km = network.trunk.km[np.ix_(sites, sites)] + np.diag(np.full(len(sites), np.inf))
-    legs = _likely_legs(network, [km] * len(network.situations), routes, tuning) | in_use
-    return legs & network.may_open & network.may_open[network.site_of, None]
+def with_rivals(
+    network: Network, prices: Prices, draft: Draft, settings: PlanningSettings, count: int
+) -> tuple[Draft, Flags]:
+    """Adds rival routes for the `count` pairs whose choice is most in doubt. It also marks their routes."""
+    rivals = good_routes(network, prices.for_routes, draft.levels, *settings.rivals, draft.most_needed_kg)
+    used = draft.chosen > 0.02
+    keys, order = np.unique(route_keys(network, draft.routes)[used], return_index=True)
+    routes = routes_of_keys(network, np.union1d(keys, route_keys(network, rivals)))
+    chosen = looked_up(keys, draft.chosen[used][order], route_keys(network, routes))
+
+    price, level, least = (
+        prices.of(of_route_kg(network, routes)),
+        draft.levels[routes.sender],
+        network.least_share[routes.pair],
+    )
+    # A hub whose level is too low for the pair would have to raise it for all its pairs.
+    gain = -np.maximum(level, np.maximum(least, 0.05)) * price - 3 * np.maximum(least - level, 0) * np.abs(
+        price
+    )
+    rank = _ranks(routes.pair, gain)
+    is_owed = network.least_share > 0
+    best, second = (np.full(len(network.demand), -np.inf) for _ in range(2))
+    best[routes.pair[rank == 0]], second[routes.pair[rank == 1]] = gain[rank == 0], gain[rank == 1]
+    is_best = (rank == 0) & ((gain > 0) | is_owed[routes.pair])
+
+    pairs = routes.pair[rank == 0]
+    rival = np.where(is_owed, second, np.where(best > 0, np.maximum(second, 0), 0))[pairs]
+    certainty = np.abs(best[pairs] - rival) / network.situations.probability[network.situation_of_pair(pairs)]
+    is_wrong = np.bincount(routes.pair, np.abs(chosen - is_best) > 0.2, len(network.demand)) > 0
+    doubt = np.argsort(np.where(is_wrong[pairs], -certainty, certainty), kind="stable")
+    in_doubt = np.zeros(len(network.demand), dtype=bool)
+    in_doubt[pairs[doubt[: min(count + is_wrong.sum(), 4 * count)]]] = True
+
+    chosen = np.where(is_wrong[routes.pair], chosen, is_best)
+    chosen /= np.where(is_owed, 1e-9, 1.0).clip(np.bincount(routes.pair, chosen, len(network.demand)))[
+        routes.pair
+    ]
+    is_free = in_doubt[routes.pair] & ((rank < sum(settings.rivals)) | (chosen > 0))
+    kept = is_free | (chosen > 0)
+    return replace(draft, routes=routes.take(kept), chosen=chosen[kept]), is_free[kept]
+
+
+def with_likely_empty_legs(
+    network: Network, rulebook: Rulebook, multipliers: Floats, draft: Draft, count: int
+) -> Draft:
+    """Keeps to the empty legs that nearly pay, those in use, and each route's way back."""
+    sites, routes = np.flatnonzero(network.may_open), draft.routes
+    useful = useful_empty_legs(network, [routes])
+    if useful.sum() <= 4 * count * len(sites) * len(network.situations):
+        return replace(draft, empty_legs=useful)
+    between = useful.reshape(-1, network.size, network.size)[:, sites][:, :, sites]
+    losses = enforce_balance(rulebook, network, multipliers.copy())
+    likely = best_empty_legs(network, list(np.where(between, losses, np.inf)), count)
+    likely[routes.receiver, routes.first] = True
+    if draft.empty_legs_used is not None:
+        likely |= draft.empty_legs_used
+    return replace(draft, empty_legs=likely & useful)
+
+
+def most_chosen(routes: Routes, chosen: Floats) -> Flags:
+    """Marks the most chosen route of each pair that is more served than not."""
+    return (_ranks(routes.pair, chosen) == 0) & (np.bincount(routes.pair, chosen)[routes.pair] > 0.5)
 
 
 def access_ceilings(dual: Dual, multipliers: Multipliers, slack: Floats) -> Floats:
@@ -61,12 +103,8 @@ def access_ceilings(dual: Dual, multipliers: Multipliers, slack: Floats) -> Floa
     return slack[network.situation_of, None] - price
 
 
-def _has_many_empty_legs(network: Network, tuning: Tuning) -> bool:
-    return network.mode.repositioning and network.may_open.sum() > tuning.planning.all_empty_legs_up_to
-
-
-def _likely_legs(network: Network, losses: list[Floats], routes: Routes, tuning: Tuning) -> Flags:
-    likely = best_empty_legs(network, losses, tuning.ascent.empty_legs)
-    returns = (routes.first != routes.last) & np.isfinite(network.trunk.km[routes.last, routes.first])
-    likely[routes.receiver[returns], routes.first[returns]] = True
-    return likely
+def _ranks(pair: Indices, values: Floats) -> Indices:
+    """Numbers each pair's routes from 0, from the highest value down."""
+    order, ranks = np.lexsort((-values, pair)), np.empty(len(pair), dtype=np.intp)
+    ranks[order] = np.arange(len(pair)) - np.searchsorted(pair[order], pair[order])
+    return ranks

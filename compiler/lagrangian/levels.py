@@ -14,27 +14,12 @@ from dsl.scenario import Flags, Floats
 _MOST_STEPS = 16  # more distinct least shares than this get no levels of their own
 
 
-def least_shares(network: Network) -> Floats:
-    """Gives the share of each pair that every plan carries, by `same_pairs_as` or for want of others."""
-    situations, cap = network.situations, network.level_cap.max(initial=0.0)
-    spare_kg = np.minimum(
-        (cap * situations.by_forecast(situations.offered_kg) - network.owed_kg)[situations.forecast],
-        cap * situations.offered_kg - network.owed_kg_in_period,
-    )
-    demand = np.where(network.demand > 0, network.demand, np.inf)
-    implied = (cap * network.demand - network.by_pair(spare_kg)) / demand
-    shares = np.where(implied > 0.5 * cap, implied, 0.0)
-    if network.least_kg is not None:
-        shares = np.maximum(shares, network.least_kg / demand)
-    return np.floor(shares * (1 - 1e-9) * 1e8) / 1e8
-
-
 class Levels:
-    def __init__(self, network: Network, least_share: Floats, chords: int, tangents: int) -> None:
+    def __init__(self, network: Network, chords: int, tangents: int) -> None:
         queue, cap = network.queue, float(network.level_cap.max(initial=0.0))
         bends = queue.slope(np.array(cap)) > queue.slope(np.array(0.0))
         coarse = cap * (1 - np.linspace(1, 0, chords + 1) ** 1.3) if bends else np.array([0, cap])
-        steps = np.unique(least_share[(least_share > 0) & (least_share <= cap)])
+        steps = np.unique(network.least_share[(network.least_share > 0) & (network.least_share <= cap)])
         if len(steps) <= _MOST_STEPS:
             coarse = np.unique(np.concatenate([coarse, steps, steps * (1 - 1e-7)]))
         self.coarse = coarse

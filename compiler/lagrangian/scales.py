@@ -32,8 +32,8 @@ class Scales:
         if self._share_can_bind and network.owed_kg.any():
             days = situations.by_forecast(self._typical * situations.day_share)
             vector[dual.rulebook.rows["market_share"]] = days * (network.owed_kg > 0)
-        if network.scenario.fallback is not None:
-            # Most routes may beat the fallback. At these μ only each pair's best pay, so few are listed.
+        if not network.mode.door_to_door:
+            # At these μ only each pair's best routes pay, so few are listed.
             gain = np.maximum(-cheapest_by_pair(network, dual.prices(vector).for_routes), 0)
             vector[dual.layout.pairs] = 0.9 * network.level_cap.max() * network.demand * gain
         self.start = Multipliers(vector, np.zeros(0, dtype=np.intp))
@@ -54,22 +54,30 @@ class Scales:
         no_choice = network.is_decided and not dual.rulebook.vehicles.cost.any()
         pair_prices[must] = verge if no_choice else np.minimum(pair_prices[must], verge)
 
-    def steps(self, function: LagrangianFunction, kg_price: Floats) -> Floats:
-        """Gives each multiplier's usual size over its row's usual size."""
+    def sizes(self, function: LagrangianFunction, kg_price: Floats) -> tuple[Floats, Floats]:
+        """Gives the usual size of each multiplier, and of its slope. A multiplier of size 0 stays put."""
         dual, network, layout = self._dual, function.network, self._dual.layout
-        at_stake = kg_price * network.usual_kg
-        vehicle = max(dual.rulebook.vehicles.cost.sum(), 1e-3 * at_stake.sum())
-        steps = np.zeros(layout.pairs.stop + len(function.keys))
-        worth = dual.rulebook.by_row([self._worth(rule, kg_price, vehicle) for rule in dual.rulebook.rules])
-        steps[layout.rules] = worth / dual.rulebook.size
-        steps[dual.share_rows] *= self._share_can_bind
-        steps[dual.rulebook.rows[FLEET]] = steps[dual.rulebook.rows[DUTY]] = 0
-        steps[layout.fleet_split] = 2 / at_stake.sum()
+        at_stake = (kg_price * network.usual_kg).sum()
+        vehicle = max(dual.rulebook.vehicles.cost.sum(), 1e-3 * at_stake)
+        worth, slope = (
+            np.zeros(layout.pairs.stop + len(function.keys)),
+            np.ones(layout.pairs.stop + len(function.keys)),
+        )
+        worth[layout.rules] = dual.rulebook.by_row(
+            [self._worth(rule, kg_price, vehicle) for rule in dual.rulebook.rules]
+        )
+        slope[layout.rules] = dual.rulebook.size
+        worth[dual.share_rows] *= self._share_can_bind
+        worth[dual.rulebook.rows[FLEET]] = worth[dual.rulebook.rows[DUTY]] = 0
+        worth[layout.fleet_split], slope[layout.fleet_split] = 0.5, at_stake / 4
         least, most = network.vehicle_bounds
-        steps[layout.surcharges] = 20 * vehicle / np.maximum(np.where(least > 0, least, most), 1)
-        steps[layout.pairs] = network.demand * network.by_pair(kg_price)
-        steps[layout.keyed] = steps[layout.pairs][function.keyed_pairs]
-        return steps
+        worth[layout.surcharges] = 5 * vehicle
+        slope[layout.surcharges] = (
+            np.maximum(np.where(least > 0, least, np.where(most < np.inf, most, 1)), 1) / 4
+        )
+        worth[layout.pairs] = network.demand * network.by_pair(kg_price)
+        worth[layout.keyed] = worth[layout.pairs][function.keyed_pairs]
+        return worth, slope
 
     def _worth(self, rule: Rule, kg_price: Floats, vehicle: float) -> Floats | float:
         """Guesses a rule's multipliers: a vehicle's price if it counts vehicles, else its rows' stake."""

@@ -20,16 +20,17 @@ class Vehicles:
         self._layout, (self._least, self._most) = dual.layout, network.vehicle_bounds
         self._cost, self._matrix = dual.rulebook.vehicles.cost, dual.rulebook.vehicles.matrix.toarray()
         self._fleet_rows, self._duty_rows = dual.rulebook.rows[FLEET], dual.rulebook.rows[DUTY]
+        self._has_ranges = network.vehicle_range is not None
         self._highest_surcharge = np.where(np.isfinite(self._most), np.inf, 0.0)
 
     def substitute(self, vector: Floats) -> None:
         """Moves `w` and `σ` to where they are allowed, and fills in the two rules' multipliers, in place."""
         split, surcharges = vector[self._layout.fleet_split], vector[self._layout.surcharges]
-        split[:] = _nearest_shares(split)
+        split[:] = _nearest_shares(split) if len(split) > 1 else 1
         vector[self._fleet_rows] = vector[self._duty_rows] = 0
         prices = self._cost + vector[self._layout.rules] @ self._matrix
         # The fleet comes first, since its price is part of the others'.
-        surcharges[-1:] = self._allowed(surcharges, prices)[-1:]
+        surcharges[-1] = self._allowed(surcharges, prices)[-1]
         vector[self._duty_rows] = split * (prices[-1] + surcharges[-1])
         prices[:-1] += vector[self._duty_rows]
         surcharges[:] = self._allowed(surcharges, prices)
@@ -40,30 +41,28 @@ class Vehicles:
         surcharges = vector[self._layout.surcharges]
         return -float(surcharges @ np.where(surcharges > 0, self._most, self._least))
 
-    def prices(self, vector: Floats) -> Floats:
-        return np.append(vector[self._fleet_rows], vector[self._duty_rows].sum())
-
-    def needed(self, vector: Floats, usage: Floats) -> Floats:
-        """Gives the counts that wait or move, from a subgradient that has no vehicles in it yet."""
-        on_duty = usage[self._fleet_rows]
-        return np.append(on_duty, vector[self._layout.fleet_split] @ on_duty)
-
-    def complete(self, vector: Floats, usage: Floats) -> None:
-        """Adds the vehicles to such a subgradient, in place, and the slopes of `w` and `σ`."""
-        layout, needed, prices = self._layout, self.needed(vector, usage), self.prices(vector)
-        usage[layout.rules] += self._matrix @ needed
-        usage[self._fleet_rows] = usage[self._duty_rows] = 0
-
-        surcharges, (least, most) = vector[layout.surcharges], (self._least, self._most)
-        paid_for = np.where(surcharges > 0, most, np.where(surcharges < 0, least, needed.clip(least, most)))
-        usage[layout.surcharges] = np.where(prices > 0, needed - paid_for, np.maximum(needed - paid_for, 0))
-
-        may_move = (vector[layout.fleet_split] > 0) | (needed[:-1] > needed[-1])
-        usage[layout.fleet_split] = may_move * prices[-1] * (needed[:-1] - needed[:-1][may_move].mean())
+    def complete(self, vector: Floats, slope: Floats) -> Floats:
+        """Adds the vehicles to a subgradient that has none yet, in place. It gives the counts that it needs."""
+        layout, split, needed = self._layout, vector[self._layout.fleet_split], np.empty(len(self._cost))
+        needed[:-1], needed[-1] = slope[self._fleet_rows], split @ slope[self._fleet_rows]
+        slope[layout.rules] += self._matrix @ needed
+        slope[self._fleet_rows] = slope[self._duty_rows] = 0
+        if self._has_ranges:
+            surcharges, least, most = vector[layout.surcharges], self._least, self._most
+            paid_for = np.where(
+                surcharges > 0, most, np.where(surcharges < 0, least, needed.clip(least, most))
+            )
+            is_free = np.append(vector[self._fleet_rows], vector[self._duty_rows].sum()) <= 0
+            slope[layout.surcharges] = np.maximum(needed - paid_for, np.where(is_free, 0, -np.inf))
+        if len(split) > 1:
+            may_move = (split > 0) | (needed[:-1] > needed[-1])
+            excess = needed[:-1] - needed[:-1][may_move].mean()
+            slope[layout.fleet_split] = may_move * excess * vector[self._duty_rows].sum()
+        return needed
 
     def _allowed(self, surcharges: Floats, prices: Floats) -> Floats:
         """No price may become negative, and a surcharge needs an end of the range to be paid at."""
-        return surcharges.clip(-prices * (self._least > 0), self._highest_surcharge)
+        return np.minimum(np.maximum(surcharges, -prices * (self._least > 0)), self._highest_surcharge)
 
 
 def _nearest_shares(values: Floats) -> Floats:

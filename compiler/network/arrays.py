@@ -100,6 +100,31 @@ class Network:
         return self.situations.period_share * self.situations.offered_kg
 
     @cached_property
+    def least_share(self) -> Floats:
+        """Gives the share of each pair that every plan carries, by `same_pairs_as` or for want of others."""
+        situations, cap = self.situations, self.level_cap.max(initial=0.0)
+        spare_kg = np.minimum(
+            (cap * situations.by_forecast(situations.offered_kg) - self.owed_kg)[situations.forecast],
+            cap * situations.offered_kg - self.owed_kg_in_period,
+        )
+        demand = np.where(self.demand > 0, self.demand, np.inf)
+        implied = (cap * self.demand - self.by_pair(spare_kg)) / demand
+        shares = np.where(implied > 0.5 * cap, implied, 0.0)
+        if self.least_kg is not None:
+            shares = np.maximum(shares, self.least_kg / demand)
+        return np.floor(shares * (1 - 1e-9) * 1e8) / 1e8
+
+    @property
+    def has_batch_times(self) -> bool:
+        """Says whether a lead-time cap counts the wait for a batch, which shortens as a leg carries more."""
+        return self.mode.max_lead_time is not None and self.mode.pooling > 1
+
+    @property
+    def whole_vehicles(self) -> Flags:
+        """Those on duty need only be whole where they count: a whole fleet has room to round them up."""
+        return np.append(np.full(len(self.situations), Activity.VEHICLE_HOUR in self.counted), True)
+
+    @cached_property
     def usual_kg(self) -> Floats:
         """A guess at what a plan carries in each situation. It only sets scales."""
         share = max(self.scenario.market_share, _USUAL_SHARE if self.scenario.fallback else 0.0)

@@ -30,5 +30,20 @@ class Draft:
     levels: Floats
     routes: Routes
     chosen: Floats  # each route's `y`, which may be fractional
-    empty_legs: Flags | None = None  # from station to site: those to use, where all would be too many
-    held: Flags | None = None  # chosen routes that are too clearly right to put in question
+    # The rest are tables from station to site.
+    empty_legs: Flags | None = None  # those to offer, where all would be too many
+    empty_legs_used: Flags | None = None
+    most_needed_kg: Floats | None = None  # a route may not need more on its leg to meet its lead time
+    promised_kg: Floats | None = None  # a leg must carry this
+
+
+@dataclass(frozen=True, eq=False)
+class RelaxedSolution:
+    is_open: Flags
+    levels: Floats
+    routes: Routes
+    shares: Floats
+    uses_pruned_routes: bool
+    waiting: Floats  # the model's own `L(ρ)`, which may be too low or too high
+    waiting_needed: Floats  # by the rules that a longer queue helps
+    empty_legs: Flags  # those in use, from station to site

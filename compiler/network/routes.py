@@ -1,10 +1,11 @@
 """Lists of routes: all that are allowed, or only those under a price."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+import scipy.sparse as sp
 
 from compiler.network.arrays import Network
 from dsl.scenario import Flags, Floats, Indices
@@ -47,6 +48,7 @@ class RoutePrices(NamedTuple):
     distribution: Floats
     leg: Callable[[Flows], Floats]  # it takes arrays that broadcast against each other
     credit: Floats  # by pair
+    tolls: sp.csr_array | None = None  # by pair and site, paid once for each site that the route uses
 
 
 def flows_from(network: Network, sender: Indices, last: Indices) -> Flows:
@@ -87,11 +89,17 @@ def routes_under(network: Network, prices: RoutePrices, ceiling: Floats) -> Rout
 
     sites, found = np.flatnonzero(network.may_open), [np.zeros((3, 0), dtype=np.intp)]
     for pairs, start, trunk, end, onward in _stages(network, prices):
+        if prices.tolls is not None:
+            tolls = prices.tolls[pairs].toarray()[:, sites]
+            start, end = start + tolls, end + tolls
         rows, firsts = np.nonzero(start + onward < ceiling[pairs, None])
         for part in _blocks(np.arange(len(rows)), len(sites)):
             row, first = rows[part], firsts[part]
             left = ceiling[pairs[row]] - start[row, first]
-            which, last = np.nonzero(trunk[first] + end[row] < left[:, None])
+            rest = trunk[first] + end[row]
+            if prices.tolls is not None:
+                rest[np.arange(len(row)), first] -= tolls[row, first]
+            which, last = np.nonzero(rest < left[:, None])
             found.append(np.stack([pairs[row[which]], sites[first[which]], sites[last]]))
     return _in_time(network, make_routes(network, *np.concatenate(found, axis=1)))
 
@@ -106,6 +114,65 @@ def cheapest_by_pair(network: Network, prices: RoutePrices) -> Floats:
         for pairs, start, _, _, onward in _stages(network, prices):
             cheapest[pairs] = (start + onward).min(axis=1, initial=np.inf)
     return cheapest - prices.credit
+
+
+def good_routes(
+    network: Network,
+    prices: RoutePrices,
+    levels: Floats,
+    firsts: int,
+    lasts: int,
+    most_needed_kg: Floats | None = None,
+) -> Routes:
+    """Lists each pair's best few first hubs at these levels, each with its best few last hubs.
+
+    From station to site, `most_needed_kg` leaves out the routes whose lead time needs more kg on their leg.
+    """
+    limits = np.full((network.stations, network.size), 1e100) if most_needed_kg is None else most_needed_kg
+
+    def is_allowed(routes: Routes) -> Flags:
+        return least_leg_kg(network, routes) <= np.minimum(limits[routes.sender, routes.last], 1e100)
+
+    if network.mode.door_to_door:
+        routes = _in_time(network, _direct_routes(network))
+        return routes.take(is_allowed(routes))
+    sites, found = np.flatnonzero(network.may_open), [np.zeros((3, 0), dtype=np.intp)]
+    open_legs = prices._replace(
+        leg=lambda to: np.where(limits[to.sender, to.last] < 0, np.inf, prices.leg(to))
+    )
+    for pairs, start, trunk, end, onward in _stages(network, open_legs):
+        price = start + onward - prices.credit[pairs, None]
+        level = levels.reshape(-1, network.size)[network.situation_of_pair(pairs[0]), sites]
+        row, first = _lowest(np.where(price < 0, np.maximum(level, 0.05) * price, price), firsts)
+        onward = trunk[first] + end[row]
+        if network.mode.max_lead_time is not None:
+            onward[~is_allowed(make_routes(network, pairs[row, None], sites[first, None], sites))] = np.inf
+        which, last = _lowest(onward, lasts)
+        found.append(np.stack([pairs[row[which]], sites[first[which]], sites[last]]))
+    return _in_time(network, make_routes(network, *np.concatenate(found, axis=1)))
+
+
+def _lowest(table: Floats, count: int) -> tuple[Indices, Indices]:
+    """Gives the rows and columns of each row's `count` lowest entries, as far as they are finite."""
+    if count == 1:
+        columns = table.argmin(axis=1)[:, None]
+    else:
+        columns = np.argpartition(table, min(count, table.shape[1]) - 1, axis=1)[:, :count]
+    rows, position = np.nonzero(np.isfinite(np.take_along_axis(table, columns, axis=1)))
+    return rows, columns[rows, position]
+
+
+def useful_empty_legs(network: Network, flows: Sequence[Flows]) -> Flags:
+    """Marks, from station to site, the legs that an optimal plan's empty trips may need."""
+    usable = np.isfinite(network.trunk.km) & network.may_open & network.may_open[:, None]
+    np.fill_diagonal(usable, False)
+    usable = usable[network.site_of] & network.mode.repositioning
+    if not network.direct_is_best:
+        return usable
+    stations = np.arange(network.stations)
+    receives = np.isin(stations, np.concatenate([flow.receiver for flow in flows]))
+    sends = np.isin(stations, np.concatenate([flow.sender for flow in flows]))
+    return usable & receives[:, None] & sends.reshape(-1, network.size)[network.situation_of]
 
 
 def _direct_routes(network: Network) -> Routes:
@@ -125,9 +192,10 @@ class _Stages(NamedTuple):
 
 
 def _stages(network: Network, prices: RoutePrices) -> Iterator[_Stages]:
+    """It leaves out the tolls and the credit."""
     sites, served = np.flatnonzero(network.may_open), network.pairs_to_serve
     allowed = network.loaded_allowed[np.ix_(sites, sites)]
-    for situation in range(len(network.situations)):
+    for situation in range(len(network.situations) if len(sites) else 0):
         pairs = served[network.situation_of_pair(served) == situation]
         legs = flows_from(network, situation * network.size + sites[:, None], sites)
         trunk = np.where(allowed, prices.leg(legs), np.inf)

@@ -57,10 +57,15 @@ def of_access_kg(flows: Flows, collection_km: Floats, distribution_km: Floats) -
 
 
 def of_route_kg(network: Network, routes: Routes) -> list[Effect]:
+    return of_trunk_kg(network, routes) + of_route_ends(network, routes)
+
+
+def of_route_ends(network: Network, routes: Routes) -> list[Effect]:
+    """Gives what a kg on a route makes beside its trunk leg."""
     collection_km = network.collection.km[network.origin[routes.pair], routes.first]
     distribution_km = network.distribution.km[routes.last, network.destination[routes.pair]]
     saved = Effect(State.FALLBACK_SAVED, routes.sender, network.fallback_rate[routes.pair])
-    return [*of_trunk_kg(network, routes), *of_access_kg(routes, collection_km, distribution_km), saved]
+    return [*of_access_kg(routes, collection_km, distribution_km), saved]
 
 
 def of_empty_trip(network: Network, flows: Flows) -> list[Effect]:

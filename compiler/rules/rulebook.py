@@ -8,7 +8,7 @@ import numpy as np
 import scipy.sparse as sp
 
 from compiler.network import Network
-from compiler.network.routes import Flows, RoutePrices, Routes
+from compiler.network.routes import Flows, RoutePrices, Routes, cheapest_by_pair
 from compiler.rules import quantities
 from compiler.rules.declared import BALANCE, DUTY, FLEET, cost, rules_of
 from compiler.rules.quantities import QUANTITIES, Effect, Quantity, State
@@ -29,7 +29,7 @@ class Columns:
         return self.matrix.T
 
     def reduced_costs(self, multipliers: Floats) -> Floats:
-        return self.cost + self._transposed @ multipliers
+        return self.cost + self._transposed @ multipliers if self.matrix.nnz else self.cost
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,6 +98,20 @@ class Rulebook:
         """Joins a value for each rule, or for each of its rows."""
         parts = zip(by_rule, self._heights, strict=True)
         return np.concatenate([np.broadcast_to(values, height) for values, height in parts]).astype(float)
+
+    def labels(self) -> list[str]:
+        rows = ((rule.name, row) for rule in self.rules for row in rule.scope.labels(self.network))
+        return [",".join(filter(None, row)) for row in rows]
+
+    @cached_property
+    def usual_cost(self) -> float:
+        """Guesses a plan's cost, from a few vehicles and routes of a middling price. It only sets scales."""
+        network, prices = self.network, self.cost.for_routes
+        cheapest = cheapest_by_pair(network, prices) + prices.credit
+        a_kg = np.median(cheapest[np.isfinite(cheapest)]) if np.isfinite(cheapest).any() else 0.0
+        return max(
+            float(a_kg * network.usual_kg.sum() + 3 * self.vehicles.cost.sum() + self.hubs.cost.max()), 1.0
+        )
 
     def prices(self, multipliers: Floats) -> Prices:
         """Gives the reduced cost of every quantity."""

@@ -2,8 +2,9 @@
 
 import numpy as np
 
-from compiler.formulations.conservative import Freedom, conservative_model
+from compiler.formulations.conservative import ConservativeModel, Freedom
 from compiler.formulations.discretisation import breakpoints_at, first_discretisation
+from compiler.formulations.matrices import MatrixForm
 from compiler.formulations.model import Model
 from compiler.formulations.pruning import prune
 from compiler.formulations.published import variants
@@ -24,12 +25,12 @@ from compiler.tuning import Tuning
 _LIST_UP_TO, _PRUNE_UP_TO = 400_000, 200_000_000  # routes
 
 
-def preview(network: Network, schedule: Schedule) -> tuple[list[Model], list[str]]:
-    """Gives the models, and what a reader should know about them."""
+def preview(network: Network, schedule: Schedule) -> tuple[dict[str, MatrixForm], list[str]]:
+    """Gives the models by name, and what a reader should know about them."""
     if schedule.tuning is not None:
         return _tight_models(network, schedule, schedule.tuning)
-    models = _published_models(network, schedule)
-    partial = any(model.name.endswith("linear_part") for model in models)
+    models = {model.name: model.matrix_form() for model in _published_models(network, schedule)}
+    partial = any(name.endswith("linear_part") for name in models)
     return models, ["The nonlinear rows are added inside SCIP, and are left out here."] * partial
 
 
@@ -50,13 +51,15 @@ def _published_models(network: Network, schedule: Schedule) -> list[Model]:
     return [build(network, routes, breakpoints).model for build in builders]
 
 
-def _tight_models(network: Network, schedule: Schedule, tuning: Tuning) -> tuple[list[Model], list[str]]:
+def _tight_models(
+    network: Network, schedule: Schedule, tuning: Tuning
+) -> tuple[dict[str, MatrixForm], list[str]]:
     dual, count = Dual(Rulebook(network), tuning.ascent), count_routes(network)
     ceilings = np.full((network.stations, network.size), np.inf)
     notes = ["The conservative model is for given hubs; here, those that the most routes use."]
     if count > _LIST_UP_TO or network.may_open.sum() ** 2 > MAX_EMPTY_LEGS:
         if count > _PRUNE_UP_TO or count <= _LIST_UP_TO or dual.least_share.any():
-            return [], ["One model of the whole would be too large: models are only built for chosen hubs."]
+            return {}, ["One model of the whole would be too large: models are only built for chosen hubs."]
         scales = Scales(dual)
         slack = tuning.relaxed.margin * scales.kg_price(scales.start.vector)
         ceilings = access_ceilings(dual, scales.start, slack)
@@ -64,19 +67,20 @@ def _tight_models(network: Network, schedule: Schedule, tuning: Tuning) -> tuple
     routes, pseudo_pairs = prune(network, dual.rulebook, ceilings)
     grid = first_discretisation(network, schedule.breakpoints, tuning.relaxed.tangents)
     relaxed = relaxed_model(network, dual.rulebook, routes, pseudo_pairs, grid)
-    return [relaxed.model, _conservative(dual.rulebook, routes, tuning)], notes
+    return {
+        "relaxed": relaxed.model.matrix_form(),
+        "conservative": _conservative(dual, routes, tuning),
+    }, notes
 
 
-def _conservative(rulebook: Rulebook, routes: Routes, tuning: Tuning) -> Model:
-    network = rulebook.network
+def _conservative(dual: Dual, routes: Routes, tuning: Tuning) -> MatrixForm:
+    network, rulebook = dual.network, dual.rulebook
     use = np.bincount(np.concatenate([routes.first, routes.last]), minlength=network.size)
     hubs = np.zeros(network.size, dtype=bool)
     hubs[np.argsort(-np.where(network.must_open, np.inf, use), kind="stable")[: network.max_hubs]] = True
     hubs &= network.may_open
     routes = routes.take(hubs[routes.first] & hubs[routes.last])
     draft = Draft(0.7 * network.level_cap * hubs[network.site_of], routes, np.zeros(len(routes)))
-    dearest_kg = rulebook.routes(routes).cost.max(initial=0.0)
-    a_plan = dearest_kg * network.usual_kg.sum() + rulebook.vehicles.cost.sum()
-    price = tuning.planning.breach_price * max(a_plan, 1.0)
-    freedom = Freedom(np.ones(len(routes), dtype=bool))
-    return conservative_model(network.with_hubs(hubs), rulebook, draft, freedom, price).model
+    price = tuning.planning.breach_price * rulebook.usual_cost
+    freedom = Freedom(np.ones(len(routes), dtype=bool), exact_routes=True, breach_price=price)
+    return ConservativeModel(network.with_hubs(hubs), rulebook, draft, freedom).form

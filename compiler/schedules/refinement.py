@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from compiler.formulations.discretisation import FINEST_SPACING, Breakpoints, Discretisation
-from compiler.formulations.relaxed import RelaxedSolution
 from compiler.network import Network
 from compiler.network.levels import highest_level
+from compiler.network.plan import RelaxedSolution
 from compiler.network.routes import least_leg_kg
 from compiler.tuning import Settings, setting
 from dsl.scenario import Flags, Floats

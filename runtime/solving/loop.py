@@ -1,14 +1,10 @@
 """The one loop that runs every schedule."""
 
-from collections.abc import Callable
+from importlib import import_module
 
 from compiler.schedules.schedule import Step
 from runtime.results.result import Stop
-from runtime.solving.auto import STEPS as AUTO_STEPS
-from runtime.solving.paper import STEPS as PAPER_STEPS
 from runtime.solving.search import Search, Stopped
-
-_STEPS: dict[str, Callable[[Search], None]] = {**AUTO_STEPS, **PAPER_STEPS}
 
 
 def run_schedule(search: Search) -> Stop:
@@ -35,7 +31,9 @@ def run_schedule(search: Search) -> Stop:
 def _run(search: Search, step: Step) -> None:
     search.check()
     search.step = step.name
+    # The paper's steps load CVXPY, which `auto` can mostly do without.
+    method = import_module("runtime.solving.auto" if search.schedule.tuning else "runtime.solving.paper")
     try:
-        _STEPS[step.name](search)
+        method.STEPS[step.name](search)
     finally:
         search.record()

@@ -7,11 +7,11 @@ from contextlib import contextmanager
 from dataclasses import replace
 from functools import cached_property
 from importlib import import_module
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
-from compiler.formulations.model import MatrixForm, Model, Values
+from compiler.formulations.matrices import MatrixForm, Values
 from compiler.network import Network
 from compiler.network.plan import Plan
 from compiler.rules.rulebook import Rulebook
@@ -25,6 +25,9 @@ from runtime.solving.checking.audit import broken_rules
 from runtime.solving.checking.figures import with_plan
 from runtime.solving.checking.ledger import Ledger, Setting
 from runtime.solving.checking.polish import with_fewest_hubs, with_fewest_vehicles
+
+if TYPE_CHECKING:
+    from compiler.formulations.model import Model
 
 Part = TypeVar("Part")
 
@@ -131,18 +134,19 @@ class Search:
         finally:
             self.phase_seconds[name] += time.perf_counter() - began
 
-    def solve(self, model: Model | MatrixForm, task: Task) -> tuple[Answer, Values | None]:
+    def solve(self, model: "Model | MatrixForm", task: Task) -> tuple[Answer, Values | None]:
         """A solve that a limit or Ctrl-C cuts short still returns what it has; the next `check` stops."""
         self.check()
         with self.phase("cvxpy"):
-            form = model.matrix_form() if isinstance(model, Model) else model
+            form = model if isinstance(model, MatrixForm) else model.matrix_form()
         options = self.options
         seconds = min(task.seconds, self.seconds_left, options.refinement.step_time_limit or math.inf)
         # A solver's gap is a share of the whole cost, and ours may be a share of less.
         gap = task.gap * self.stake(self.cost) / self.cost if 0 < self.cost < math.inf else task.gap
         task = replace(task, gap=gap, seconds=seconds, seed=options.seed, options=options.solver_options)
         with self.phase("solve"):
-            answer: Answer = import_module(f"runtime.solving.backends.{options.solver}").solve(form, task)
+            backend = "diving" if task.dives else options.solver
+            answer: Answer = import_module(f"runtime.solving.backends.{backend}").solve(form, task)
         self.phase_seconds["solve"] -= answer.hand_over_seconds
         self.phase_seconds["hand_over"] += answer.hand_over_seconds
         self.interrupted |= answer.ending == "interrupted"

@@ -8,7 +8,8 @@ import numpy as np
 from compiler.formulations.discretisation import Bands, Breakpoints
 from compiler.formulations.hubs import add_hubs
 from compiler.formulations.labels import label, route_labels, station_labels
-from compiler.formulations.model import Expression, Model, Values, grouping, picking, summing
+from compiler.formulations.matrices import Values, grouping, picking, summing
+from compiler.formulations.model import Expression, Model
 from compiler.formulations.operations import Load, add_operations, add_promises
 from compiler.network import Network
 from compiler.network.levels import secant, tangent

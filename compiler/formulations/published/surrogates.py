@@ -4,7 +4,8 @@ import cvxpy as cp
 import numpy as np
 
 from compiler.formulations.hubs import add_open_sites
-from compiler.formulations.model import Model, picking, summing
+from compiler.formulations.matrices import picking, summing
+from compiler.formulations.model import Model
 from compiler.formulations.published.formulation import add_route_choice
 from compiler.network import Network
 from compiler.network.routes import Routes

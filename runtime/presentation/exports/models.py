@@ -5,17 +5,17 @@ import tempfile
 from collections.abc import Iterable
 from pathlib import Path
 
-from compiler.formulations.model import MatrixForm, Model
+from compiler.formulations.matrices import MatrixForm
 from runtime.files import write_atomically
 from runtime.solving.backends import scip
 
 _LONGEST_NAME = 200  # the formats allow 255
 
 
-def export(model: Model, form: MatrixForm, stem: Path) -> list[Path]:
-    columns, rows = (distinct(map(_solver_name, names)) for names in model.names(form))
+def export(name: str, form: MatrixForm, stem: Path) -> list[Path]:
+    columns, rows = (distinct(map(_solver_name, names)) for names in form.names())
     loaded, _ = scip.load(form, (columns, rows))
-    loaded.setProbName(model.name)
+    loaded.setProbName(name)
     written = []
     with tempfile.TemporaryDirectory() as scratch:
         for suffix in (".mps", ".lp"):

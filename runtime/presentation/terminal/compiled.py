@@ -40,12 +40,11 @@ def _print_models(console: Console, network: Network, schedule: Schedule, stem: 
     if network.mode.same_pairs_as is not None:
         notes.append("The rows for same_pairs_as need the other mode's plan, and are left out here.")
     rows, written = [], []
-    for model in models:
-        form = model.matrix_form()
+    for name, form in models.items():
         sizes = (len(form.cost), int(form.integer.sum()), len(form.rhs), form.matrix.nnz)
-        rows.append(Row(model.name, [f"{size:,}" for size in sizes]))
+        rows.append(Row(name, [f"{size:,}" for size in sizes]))
         if stem is not None:
-            written += export(model, form, stem.with_name(f"{stem.name}.{model.name}"))
+            written += export(name, form, stem.with_name(f"{stem.name}.{name}"))
     sites = int(network.may_open.sum())
     title = f"{network.mode.name}: {sites:,} sites, {count_routes(network):,} allowed routes"
     print_grid(console, Grid(title, "Model", ["Variables", "Integer", "Rows", "Non-zeros"], rows, notes))

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable
 
-from runtime.solving.auto import branching, coverage, planning, rounds
+from runtime.solving.auto import branching, construction, coverage, planning, rounds
 from runtime.solving.search import Search
 
 STEPS: dict[str, Callable[[Search], None]] = {
     "nothing": planning.build_nothing,
+    "construct": construction.construct,
     "prices": branching.price_the_whole,
     "reach": coverage.cover_the_share,
     "branch": branching.branch,

@@ -17,7 +17,7 @@ from compiler.lagrangian.scales import Scales
 from compiler.lagrangian.vehicles import Vehicles
 from compiler.network import Network
 from dsl.scenario import Floats
-from runtime.solving.auto.volume import MeanSolution, Volume
+from runtime.solving.auto.volume import MeanSolution, Priced, Volume
 from runtime.solving.search import Search
 
 
@@ -31,16 +31,6 @@ class DualSolution:
     evaluation: Evaluation
     mean: MeanSolution
     kg_price: Floats  # by situation
-
-
-@dataclass(frozen=True, eq=False)
-class _Priced:
-    """These multipliers are allowed, and the lists have all that pays at them."""
-
-    multipliers: Multipliers
-    function: LagrangianFunction
-    empty_trips: EmptyTrips
-    evaluation: Evaluation
 
 
 class Ascent:
@@ -65,27 +55,28 @@ class Ascent:
         """
         settings, start = self.settings, (start or self.scales.start).copy()
         Vehicles(self.dual, network).substitute(start.vector)
-        enforce_balance(self.dual, network, start.vector)
+        enforce_balance(self.dual.rulebook, network, start.vector)
         self.scales.covering_pairs(network, start)
-        best = latest = self._priced(network, start, None)
-        volume = Volume(latest.function, latest.evaluation)
+        margin = settings.margins[
+            int(len(network.pairs_to_serve) * network.may_open.sum() < 10 * settings.short_list)
+        ]
+        best = latest = self._priced(network, start, margin, None)
+        volume = Volume(latest)
 
         for _ in range(settings.passes):
             if best.evaluation.value >= min(target, self._hopeless) or self.search.should_stop:
                 break
             before = latest
-            moved, is_held_back = self._pass(volume, before, target)
-            latest = self._priced(network, moved, before.empty_trips)
-            value = latest.evaluation.value
+            moved, is_held_back = self._pass(volume, before, margin, target)
+            is_short = len(before.function.routes) < settings.short_list * (4 if is_held_back else 1)
+            margin = settings.margins[is_short]
+            latest = self._priced(network, moved, margin, before.empty_trips)
+            value, stake = latest.evaluation.value, self.search.stake(latest.evaluation.value)
             if value > best.evaluation.value:
                 best = latest
                 if on_the_way and value < self._hopeless:
                     on_the_way(value)
-            left = (
-                min(target - value, settings.horizon * self.search.stake(value))
-                if target < np.inf
-                else 0.05 * self.search.stake(value)
-            )
+            left = min(target - value, settings.horizon * stake) if target < np.inf else 0.05 * stake
             promise = volume.value - min(before.evaluation.value - volume.stride / 2, value)
             if volume.step < settings.shortest_step or (promise <= patience * left and not is_held_back):
                 break
@@ -100,43 +91,40 @@ class Ascent:
             self.scales.kg_price(vector),
         )
 
-    def _pass(self, volume: Volume, start: _Priced, target: float) -> tuple[Multipliers, bool]:
-        """Also says whether the price of a kg rose as far as the list of routes allows."""
+    def _pass(self, volume: Volume, start: Priced, margin: float, target: float) -> tuple[Multipliers, bool]:
+        """Also says whether the price of a kg, or of many pairs, moved as far as the list of routes allows."""
         dual, network, centre = self.dual, start.function.network, start.multipliers.vector
         kg_price, rows, pairs = self.scales.kg_price(centre), dual.share_rows, dual.layout.pairs
-        reach = self.settings.margin * kg_price
         floor, ceiling = start.function.floor(), np.full(len(centre), np.inf)
-        ceiling[rows] = centre[rows] + dual.share_row_maxima(reach)
+        ceiling[rows] = centre[rows] + dual.share_row_maxima(margin * kg_price)
         level = np.where(centre[pairs] > 0, network.level_cap.max(), dual.least_share)
-        floor[pairs] = np.maximum(
-            floor[pairs], centre[pairs] - self._margins(centre) * network.demand * level
-        )
+        lowest = centre[pairs] - margin * self._pair_prices(centre) * network.demand * level
+        is_limited = lowest > floor[pairs]
+        floor[pairs] = np.maximum(floor[pairs], lowest)
+        stake = max(self.search.stake(start.evaluation.value), float(kg_price @ network.usual_kg) / 2)
         with self.search.phase("solve"):
             moved = volume.run(
-                start.function,
-                start.empty_trips,
-                start.multipliers,
-                start.evaluation,
-                target=target,
-                stake=max(self.search.stake(start.evaluation.value), float(kg_price @ network.usual_kg) / 2),
-                scales=self.scales.steps(start.function, kg_price),
-                box=(floor, ceiling),
+                start, target, stake, self.scales.sizes(start.function, kg_price), (floor, ceiling)
             )
-        return moved, bool((moved.vector[rows] > 0.1 * centre[rows] + 0.9 * ceiling[rows]).any())
+        rose = moved.vector[rows] > 0.1 * centre[rows] + 0.9 * ceiling[rows]
+        fell = is_limited & (moved.vector[pairs] < 0.1 * centre[pairs] + 0.9 * lowest)
+        return moved, bool(rose.any() or fell.sum() > 0.1 * is_limited.sum())
 
-    def _margins(self, vector: Floats) -> Floats:
-        """Gives how far each pair's price of a kg may move in a pass, and so which routes are listed."""
+    def _pair_prices(self, vector: Floats) -> Floats:
+        """Gives about what a kg of each pair is worth, of which the margin is a share."""
         network = self.dual.network
-        own_price = vector[self.dual.layout.pairs] / np.maximum(network.demand, 1e-300)
-        return self.settings.margin * np.maximum(network.by_pair(self.scales.kg_price(vector)), own_price)
+        own_price = np.abs(vector[self.dual.layout.pairs]) / np.maximum(network.demand, 1e-300)
+        return np.maximum(network.by_pair(self.scales.kg_price(vector)), own_price)
 
-    def _priced(self, network: Network, multipliers: Multipliers, trips: EmptyTrips | None) -> _Priced:
+    def _priced(
+        self, network: Network, multipliers: Multipliers, margin: float, trips: EmptyTrips | None
+    ) -> Priced:
         dual, multipliers = self.dual, multipliers.copy()
         with self.search.phase("enumerate"):
-            losses = enforce_balance(dual, network, multipliers.vector)
+            losses = enforce_balance(dual.rulebook, network, multipliers.vector)
             legs = best_empty_legs(network, losses, self.settings.empty_legs)
-            margin = self._margins(multipliers.vector)
-            function = LagrangianFunction(dual, network, dual.paying_routes(network, multipliers, margin))
+            routes = dual.paying_routes(network, multipliers, margin * self._pair_prices(multipliers.vector))
+            function = LagrangianFunction(dual, network, routes, dual.priced_links(multipliers))
             multipliers = multipliers.over(function.keys)
             trips = EmptyTrips(dual, network, legs, trips)
-            return _Priced(multipliers, function, trips, function.evaluate(multipliers.vector))
+            return Priced(multipliers, function, trips, function.evaluate(multipliers.vector))

@@ -18,14 +18,18 @@ def price_the_whole(search: Search) -> None:
     if falls_short(root.network):
         search.raise_bound(np.inf)
         return
-    solved = ascent.run(root.network, None, np.inf, search.tuning.branching.root_patience, search.raise_bound)
+    is_decided, tuning = root.network.is_decided, search.tuning
+    patience = tuning.hub_search.patience if is_decided else tuning.branching.root_patience
+    solved = ascent.run(root.network, None, search.cutoff, patience, search.raise_bound)
     root.bound, root.multipliers = max(solved.bound, 0.0), solved.multipliers
     tree.publish()
     search.check()
-    if search.start is not None and not root.network.is_decided:
-        hub_search.explore(
-            saved_hubs(root.network, search.start)[0].astype(float), root.network, root.multipliers
-        )
+    if is_decided:
+        hub_search.plan_on(root.network.may_open, solved)
+        return
+    if search.start is not None:
+        saved = saved_hubs(root.network, search.start)[0]
+        hub_search.explore(saved.astype(float), root.network, root.multipliers)
     hub_search.explore(solved.mean.openness, root.network, root.multipliers)
 
 

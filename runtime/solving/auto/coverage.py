@@ -2,7 +2,6 @@
 
 import math
 
-from compiler.formulations.coverage import coverage_model
 from runtime.solving.auto.hub_search import HubSearch
 from runtime.solving.auto.tree import Tree
 from runtime.solving.backends.task import Task
@@ -15,6 +14,8 @@ def cover_the_share(search: Search) -> None:
     if search.best is not None or root.network.is_decided:
         return
     with search.phase("cvxpy"):
+        from compiler.formulations.coverage import coverage_model  # most searches end without CVXPY
+
         coverage = coverage_model(root.network, search.network.scenario.market_share)
     coverage.model.add_cost(search.network.demand.sum() * (1 - coverage.share[0]))
     answer, values = search.solve(coverage.model, Task(first_solution=True))

@@ -5,15 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from compiler.lagrangian.guesses import trimmed
 from compiler.lagrangian.multipliers import Multipliers
 from compiler.lagrangian.swaps import best_swaps
 from compiler.network import Network
-from compiler.network.plan import Draft
 from compiler.network.reach import falls_short, reachable_kg
 from dsl.scenario import Flags, Floats
 from runtime.solving.auto.ascent import Ascent, DualSolution
-from runtime.solving.auto.planning import plan_from, settle
+from runtime.solving.auto.planning import Planner
 from runtime.solving.search import Search
 
 
@@ -25,19 +23,23 @@ class HubSearch:
 
     def explore(self, openness: Floats, node: Network, start: Multipliers | None) -> None:
         """Rates the sites that open most often. If they are the best set yet, swaps some and plans."""
-        search, settings, hubs = self.search, self.settings, _rounded(openness, node)
+        search, hubs = self.search, _rounded(openness, node)
         if search.best is None:
-            hubs = self._covering_more(hubs)
+            hubs = self.covering_more(hubs)
         rated = self._rate(hubs, start, self._best_rating)
         if rated is None:
             return
-        is_large = len(rated.function.routes) >= settings.rough_routes or hubs.sum() >= settings.rough_hubs
-        if is_large and (search.best is None or not search.best.kg.any()):
-            settle(search, *self._draft(hubs, rated))
-        while not search.should_stop and not search.is_proven and (better := self._swap(hubs, rated)):
+        while (
+            not search.should_stop and not self._is_good_enough(rated) and (better := self._swap(hubs, rated))
+        ):
             hubs, rated = better
-        if rated.bound < min(self._best_rating, search.cost) and math.isfinite(self._plan_on(hubs, rated)):
+        if rated.bound < min(self._best_rating, search.cost) and math.isfinite(self.plan_on(hubs, rated)):
             self._best_rating = rated.bound
+
+    def _is_good_enough(self, rated: DualSolution) -> bool:
+        """Says whether a plan on these hubs is likely to close the gap."""
+        search = self.search
+        return rated.bound - search.bound < self.settings.enough * search.gap * search.stake(search.bound)
 
     def plan_as_drafted(self, node: Network, solved: DualSolution) -> None:
         """Plans within a node's narrowed levels and fleet, which a rating of its hubs knows nothing of."""
@@ -48,9 +50,9 @@ class HubSearch:
             patience = self.search.tuning.branching.root_patience
             solved = self.ascent.run(node.with_hubs(hubs), solved.multipliers, self.search.cost, patience)
         if solved.bound < self.search.cost:
-            self._plan_on(hubs, solved)
+            self.plan_on(hubs, solved)
 
-    def _covering_more(self, hubs: Flags) -> Flags:
+    def covering_more(self, hubs: Flags) -> Flags:
         """Swaps hubs for coverage alone, as if a kg were worth any price, until the share is within reach."""
         network, dual, dear = self.search.network, self.ascent.dual, self.ascent.scales.start.vector.copy()
         dear[dual.share_rows] = 1000 * self.ascent.scales.kg_price(dear).max()
@@ -87,19 +89,19 @@ class HubSearch:
         rated = self.ascent.run(network, start, to_beat, self.settings.patience)
         return rated if rated.bound < to_beat else None
 
-    def _draft(self, hubs: Flags, solved: DualSolution) -> tuple[Network, Draft]:
-        network, vector = self.search.network.with_hubs(hubs), solved.multipliers.vector
-        return network, trimmed(self.ascent.dual, network, vector, solved.mean.draft(), self.search.tuning)
-
-    def _plan_on(self, hubs: Flags, solved: DualSolution) -> float:
+    def plan_on(self, hubs: Flags, solved: DualSolution) -> float:
         """Where stations mix levels, this starts from the levels that they send at, and from their means."""
-        network, draft = self._draft(hubs, solved)
-        cost = plan_from(self.search, network, draft)
+        self._tried.add(hubs.tobytes())
+        search, network, draft = self.search, self.search.network.with_hubs(hubs), solved.mean.draft()
+        multipliers = solved.multipliers.vector[self.ascent.dual.layout.rules]
+        cost = Planner(search, network, draft, multipliers).plan()
         if (
             solved.mean.mixed_kg().sum() > self.settings.mixing * network.usual_kg.sum()
             and network.least_kg is None
         ):
-            cost = min(cost, plan_from(self.search, network, replace(draft, levels=solved.mean.levels)))
+            cost = min(
+                cost, Planner(search, network, replace(draft, levels=solved.mean.levels), multipliers).plan()
+            )
         return cost
 
 

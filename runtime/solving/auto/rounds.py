@@ -4,15 +4,14 @@ import numpy as np
 
 from compiler.formulations.discretisation import first_discretisation
 from compiler.formulations.pruning import prune
-from compiler.formulations.relaxed import relaxed_model
-from compiler.lagrangian.guesses import access_ceilings, empty_legs_around
+from compiler.lagrangian.guesses import access_ceilings
 from compiler.network.plan import Draft
 from compiler.network.reach import count_routes
 from compiler.network.size_limits import MAX_EMPTY_LEGS, MAX_LISTED_ROUTES
 from compiler.schedules.refinement import BandRefinement, served_exactly
 from dsl.scenario import Floats
 from runtime.solving.auto.ascent import Ascent
-from runtime.solving.auto.planning import plan_from, settle
+from runtime.solving.auto.planning import Planner
 from runtime.solving.auto.tree import Node, Tree
 from runtime.solving.backends.task import Task
 from runtime.solving.search import Search, Stopped
@@ -28,6 +27,8 @@ def solve_relaxed(search: Search) -> None:
     with search.phase("enumerate"):
         routes, pseudo_pairs = prune(network, search.rulebook, _ceilings(search, node))
     with search.phase("cvxpy"):
+        from compiler.formulations.relaxed import relaxed_model  # most searches end without CVXPY
+
         relaxed = relaxed_model(network, search.rulebook, routes, pseudo_pairs, node.grid)
     answer, values = search.solve(relaxed.model, Task(gap=_inner_gap(search, node), cutoff=search.cutoff))
     node.solves += 1
@@ -45,13 +46,15 @@ def plan_on_relaxed_hubs(search: Search) -> None:
     on_hubs = solution.is_open[solution.routes.first] & solution.is_open[solution.routes.last]
     routes = solution.routes.take(on_hubs)
     chosen = np.minimum(solution.shares[on_hubs] / np.maximum(solution.levels[routes.sender], 1e-9), 1)
-    legs = empty_legs_around(network, solution.empty_legs, routes, search.tuning)
+    draft = Draft(solution.levels, routes, chosen, empty_legs_used=solution.empty_legs)
+    multipliers = tree.current.multipliers
+    known = None if multipliers is None else multipliers.vector[: len(search.rulebook.bound)]
     if served_exactly(network, solution).all():
-        settle(search, network, Draft(solution.levels, routes, chosen.round(), legs))
+        Planner(search, network, draft, known).settle()
         tree.publish()
     if tree.current.bound < search.cutoff:
         chosen /= np.maximum(np.bincount(routes.pair, chosen, len(network.demand)), 1)[routes.pair]
-        plan_from(search, network, Draft(solution.levels, routes, chosen, legs), thorough=True)
+        Planner(search, network, draft, known).plan(thorough=True)
         tree.publish()
 
 

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from compiler.formulations.discretisation import Discretisation
-from compiler.formulations.relaxed import RelaxedSolution
 from compiler.lagrangian.multipliers import Multipliers
 from compiler.network import Network
+from compiler.network.plan import RelaxedSolution
 from runtime.solving.search import Search
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import highspy
 import numpy as np
 
-from compiler.formulations.model import MatrixForm
+from compiler.formulations.matrices import MatrixForm
 from dsl import InputError
 from runtime.solving.backends.task import Answer, Task, run_interruptibly
 
@@ -17,7 +17,7 @@ Status = highspy.HighsModelStatus
 
 def solve(form: MatrixForm, task: Task) -> Answer:
     began = time.perf_counter()
-    highs = _load(form)
+    highs = load(form)
     options = {"mip_rel_gap": task.gap / (1 + task.gap), "mip_abs_gap": 0.0, "random_seed": task.seed % 2**31}
     if task.nodes is not None:
         options["mip_max_nodes"] = task.nodes
@@ -70,7 +70,7 @@ def check_options(options: Mapping[str, Any]) -> None:
             )
 
 
-def _load(form: MatrixForm) -> Any:
+def load(form: MatrixForm) -> Any:
     program = highspy.HighsLp()
     program.num_row_, program.num_col_ = form.matrix.shape
     program.col_cost_, program.offset_ = form.cost, form.offset

@@ -13,7 +13,7 @@ import pyscipopt
 from pyscipopt import SCIP_PARAMSETTING, SCIP_STAGE
 from pyscipopt.scip import Expr, ExprCons, Term
 
-from compiler.formulations.model import MatrixForm
+from compiler.formulations.matrices import MatrixForm
 from dsl import InputError
 from runtime.solving.backends.task import Answer, Task, run_interruptibly
 

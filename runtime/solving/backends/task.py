@@ -20,6 +20,7 @@ class Task:
     first_solution: bool = False  # stop at the first one
     start: Floats | None = None  # NaN where the solver is to complete it
     tuned: bool = True  # our settings and branching order, in place of the solver's defaults
+    dives: bool = False  # only a quick solution is wanted, and no bound
     seed: int = 0
     options: Mapping[str, Any] = field(default_factory=dict)
     # Adds rows that are not linear to a SCIP model, given the model and its variables by column.
@@ -35,6 +36,7 @@ class Answer:
     vector: Floats | None = None
     objective: float = math.inf
     hand_over_seconds: float = 0.0
+    duals: Floats | None = None  # of a dive's last LP, by row; at least 0 for an inequality
 
 
 def run_interruptibly(work: Callable[[], Any], interrupt: Callable[[], Any]) -> bool:

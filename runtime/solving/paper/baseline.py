@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from compiler.formulations.discretisation import breakpoints_at
-from compiler.formulations.model import MatrixForm, Model, Values
+from compiler.formulations.matrices import MatrixForm, Values
+from compiler.formulations.model import Model
 from compiler.formulations.published.formulation import PublishedModel, Start
 from compiler.formulations.published.variants import repair_model
 from compiler.network import Network

@@ -39,7 +39,7 @@ def random_multipliers(function, around, dice):
     jolt = dice.normal(0, spread * usual) * (dice.random(size) < 0.3)
     vector = np.maximum(vector * dice.lognormal(0, spread, size) + jolt, function.floor())
     function.vehicles.substitute(vector)
-    enforce_balance(dual, function.network, vector)
+    enforce_balance(dual.rulebook, function.network, vector)
     return Multipliers(vector, function.keys)
 
 
@@ -54,7 +54,9 @@ def check_random_multipliers(draw, seeds, draws=10, following=False):
             everything, values = LagrangianFunction(dual, network, all_routes(network)), [solved.bound]
             for _ in range(draws):
                 multipliers = random_multipliers(everything, solved.multipliers, dice)
-                listed = LagrangianFunction(dual, network, dual.paying_routes(network, multipliers))
+                listed = LagrangianFunction(
+                    dual, network, dual.paying_routes(network, multipliers), dual.priced_links(multipliers)
+                )
                 kept = multipliers.over(listed.keys)
                 values += [everything.evaluate(multipliers.vector).value, listed.evaluate(kept.vector).value]
                 unlisted_too = everything.evaluate(kept.over(everything.keys).vector).value

@@ -33,8 +33,7 @@ def read_by_scip(path):
 def check_files(scenario, name, folder, stem):
     """Gives each model's matrix form."""
     network = build_network(scenario, scenario.modes[name])
-    models, _ = preview(network, schedule_for(network, scenario.solve))
-    forms = {model.name: model.matrix_form() for model in models}
+    forms, _ = preview(network, schedule_for(network, scenario.solve))
     assert set(forms) == {"relaxed", "conservative"}
     for kind, form in forms.items():
         expected = len(form.cost), approx(scip.solve(form, Task()).objective, rel=1e-6)

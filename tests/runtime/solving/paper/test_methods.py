@@ -163,7 +163,6 @@ def test_first_models_name_every_row_and_column(method):
     search = search_of(town(method))
     models, _ = preview(search.network, search.schedule)
     assert len(models) == (2 if method in BOUNDING and method != "global" else 1)
-    for model in models:
-        form = model.matrix_form()
-        columns, rows = model.names(form)
+    for form in models.values():
+        columns, rows = form.names()
         assert (len(set(rows)), len(set(columns))) == form.matrix.shape
