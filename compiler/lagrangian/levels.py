@@ -16,7 +16,7 @@ _MOST_STEPS = 16  # more distinct least shares than this get no levels of their 
 
 class Levels:
     def __init__(self, network: Network, chords: int, tangents: int) -> None:
-        queue, cap = network.queue, float(network.level_cap.max(initial=0.0))
+        queue, cap = network.queue, float(network.level_cap.max(initial=1e-9))
         bends = queue.slope(np.array(cap)) > queue.slope(np.array(0.0))
         coarse = cap * (1 - np.linspace(1, 0, chords + 1) ** 1.3) if bends else np.array([0, cap])
         steps = np.unique(network.least_share[(network.least_share > 0) & (network.least_share <= cap)])

@@ -1,8 +1,8 @@
 """The routes' subproblem: at a given level, a station takes each pair's best route, if that pays.
 
-A chosen route is worth `demand × level × price + offset`, and pays where that is negative. These are the inner
-loops of the Lagrangian function. They run in C where the package was installed with a compiler at hand, and
-otherwise in NumPy, with the same answers.
+A chosen route is worth `demand × level × price + offset`, and pays where that is negative. These are the
+inner loops of the Lagrangian function. They run in C where the package was installed with a compiler at hand,
+and otherwise in NumPy, with the same answers.
 """
 
 from importlib import import_module

@@ -42,7 +42,7 @@ class Vehicles:
         return -float(surcharges @ np.where(surcharges > 0, self._most, self._least))
 
     def complete(self, vector: Floats, slope: Floats) -> Floats:
-        """Adds the vehicles to a subgradient that has none yet, in place. It gives the counts that it needs."""
+        """Adds the vehicles to a subgradient that has none yet, in place, and gives their counts."""
         layout, split, needed = self._layout, vector[self._layout.fleet_split], np.empty(len(self._cost))
         needed[:-1], needed[-1] = slope[self._fleet_rows], split @ slope[self._fleet_rows]
         slope[layout.rules] += self._matrix @ needed

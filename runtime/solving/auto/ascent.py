@@ -92,7 +92,7 @@ class Ascent:
         )
 
     def _pass(self, volume: Volume, start: Priced, margin: float, target: float) -> tuple[Multipliers, bool]:
-        """Also says whether the price of a kg, or of many pairs, moved as far as the list of routes allows."""
+        """Also says whether the price of a kg, or of many pairs, moved as far as the routes listed allow."""
         dual, network, centre = self.dual, start.function.network, start.multipliers.vector
         kg_price, rows, pairs = self.scales.kg_price(centre), dual.share_rows, dual.layout.pairs
         floor, ceiling = start.function.floor(), np.full(len(centre), np.inf)

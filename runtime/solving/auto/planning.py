@@ -38,7 +38,7 @@ class Planner:
         self._free: Flags = np.ones(len(draft.routes), dtype=bool)
 
     def plan(self, *, thorough: bool = False) -> float:
-        """Takes every step, and gives the cost of the plan. A thorough one makes routes whole in a MILP."""
+        """Takes every step, and gives the cost of the plan. A thorough one ends with MILPs, not dives."""
         if self.network.has_batch_times:
             self._fill_batches()
         self.improve(self.settings.first_radius)
@@ -54,8 +54,8 @@ class Planner:
                 break
         if thorough and free.sum() <= self.settings.exact_routes and not self.search.is_proven:
             self.draft = replace(start, promised_kg=None)
-            self._solve(Freedom(free, self.settings.exact_radius, exact_routes=True))
-            cost = min(cost, self.settle())
+            self._solve(Freedom(free, self.settings.exact_radius, exact_routes=True), thorough=True)
+            cost = min(cost, self.settle(thorough=True))
         return cost
 
     def improve(self, radius: float) -> None:
@@ -74,18 +74,17 @@ class Planner:
             ) > 0.99 * radius and value - self.value > 0.02 * self.search.stake(self.value)
             radius = radius if number == 0 else min(2 * radius, 1) if is_rushing else radius / 2
 
-    def settle(self) -> float:
+    def settle(self, *, thorough: bool = False) -> float:
         """Rounds the routes, finds their best levels and fleet, offers the plan, and gives its cost."""
-        search, routes = (
-            self.search,
-            self.draft.routes.take(most_chosen(self.draft.routes, self.draft.chosen)),
-        )
+        search, draft = self.search, self.draft
+        routes = draft.routes.take(most_chosen(draft.routes, draft.chosen))
+        fixed = Freedom(np.zeros(len(routes), dtype=bool))
         self.draft = replace(self.draft, routes=routes, chosen=np.ones(len(routes)), promised_kg=None)
         cost = offered = math.inf
         # A breach can be worth its price, to shorten a steep queue or save a vehicle. Then it is forbidden.
         for elastic in (True, False):
             for _ in range(self.settings.level_rounds):
-                before, solved = self.draft.levels, self._solve(Freedom(np.zeros(len(routes), bool)), elastic)
+                before, solved = self.draft.levels, self._solve(fixed, elastic, thorough)
                 offered = math.inf if solved is None else search.offer(solved[0].plan(solved[1]))
                 gain, cost = cost - min(cost, offered), min(cost, offered)
                 # Secants and tangent are only accurate near the levels that they were drawn around.
@@ -122,7 +121,9 @@ class Planner:
             if is_done:
                 return
 
-    def _solve(self, freedom: Freedom, elastic: bool = True) -> tuple[ConservativeModel, Floats] | None:
+    def _solve(
+        self, freedom: Freedom, elastic: bool = True, thorough: bool = False
+    ) -> tuple[ConservativeModel, Floats] | None:
         search, settings, network = self.search, self.settings, self.network
         a_plan = max(search.cost if search.best else search.bound, search.rulebook.usual_cost)
         freedom = replace(freedom, breach_price=settings.breach_price * a_plan if elastic else np.inf)
@@ -132,7 +133,7 @@ class Planner:
                     network, search.rulebook, self.multipliers, self.draft, settings.empty_legs
                 )
             model = ConservativeModel(network, search.rulebook, self.draft, freedom)
-        task = Task(gap=min(search.gap, 0.01) / 20, nodes=settings.nodes, dives=not freedom.exact_routes)
+        task = Task(gap=min(search.gap, 0.01) / 20, nodes=settings.nodes, dives=not thorough)
         answer, _ = search.solve(model.form, task)
         if answer.vector is None:
             return None

@@ -50,7 +50,7 @@ def plan_on_relaxed_hubs(search: Search) -> None:
     multipliers = tree.current.multipliers
     known = None if multipliers is None else multipliers.vector[: len(search.rulebook.bound)]
     if served_exactly(network, solution).all():
-        Planner(search, network, draft, known).settle()
+        Planner(search, network, draft, known).settle(thorough=True)
         tree.publish()
     if tree.current.bound < search.cutoff:
         chosen /= np.maximum(np.bincount(routes.pair, chosen, len(network.demand)), 1)[routes.pair]

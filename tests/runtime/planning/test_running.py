@@ -91,8 +91,10 @@ def test_a_time_limit_keeps_the_best_plan_and_bound(monkeypatch):
     from runtime.solving.run import run_job
     from runtime.solving.search import Search
 
-    # The clock runs out just when there is a plan, however busy the machine is.
-    monkeypatch.setattr(Search, "seconds", property(lambda search: 0.0 if search.best is None else 1000.0))
+    # The clock runs out just when there are a plan and a bound, however busy the machine is.
+    monkeypatch.setattr(
+        Search, "seconds", property(lambda search: 1000.0 * bool(search.best and search.bound))
+    )
     scenario = load_scenario(TOWN, ["solve.gap=0", "solve.time_limit=1000"])
     result = run_job(Job(scenario, COURIERS), lambda news: None)
     assert (result.status, result.stop) == ("feasible", "time_limit")

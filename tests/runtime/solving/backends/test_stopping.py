@@ -37,13 +37,13 @@ def test_ctrl_c_in_scips_init_solve_stage_keeps_the_plan(capfd):
 
 
 def test_highs_is_freed_without_the_garbage_collector(monkeypatch):
-    made, load = [], highs._load
+    made, load = [], highs.load
 
     def noting(form):
         made.append(weakref.ref(solver := load(form)))
         return solver
 
-    monkeypatch.setattr(highs, "_load", noting)
+    monkeypatch.setattr(highs, "load", noting)
     gc.disable()
     try:
         highs.solve(covering()[0].matrix_form(), Task())
