@@ -100,7 +100,7 @@ _KINDS = (
     (_ANGLE, "an angle", "22.5 degrees or 22500000 microdegrees"),
     (_SHARE, "a fraction", "0.2 or 20%"),
 )
-_MULTIPLE = re.compile(r"(10{1,6})_(.+)")  # statistics count in 1000 kg
+_MULTIPLE = re.compile(r"(10{1,6})_([^0-9]+)")  # statistics count in 1000 kg
 _WHICH_TON = "Which ton is meant? Write t for 1,000 kg, short_ton for 2,000 lb or long_ton for 2,240 lb."
 # By name: a unit of the same kind, and the way out.
 _AMBIGUOUS = {

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 
 from dsl.errors import InputError
 from dsl.findings import choose_from, shown
@@ -41,11 +42,16 @@ _EVERYDAY_WORDS = re.compile(
     r"in|us|y|d|li|dam|jin|foot|stone|yard|metro|hour|second|(?:day|week|month|year)s?|[日月年天周里分时]"
 )
 _BRACKETED = re.compile(r"[(\[（]\s*(?:in )?([^()\[\]（）]{1,30})[)\]）]")
+# A number is a multiple in `(1000 kg)` and `in 100 g`, but not in `(max 100 kg)` or `per 100 kg`.
+_MULTIPLE = r"(?:(?<=[(\[（])|(?<=\bin ))(?:x ?)?{}(?= ?[a-z]*\.?(?:[)\]）/]|$))"
 _MULTIPLES = {
-    1000: r"(?<![0-9])(?:x ?)?(?:1[ ,.]?|['’])?000s?(?![0-9])|thousands?(?: of)?|\btsd\b|千(?=吨)",
-    100: r"(?<![0-9])(?:x ?)?100(?![0-9])",
-    10_000: "万",
+    1000: _MULTIPLE.format("1[ ,.]?000")
+    + r"|(?<=[(\[ _])(?<![0-9] )['’]?000s?\b|thousands?(?: of)?|千(?=吨)",
+    100: _MULTIPLE.format("100"),
+    10_000: "万(?=[吨斤]|公斤)",
 }
+# Their values may spell a unit by chance, as MI, IN and GR do.
+_CODES = re.compile(r"country|state|region|province|land|pa[ií]s|zone|class|grade|size|mode|group")
 # What a flow is counted over, in `t/a` and `kg pro Woche`.
 _PER = re.compile(r"(?i)(?:/|[ _](?:per|a|pro|par|por|al)[ _])\s*(?P<span>[^\W\d_]+)\.?[)\]）]?\s*$")
 # By their days: how they are written after a slash, and anywhere. A day of work has about 12 hours.
@@ -61,7 +67,7 @@ def unit_in_title(title: str, unit: str) -> str | None:
     """The unit of that kind that a title names, as `Weight (lb)`, `duration_s` and `kg ('000)` do."""
     for size, pattern in _MULTIPLES.items():
         rest, found = re.subn(pattern, " ", title, count=1, flags=re.IGNORECASE)
-        if found and (named := _plain_unit(rest, unit)) and not re.search(r"(?i)(?:per|/)[ _]*100", title):
+        if found and (named := _plain_unit(rest, unit)):
             return f"{size} {named}"
     return _plain_unit(title, unit)
 
@@ -94,7 +100,7 @@ def _plain_unit(title: str, unit: str) -> str | None:
         words = re.sub(r" (?:(?:per|a) )?(?:day|d|week|month|year|hour|h)$", "", " ".join(words)).split()
     if is_unit(" ".join(words), unit) and words not in (["y"], ["d"]):
         return " ".join(words)
-    pairs = [f"{first}_{second}" for first, second in zip(words, words[1:], strict=False)]
+    pairs = [f"{first}_{second}" for first, second in pairwise(words) if first.isalpha()]
     # A letter or two is a unit only at the end: `t_weight` and `min_time` name none.
     inner = [
         word for word in words[:-1] if word in ("kg", "lb", "oz", "km") or (len(word) > 2 and word != "min")
@@ -130,9 +136,9 @@ def unit_column_merit(title: str, cells: Sequence[str], name: str, name_title: s
     than `unit`, and `capacity_unit` is another's. Under any other title, every value must be a unit.
     """
     unit, words, own_words = COLUMN_UNITS[name], title_words(title), title_words(name_title)
-    units = [cell for cell in cells if is_unit(cell, unit)]
+    units = [cell for cell in cells if not cell[0].isdigit() and is_unit(cell, unit)]
     if not is_unit_title(title):
-        is_kin = is_next or words.split()[:1] == own_words.split()[:1]
+        is_kin = (is_next and not _CODES.search(words)) or words.split()[:1] == own_words.split()[:1]
         is_spelt = any(len(cell) > 1 or cell in "gG" for cell in units)  # S, M and T are also codes
         return int(is_kin and is_spelt and len(units) == len(cells) and name not in AXIS_UNITS)
     subject, fits = _UNIT_WORD.sub("", words).strip(), 2 * len(units) >= len(cells)

@@ -143,3 +143,10 @@ def test_a_flow_that_is_not_daily_gets_a_warning(project, title):
 def test_a_yearly_flow_is_converted_once_whether_or_not_the_scale_has_the_unit(project, scale):
     kg, _ = weights(project, "tonnes_per_year", 73, settings=[f"data.demand_scale={scale}"])
     assert kg == [pytest.approx(200)]
+
+
+@pytest.mark.parametrize(
+    "title", ["Weight (up to 100 kg)", "kg (under 1 000)", "weight_1000_kg_vans", "kg 2000"]
+)
+def test_a_number_that_only_describes_the_column_multiplies_nothing(project, title):
+    assert weights(project, title, 2) == ([2], "")
