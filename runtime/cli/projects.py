@@ -18,6 +18,10 @@ def init(
     orders: Annotated[
         Path | None, Option(metavar="FILE", help="Start from your own order log, such as a CSV file.")
     ] = None,
+    example: Annotated[
+        str | None,
+        Option(metavar="NAME", help="Copy a shipped spec with its data, such as small or shenzhen."),
+    ] = None,
     force: Force = False,
     column: Annotated[
         list[str] | None,
@@ -35,18 +39,22 @@ def init(
         str | None, Option(metavar="ZONE", help="The city's, such as Asia/Shanghai, where the log is in UTC.")
     ] = None,
 ) -> None:
-    """Write a working, commented project: a small synthetic town, or one on your own orders."""
+    """Write a working, commented project: a small synthetic town, an example, or one on your own orders."""
     from dsl import InputError
+    from runtime.projects.examples import copy_example
     from runtime.projects.generate import example_project
     from runtime.projects.log_columns import Hints
     from runtime.projects.order_log import project_from_orders
 
     hints = Hints(column or (), places, crs, time_zone)
-    if orders is None:
-        if hints != Hints():
-            raise InputError(
-                "--column, --places, --crs and --time-zone describe a log. Give it with --orders."
-            )
+    if orders is None and hints != Hints():
+        raise InputError("--column, --places, --crs and --time-zone describe a log. Give it with --orders.")
+    if example is not None:
+        if orders is not None:
+            raise InputError("--example brings its own demand, and --orders gives yours. Give one of them.")
+        spec = copy_example(example, folder, force)
+        lines = [f"Wrote {spec}, and the files that it names. Its comments say where the data comes from."]
+    elif orders is None:
         spec = example_project(folder, force)
         lines = [f"Wrote {spec}, and the tables of a small synthetic town to replace with your own."]
     else:

@@ -11,11 +11,11 @@ from jinja2 import Environment, PackageLoader
 
 from dsl import InputError, Scenario, load_scenario
 from dsl.scenario import Demand, Places
+from dsl.spec.layers import SPEC_FILE
 from runtime.files import prepare_folder, write_atomically
 from runtime.projects.coverage import busiest_leg_kg, round_share_down, workable_share
 from runtime.text import printable
 
-SPEC_FILE = "scenario.yaml"
 PAPER_SHARE = 0.2
 _POOLINGS_KG = (12, 8, 6, 4, 2)  # a trip for each kg costs more than the fallback
 _LONGEST_WAIT_MINUTES = 90  # which leaves half an hour of a two-hour promise for the way
@@ -105,7 +105,7 @@ def write_project(folder: Path, contents: Mapping[str, str], overwrite: bool) ->
     prepare_folder(folder)
     taken = [path for path, content in encoded.items() if path.exists() and not _holds(path, content)]
     if taken and not (overwrite and all(path.is_file() for path in taken)):
-        names = ", ".join(path.name for path in taken)
+        names = ", ".join(path.relative_to(folder).as_posix() for path in taken)
         raise InputError(
             f"{folder} already holds {names}. Choose another folder, or replace files with --force."
         )
