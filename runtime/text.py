@@ -6,12 +6,20 @@ from collections.abc import Sequence
 
 MISSING = "-"
 _MOST_DECIMALS = 8
+_MOST_FACTS = 6
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
 def printable(text: str) -> str:
     """Spells out control characters, as in `\\x1b[31m`, so that the text cannot act on a terminal."""
     return _CONTROLS.sub(lambda match: match.group().encode("unicode_escape").decode("ascii"), text)
+
+
+def brief(record: object, name: str | None, facts: Sequence[str], synthetic: bool = False) -> str:
+    """Writes a `repr` of a line or two, for a record whose fields would fill many pages."""
+    facts = [*facts[:_MOST_FACTS], *[f"and {len(facts) - _MOST_FACTS} more"] * (len(facts) > _MOST_FACTS)]
+    title = type(record).__name__ + f" {name!r}" * bool(name) + " (synthetic demand)" * synthetic
+    return printable(f"<{title}: {'; '.join(facts)}>")
 
 
 def number(value: float | None, decimals: int = 0) -> str:

@@ -11,6 +11,7 @@ from typing import Annotated, Literal
 import numpy as np
 
 from dsl.arrays import Flags, Floats, Indices
+from dsl.findings import counted, listed
 from dsl.keys.kinds import block, choice, fraction, named, quantity, text
 from dsl.queueing import Queue
 from dsl.scenario.days import FORECASTS, PERIODS, Forecast, Period, Situation
@@ -80,6 +81,12 @@ class Scenario:
     forecasts: Annotated[Mapping[str, Forecast], FORECASTS] = field(default_factory=dict)
     before_selection: DemandTotals | None = None  # None where no pair is known to have been left out
     backdrop: tuple[Area, ...] = ()  # the spec's `data.backdrop`, simplified for drawing
+
+    def __repr__(self) -> str:
+        sizes = {"point": self.points.ids, "site": self.sites.ids, "pair": self.demand.kg_per_day}
+        counts = ", ".join(counted(len(items), noun) for noun, items in sizes.items())
+        title = repr(self.name) + " (synthetic demand)" * self.synthetic
+        return f"<Scenario {title}: {counts}; modes {listed(map(repr, self.modes))}>"
 
     @property
     def minutes_a_day(self) -> float:

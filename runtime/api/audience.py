@@ -18,7 +18,7 @@ _ARGUMENTS = {"mode": "modes", "set": "settings", "key": "keys"} | {
         *("fleet", "days", "warm-up", "demand-scale", "replications"),
     )
 }
-_FLAG = re.compile(rf"`plan [^`]*`|(?<![\w\"/-])--({'|'.join(_ARGUMENTS)})(?![\w-])")
+_FLAG = re.compile(rf"`plan [^`]*`|(?<![\w\"/-])--({'|'.join(_ARGUMENTS)})(?![\w-]| folder of)")
 
 
 class InputWarning(UserWarning):

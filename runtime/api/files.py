@@ -5,6 +5,7 @@ from pathlib import Path
 from dsl import InputError
 from runtime.api.arguments import Answer, PathLike, public
 from runtime.api.audience import Terminal
+from runtime.api.studies import EvaluatedResult
 from runtime.files import prepare_folder, write_atomically
 from runtime.presentation.deliver import deliver_result, deliver_sensitivity, deliver_sweep
 from runtime.presentation.messages import tell
@@ -13,6 +14,7 @@ from runtime.presentation.report.writing import page_path, saved_file, write_rep
 from runtime.results import storage
 from runtime.results.result import Result
 from runtime.simulation.records import SIMULATION_FILE, Simulation
+from runtime.studies.evaluate import FRESH_FOLDER
 from runtime.studies.records import SENSITIVITY_FILE, SWEEP_FILE, Sensitivity, Sweep
 from runtime.studies.sweep import figures_of
 
@@ -28,6 +30,8 @@ def save_result(answer: Answer, folder: PathLike) -> Path:
     match answer:
         case Result():
             deliver_result(answer, folder, as_json=False, quiet=True)
+            if isinstance(answer, EvaluatedResult) and answer.fresh:
+                storage.save_result(answer.fresh, folder / FRESH_FOLDER)
             return folder / storage.RESULT_FILE.name
         case Sweep():
             deliver_sweep(answer, figures_of(answer), None, folder, as_json=False, quiet=True)
@@ -35,13 +39,20 @@ def save_result(answer: Answer, folder: PathLike) -> Path:
         case Sensitivity():
             deliver_sensitivity(answer, folder, as_json=False, quiet=True)
             return folder / SENSITIVITY_FILE.name
+    if (held := folder / storage.RESULT_FILE.name).exists() and not answer.belongs_to(
+        storage.load_result(held)
+    ):
+        raise InputError(
+            f"{held} is not the result that was simulated. Give that one's folder, or a new one."
+        )
     return SIMULATION_FILE.save(answer, folder)
 
 
 @public
 def load_result(path: PathLike) -> Answer:
     """Opens the folder of a run or of a study, or one of their JSON files, such as simulation.json."""
-    file = saved_file(Path(path))
+    alone = [*Path(path).glob("*.json")] == [Path(path, SIMULATION_FILE.name)]
+    file = Path(path, SIMULATION_FILE.name) if alone else saved_file(Path(path))
     for kind in (SWEEP_FILE, SENSITIVITY_FILE, SIMULATION_FILE):
         if file.name == kind.name:
             return kind.load(file)

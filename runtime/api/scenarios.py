@@ -33,6 +33,12 @@ class Recipe:
         _RECIPES[scenario] = replace(self, spec=self.spec.absolute()) if isinstance(self.spec, Path) else self
         return scenario
 
+    def still_gives(self, scenario: Scenario) -> bool:
+        try:
+            return scenario_to_dict(load_scenario(self.spec, self.settings)) == scenario_to_dict(scenario)
+        except InputError:
+            return False
+
 
 # As a field of the scenario, the raw tables would go to each worker, and an altered copy would keep them.
 _RECIPES: WeakKeyDictionary[Scenario, Recipe] = WeakKeyDictionary()
@@ -68,7 +74,13 @@ def scenario_for(spec: Spec, options: Solving, audience: Audience) -> Scenario:
     if not options:
         return spec
     changes = recipe_for(_as_mapping(spec), options, audience)
-    scenario = replace(changes.load(), warnings=spec.warnings)
+    changed = changes.load()
+    audience.warn(
+        text for text in changed.warnings if text.startswith(tuple(options))
+    )  # each names its source
+    leaders = {name: mode.same_pairs_as for name, mode in changed.modes.items()}
+    modes = {name: replace(mode, same_pairs_as=leaders[name]) for name, mode in spec.modes.items()}
+    scenario = replace(spec, solve=changed.solve, modes=modes)
     if spec in _RECIPES:
         _RECIPES[scenario] = _RECIPES[spec].plus(*changes.settings)
     return scenario
@@ -85,13 +97,12 @@ def _recipe(spec: Spec, audience: Audience) -> Recipe:
         return Recipe(as_node(spec, "spec"))
     if not isinstance(spec, Scenario):
         return Recipe(Path(spec))
-    if spec in _RECIPES:
-        return _RECIPES[spec]
+    recipe = _RECIPES.get(spec)
+    if recipe and recipe.still_gives(spec):
+        return recipe
+    why = "The files of this scenario have changed" if recipe else "This scenario did not come from `load`"
     audience.warn(
-        [
-            "This scenario did not come from `load`, so changes apply to the data that it had selected, and "
-            "to its prices as daily rates. To change the spec itself, give that."
-        ]
+        [f"{why}, so changes apply to the data that it had selected. To avoid that, load the spec."]
     )
     return Recipe(as_node(_as_mapping(spec), "scenario"))
 

@@ -18,6 +18,7 @@ from runtime.planning.api import raise_if_crashed
 from runtime.presentation.deliver import deliver_result, deliver_sensitivity, deliver_sweep
 from runtime.presentation.terminal.progress import live_progress, study_progress, tell_work
 from runtime.results.result import Result
+from runtime.simulation.records import fingerprint
 from runtime.studies import evaluate as evaluating
 from runtime.studies.engine import Answers, Case, solve_cases
 from runtime.studies.perturbations import parse_steps
@@ -129,6 +130,8 @@ def evaluate(
     if folder is not None:
         if not isinstance(network, Result):
             evaluating.protect_saved(Path(network), folder)
+        elif _holds(folder, network):
+            evaluating.protect_saved(folder, folder)
         prepare_folder(folder)
     with nullcontext() if audience.quiet else live_progress(kept.modes) as progress:
         found = evaluating.evaluate(kept, jobs, progress)
@@ -139,6 +142,13 @@ def evaluate(
         raise_if_crashed(result)
     audience.note_interruption(found.interrupted)
     return EvaluatedResult(found.kept.scenario, found.kept.modes, found.kept.versions, found.fresh)
+
+
+def _holds(folder: Path, result: Result) -> bool:
+    try:
+        return fingerprint(as_result(folder)) == fingerprint(result)
+    except InputError:
+        return False
 
 
 def _solve(

@@ -12,11 +12,14 @@ from typing import Annotated, Literal
 from annotated_types import Ge
 
 from dsl import Scenario
+from dsl.findings import counted
 from dsl.measures import MEASURES
 from runtime.modes import mode_labels
 from runtime.results.codec import About, Figure
 from runtime.results.fit import Fit, with_fitted_queue
 from runtime.results.gap import relative_gap
+from runtime.results.viewing import Viewable
+from runtime.text import amount, brief, gap
 
 Status = Literal["optimal", "feasible", "infeasible", "no_plan"]
 Stop = Literal["gap", "time_limit", "interrupted", "stalled", "finished", "crashed"]
@@ -148,6 +151,10 @@ class SituationResult:
     metrics: Annotated[Mapping[str, Figure], _METRICS]
     measures: Annotated[Mapping[str, float], _MEASURES]
 
+    def __repr__(self) -> str:
+        name = ", ".join(filter(None, (self.forecast, self.period)))
+        return brief(self, name, [f"cost {amount(self.cost)}", f"{self.vehicles_on_duty:,} on duty"])
+
 
 @dataclass(frozen=True)
 class ModeResult:
@@ -187,12 +194,26 @@ class ModeResult:
     def has_plan(self) -> bool:
         return self.cost is not None
 
+    @property
+    def headline(self) -> str:
+        return (
+            f"{self.status}, cost {amount(self.cost)}, gap {gap(self.gap)}" if self.has_plan else self.status
+        )
+
+    def __repr__(self) -> str:
+        plan = [f"fleet {self.fleet}", counted(len(self.routes), "route")] * self.has_plan
+        return brief(self, None, [self.headline, *plan])
+
 
 @dataclass(frozen=True, eq=False)
-class Result:
+class Result(Viewable):
     scenario: Scenario
     modes: Mapping[str, ModeResult]
     versions: Mapping[str, str] = field(default_factory=dict)
+
+    def __repr__(self) -> str:
+        modes = [f"{name}: {mode.headline}" for name, mode in self.modes.items()]
+        return brief(self, self.scenario.name, modes, self.scenario.synthetic)
 
     @property
     def interrupted(self) -> bool:

@@ -7,9 +7,11 @@ from dataclasses import MISSING, dataclass, field, fields
 from functools import partial
 from typing import Any, Literal, NamedTuple
 
+from dsl.findings import counted
 from runtime.results.codec import RecordFile
 from runtime.results.result import Result
-from runtime.text import amount, number, percent
+from runtime.results.viewing import Viewable
+from runtime.text import amount, brief, number, percent
 
 
 class Figure(NamedTuple):
@@ -148,15 +150,26 @@ class ModeSimulation:
     situations: tuple[StretchSimulation, ...] = ()  # empty under steady demand
     forecasts: tuple[StretchSimulation, ...] = ()  # each one's whole day
 
+    @property
+    def headline(self) -> str:
+        return "not simulated" if self.skipped else f"{counted(len(self.missed), 'promise')} missed"
+
+    def __repr__(self) -> str:
+        return brief(self, None, [self.headline, *[f"fleet {self.fleet}"] * (not self.skipped)])
+
 
 @dataclass(frozen=True)
-class Simulation:
+class Simulation(Viewable):
     result: str  # the fingerprint of the result that was simulated
     name: str
     synthetic: bool
     settings: Settings
     modes: Mapping[str, ModeSimulation] = field(default_factory=dict)
     interrupted: bool = False
+
+    def __repr__(self) -> str:
+        modes = [f"{name}: {mode.headline}" for name, mode in self.modes.items()]
+        return brief(self, self.name, modes, self.synthetic)
 
     def belongs_to(self, result: Result) -> bool:
         return self.result == fingerprint(result)

@@ -1,10 +1,14 @@
 """What a study leaves in its folder. Fields are named as in `sweep.json` and `sensitivity.json`."""
 
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from dsl.findings import counted, listed
 from runtime.results.codec import Figure, RecordFile
+from runtime.results.viewing import Viewable
+from runtime.text import brief
 
 # A result's statuses, then: the point's spec was refused; its solve died; the study stopped before it.
 RowStatus = Literal["optimal", "feasible", "infeasible", "no_plan", "invalid", "crashed", "not_run"]
@@ -55,7 +59,7 @@ class SweepPoint:
 
 
 @dataclass(frozen=True)
-class Sweep:
+class Sweep(Viewable):
     name: str
     currency: str | None
     synthetic: bool
@@ -63,6 +67,10 @@ class Sweep:
     modes: tuple[str, ...]
     points: tuple[SweepPoint, ...]  # in grid order: the last key moves fastest
     labels: Mapping[str, str] = field(default_factory=dict)  # what a reader sees, by mode
+
+    def __repr__(self) -> str:
+        facts = [f"{counted(len(self.points), 'point')} of {listed(self.keys)}", *_tally(self.outcomes)]
+        return brief(self, self.name, facts, self.synthetic)
 
     @property
     def outcomes(self) -> list[Outcome]:
@@ -95,7 +103,7 @@ class Change:
 
 
 @dataclass(frozen=True)
-class Sensitivity:
+class Sensitivity(Viewable):
     name: str
     currency: str | None
     synthetic: bool
@@ -103,10 +111,19 @@ class Sensitivity:
     changes: tuple[Change, ...]  # by key, then by rising step
     labels: Mapping[str, str] = field(default_factory=dict)  # what a reader sees, by mode
 
+    def __repr__(self) -> str:
+        keys = counted(len({change.key for change in self.changes}), "key")
+        facts = [f"{counted(len(self.changes), 'change')} to {keys}", *_tally(self.outcomes)]
+        return brief(self, self.name, facts, self.synthetic)
+
     @property
     def outcomes(self) -> list[Outcome]:
         groups = (self.base, *(change.modes for change in self.changes))
         return [response.outcome for group in groups for response in group.values()]
+
+
+def _tally(outcomes: Iterable[Outcome]) -> list[str]:
+    return [f"{count:,} {status}" for status, count in Counter(row.status for row in outcomes).items()]
 
 
 SWEEP_FILE = RecordFile(Sweep, "sweep.json", "points", "plan sweep")
