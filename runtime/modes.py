@@ -7,6 +7,7 @@ from collections.abc import Iterable, Mapping
 from dsl import InputError
 from dsl.findings import choose_from, shown
 from dsl.scenario import Mode
+from dsl.spec import FlagSetting
 from runtime.text import listed
 
 
@@ -45,10 +46,9 @@ def mode_labels(modes: Mapping[str, Mode]) -> dict[str, str]:
 def same_parcels_settings(text: str, modes: Mapping[str, Mode]) -> list[str]:
     """Gives the `--set` items with which every other mode carries the parcels of the one named."""
     leader = find_mode(text, modes, "--same-parcels")
-    return [
-        f"modes.{name}.same_pairs_as={json.dumps(None if name == leader else leader, ensure_ascii=False)}"
-        for name in modes
-    ]
+    followed = {name: json.dumps(None if name == leader else leader, ensure_ascii=False) for name in modes}
+    typed = f"--same-parcels {shown(text)}"
+    return [FlagSetting.of(f"modes.{name}.same_pairs_as", value, typed) for name, value in followed.items()]
 
 
 def _words(name: str, mode: Mode) -> tuple[str, str]:

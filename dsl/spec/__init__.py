@@ -10,6 +10,7 @@ from dsl.spec.document import Spec, plain_values
 from dsl.spec.layers import apply_setting, read_layers
 from dsl.spec.layers import parse_values as parse_values
 from dsl.spec.nodes import Node
+from dsl.spec.objects import FlagSetting as FlagSetting
 from dsl.spec.objects import Setting as Setting
 
 SpecSource = Path | Node  # a file, a folder with a scenario.yaml, or what `as_node` made of a mapping

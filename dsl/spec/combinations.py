@@ -11,17 +11,20 @@ from dsl.spec.document import KeyPath, Spec
 from dsl.spec.terms import check_discount, check_terms
 
 _SUSPECT_RANGE_KM = 1000
+_SUSPECT_GAP = 0.5
 
 
 def check_combinations(spec: Spec) -> None:
     check_days(spec)
     check_discount(spec)
+    _check_gap(spec)
     if "fallback" in spec.values:
         _vehicle(spec, ("fallback",), spec.values["fallback"])
     elif spec.intact("fallback"):
         spec.require((), "market_share")
     for name, vehicle in spec.values.get("vehicles", {}).items():
         _check_range(spec, ("vehicles", name), vehicle)
+        _check_use(spec, name)
     for name, mode in spec.values.get("modes", {}).items():
         path = ("modes", name)
         if not name.strip():
@@ -33,6 +36,25 @@ def check_combinations(spec: Spec) -> None:
         _check_leader(spec, name)
         if spec.intact(*path, "queue"):
             _check_queue(spec, path, mode, vehicle)
+
+
+def _check_gap(spec: Spec) -> None:
+    gap, node = spec.get("solve", "gap"), spec.node("solve", "gap")
+    if gap >= _SUSPECT_GAP and node and "%" not in node.text:
+        spec.warn(
+            ("solve", "gap"),
+            f"is {gap:g}, which is {gap * 100:,g}%, so a poor plan may pass as optimal. "
+            f'Did you mean "{gap:g}%"?',
+        )
+
+
+def _check_use(spec: Spec, name: str) -> None:
+    """A setting with a misspelt name adds a vehicle, and changes nothing. A file may well keep spare ones."""
+    modes, node = spec.values.get("modes", {}).values(), spec.node("vehicles", name)
+    users = [*modes, *(mode.get("access", {}) for mode in modes), spec.values.get("fallback", {})]
+    used = dict.fromkeys(user["vehicle"] for user in users if "vehicle" in user)
+    if node and node.origin.key and name not in used:
+        spec.warn(("vehicles", name), f"is a new vehicle that nothing uses. {choose_from(name, used)}")
 
 
 def _check_range(spec: Spec, path: KeyPath, block: dict[str, Any]) -> None:

@@ -13,7 +13,8 @@ from dsl.findings import Findings, shown
 from dsl.limits import EXTENDED_SPECS, SPEC_BYTES, YAML_DEPTH
 from dsl.schema import Schema, rule_for
 from dsl.spec.nodes import Node, Origin, item_sources, read_yaml
-from dsl.spec.objects import Assignment, Setting
+from dsl.spec.objects import Assignment, FlagSetting, Setting
+from dsl.spec.suggestions import did_you_mean, meant_keys
 
 SPEC_FILE = "scenario.yaml"
 _SETTING_FORM = "Write KEY=VALUE, as in market_share=25%; the value null removes a key."
@@ -92,22 +93,28 @@ def _extended(spec: Node, chain: dict[Path, Path], seen: list[Path], findings: F
 
 def apply_setting(spec: Node, setting: Setting, outline: Schema, findings: Findings) -> Node:
     given = _parsed(setting, findings) if isinstance(setting, str) else setting
-    path, value, origin = given.key.strip().split("."), given.value, given.value.origin
+    path = given.key.strip().split(".")
+    origin = replace(given.value.origin, key=tuple(path))
     if not all(path) or len(path) > YAML_DEPTH:
         raise InputError(f"{origin.label} is not a key and a value. {_SETTING_FORM}")
     if path[0] == "extends":
         raise InputError(f"{origin.label}: extends cannot be set here. Put it in a spec.")
-    if changed := _set(spec, path, value, outline, adding="*" not in path):
+    if changed := _set(spec, path, replace(given.value, origin=origin), outline, adding="*" not in path):
         return changed
+    meant = [key for key in meant_keys(path, spec, outline) if key != ".".join(path)]
+    remedy = "Check the spelling, or write a name in its place to add the key."
     raise InputError(
         f"{origin.label}: a * stands for the names that already have the rest of the path, and none has. "
-        "Check the spelling, or write a name in its place to add the key."
+        + (did_you_mean(meant) if meant else remedy)
     )
 
 
 def _parsed(setting: str, findings: Findings) -> Assignment:
     key, equals, text = setting.partition("=")
-    origin = Origin(f"--set {shown(setting)}", Path(), is_file=False)
+    typed = setting.typed if isinstance(setting, FlagSetting) else None
+    origin = Origin(typed or f"--set {shown(setting)}", Path(), is_file=False)
+    if typed and not text.strip():
+        raise InputError(f"{typed} has no value. Give one, or leave the flag out.")
     if not (equals and text.strip()):
         raise InputError(f"{origin.label} is not a key and a value. {_SETTING_FORM}")
     value = read_yaml(text, origin, findings)

@@ -35,6 +35,7 @@ class Origin:
     label: str
     folder: Path
     is_file: bool = True
+    key: tuple[str, ...] = ()  # the names in a setting's key, as typed
 
     def at(self, line: int) -> str:
         return f"{self.label}:{line}" if self.is_file else self.label

@@ -21,6 +21,18 @@ class Assignment:
     value: Node
 
 
+class FlagSetting(str):
+    """`KEY=VALUE` text that stands for another flag than `--set`. Its errors quote what was `typed`."""
+
+    typed: str
+
+    @classmethod
+    def of(cls, key: str, value: object, typed: str) -> "FlagSetting":
+        setting = cls(f"{key}={value}")
+        setting.typed = typed
+        return setting
+
+
 Setting = str | Assignment  # text is KEY=VALUE, as `--set` takes it
 
 

@@ -14,6 +14,8 @@ from dsl.measures import MEASURES
 from dsl.scenario.terms import UNIT_OF_MEASURE
 from dsl.schema import Schema, is_table, rule_for
 from dsl.spec.document import SPLIT_NUMBER, KeyPath, Spec
+from dsl.spec.nodes import Node
+from dsl.spec.settings import refuse_mistyped_keys
 from dsl.units import FRACTION, QUANTITY_PATTERN, read_quantity
 
 _ANY_NAME = "NAME"
@@ -32,6 +34,7 @@ def validate(spec: Spec) -> None:
     """Afterwards `spec.values` holds only what the schema allows, with numbers in the default units."""
     rows: dict[KeyPath, list[Any]] = {}
     spec.values = _converted(spec.values, spec.outline, (), spec, rows)
+    refuse_mistyped_keys(spec)
     _refuse_stray_blocks(spec)
     # Unknown keys go first: a misspelt key also explains why the right one is missing.
     errors = Draft202012Validator(spec.outline).iter_errors(spec.values)
@@ -116,8 +119,9 @@ def _refuse(error: ValidationError, spec: Spec) -> None:
     if any(path[:length] in spec.broken for length in range(len(path) + 1)):
         return
     if error.validator == "additionalProperties":
-        for key in (key for key in value if key not in rule["properties"]):
-            _refuse_unknown_key(spec, path, key)
+        for key in value:
+            if key not in rule["properties"] and (*path, key) not in spec.broken:
+                _refuse_unknown_key(spec, path, key)
     elif error.validator == "required":
         spec.require(path, *(key for key in rule["required"] if key not in value))
     elif error.validator == "minProperties":
@@ -153,7 +157,7 @@ def _refuse_unknown_key(spec: Spec, path: KeyPath, key: str) -> None:
     if home is None and near is None:
         home = _home_of_entry(spec, (*path, key))
     if home is not None:
-        remedy = _move_to(home)
+        remedy = _move_to(home, spec.node(*path, key))
         own_names = (path[n] if name == _ANY_NAME and n < len(path) else name for n, name in enumerate(home))
         _excuse_absence(spec, (*own_names, key))
     elif ":" in key or "：" in key:
@@ -174,8 +178,9 @@ def _refuse_stray_blocks(spec: Spec) -> None:
     for path, value, rule in _named_entries(spec.values, spec.outline, ()):
         fits = isinstance(value, dict) and value.keys() & set(rule["required"])
         home = None if fits else _home(str(path[-1]), path[:-1], spec.outline)
-        if home is not None:
-            spec.refuse(path, f"has none of the keys {', '.join(rule['required'])}. {_move_to(home)}")
+        if home is not None and path not in spec.broken:
+            remedy = _move_to(home, spec.node(*path))
+            spec.refuse(path, f"has none of the keys {', '.join(rule['required'])}. {remedy}")
 
 
 def _excuse_absence(spec: Spec, path: KeyPath) -> None:
@@ -184,8 +189,9 @@ def _excuse_absence(spec: Spec, path: KeyPath) -> None:
         spec.broken.add(path)
 
 
-def _move_to(home: tuple[str, ...]) -> str:
-    return f"It belongs {'under ' + '.'.join(home) if home else 'at the top level'}: check the indentation."
+def _move_to(home: tuple[str, ...], node: Node | None) -> str:
+    place = f"under {'.'.join(home)}" if home else "at the top level"
+    return f"It belongs {place}{'' if node and not node.origin.is_file else ': check the indentation'}."
 
 
 def _home(key: str, path: KeyPath, outline: Schema) -> tuple[str, ...] | None:

@@ -1,6 +1,7 @@
 """Registers the commands, and turns what goes wrong into the documented exit codes."""
 
 import gc
+from typing import Annotated
 
 import typer
 
@@ -18,13 +19,31 @@ COMMANDS = (
 
 app = typer.Typer(
     help="Plan drone and courier express networks, with audited plans and proven gaps.",
-    add_completion=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
     no_args_is_help=True,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
 for _command in COMMANDS:
     app.command()(with_groups_spread(_command))
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib import metadata
+
+        print(f"vertiplan {metadata.version('vertiplan')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _own_options(
+    version: Annotated[
+        bool,
+        typer.Option("--version", "-V", callback=_print_version, is_eager=True, help="Print the version."),
+    ] = False,
+) -> None:
+    """Declares the options that stand before a command."""
 
 
 def main() -> None:

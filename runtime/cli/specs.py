@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Option
 
-from runtime.cli.options import Method, Modes, Settings, Solving, Spec
+from runtime.cli.options import Method, Modes, Settings, Solving, Spec, folder_option
 from runtime.presentation.messages import warn
 
 
@@ -35,7 +35,7 @@ def compile(
     modes: Modes = None,
     settings: Settings = None,
     method: Method = None,
-    export: Annotated[Path | None, Option(metavar="DIR", help="Write MPS and LP files here.")] = None,
+    export: Annotated[Path | None, folder_option("Write MPS and LP files here.")] = None,
 ) -> None:
     """Print each mode's model sizes and refinement schedule."""
     from dsl import load_scenario

@@ -48,7 +48,8 @@ def deliver(
         finally:  # nor may a closed pipe cost the files
             if saved:
                 _write_extras(extras, saved)
-                tell(f"Saved in {saved.parent}")
+                page = saved.with_name(REPORT_FILE)
+                tell(f"Saved in {saved.parent}" + f", with a page to open: {page}" * page.exists())
 
 
 def deliver_result(

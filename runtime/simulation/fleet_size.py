@@ -96,7 +96,7 @@ def _share(tally: Tally) -> float:
 
 
 def _advice(operation: Operation, target: float, fewest: int | None, most: int, basis: str) -> str:
-    goal = f"the planned share of {percent(target, 2)}"
+    goal = f"the planned share of {percent(target)}"
     if fewest is None:
         return f"No fleet reaches {goal} {basis}: even {counted(most, 'vehicle')} fall short."
     advice = f"The smallest fleet that reaches {goal} is {fewest:,} {basis}."

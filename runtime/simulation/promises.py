@@ -1,22 +1,22 @@
 """What a plan promises, and which promises a simulation shows to be missed."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
 from dsl.findings import counted
+from runtime.results.forms import written
 from runtime.simulation.figures import ROUNDING
 from runtime.simulation.operation import Operation, Stretch
 from runtime.simulation.records import (
-    FIGURES,
-    HUB_FIGURES,
     LOST_TO_CHARGE,
     Interval,
     Miss,
     StretchSimulation,
 )
-from runtime.text import amount, listed
+from runtime.text import listed
 
 # A fitted plan is one whose totals hold in simulation. These it promises to within a share of themselves.
 FITTED_WITHIN = {"cost_per_kg": 0.02, "parcel_lead_time_min": 0.05}
@@ -140,8 +140,8 @@ def _miss(operation: Operation, group: list[Promise]) -> Miss:
     """Describes the worst stretch, with its worst hubs first, and names the other stretches."""
     group = sorted(group, key=lambda promise: -abs(promise.found.mean - promise.promised))
     worst, figure = group[0], group[0].figure
-    known = FIGURES.get(figure) or HUB_FIGURES.get(figure)
-    text = known.text if known else amount
+    read_alike = any(written(figure, one.found.mean) == written(figure, one.promised) for one in group)
+    text = partial(written, figure, finer=2 * read_alike)
     at_hubs = [one for one in group if one.hub is not None and one.stretch == worst.stretch]
     hubs = _some([f"{one.hub} ({text(one.found.mean)} for {text(one.promised)})" for one in at_hubs])
     if figure in _SENTENCES:

@@ -2,57 +2,39 @@
 
 import hashlib
 import json
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import MISSING, dataclass, field, fields
-from functools import partial
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal
 
 from dsl.findings import counted
 from runtime.results.codec import RecordFile
 from runtime.results.result import Result
 from runtime.results.viewing import Viewable
-from runtime.text import amount, brief, number, percent
+from runtime.text import brief
 
-
-class Figure(NamedTuple):
-    label: str
-    text: Callable[[float], str]
-
-
-_SHARE, _LEVEL, _TENTHS = (
-    partial(percent, decimals=2),
-    partial(number, decimals=3),
-    partial(number, decimals=1),
-)
-
-
-def _precisely(value: float) -> str:
-    """Writes four significant digits, since the columns often differ by less than 1%."""
-    return amount(value, like=value / 10)
-
-
+# The label of each figure. `written` gives its form.
 FIGURES = {
-    "market_share": Figure("Share carried", _SHARE),
-    "served_kg_per_day": Figure("Carried, kg a day", _precisely),
-    "mean_service_level": Figure("Mean service level", _LEVEL),
-    "parcel_lead_time_min": Figure("Parcel lead time, mean min", _TENTHS),
-    "parcel_lead_time_median_min": Figure("Parcel lead time, median min", _TENTHS),
-    "parcel_lead_time_p90_min": Figure("Parcel lead time, 90th pct.", _TENTHS),
-    "parcel_within_two_hours": Figure("Parcels within two hours", percent),
-    "parcel_waiting_min": Figure("Parcel's wait for a batch, min", _TENTHS),
-    "lead_time_min": Figure("Lead time, mean min", _TENTHS),
-    "lead_time_median_min": Figure("Lead time, median min", _TENTHS),
-    "lead_time_p90_min": Figure("Lead time, 90th pct. min", _TENTHS),
-    "slowest_route_min": Figure("Slowest route, mean min", _TENTHS),
-    "within_two_hours": Figure("Within two hours", percent),
-    "waiting_min": Figure("Wait for a batch, mean min", _TENTHS),
-    "apron_overflow": Figure("Apron overflow, worst hub", percent),
-    "loaded_trips_lost_to_charge": Figure("Lost to charge, loaded a day", _TENTHS),
-    "empty_trips_lost_to_charge": Figure("Lost to charge, empty a day", _TENTHS),
-    "cost": Figure("Cost a day", _precisely),
-    "network_cost": Figure("The network", _precisely),
-    "fallback_cost": Figure("The fallback", _precisely),
-    "cost_per_kg": Figure("Cost per kg", _precisely),
+    "market_share": "Share carried",
+    "served_kg_per_day": "Carried, kg a day",
+    "mean_service_level": "Mean service level",
+    "parcel_lead_time_min": "Parcel lead time, mean min",
+    "parcel_lead_time_median_min": "Parcel lead time, median min",
+    "parcel_lead_time_p90_min": "Parcel lead time, 90th pct.",
+    "parcel_within_two_hours": "Parcels within two hours",
+    "parcel_waiting_min": "Parcel's wait for a batch, min",
+    "lead_time_min": "Lead time, mean min",
+    "lead_time_median_min": "Lead time, median min",
+    "lead_time_p90_min": "Lead time, 90th pct. min",
+    "slowest_route_min": "Slowest route, mean min",
+    "within_two_hours": "Within two hours",
+    "waiting_min": "Wait for a batch, mean min",
+    "apron_overflow": "Apron overflow, worst hub",
+    "loaded_trips_lost_to_charge": "Lost to charge, loaded a day",
+    "empty_trips_lost_to_charge": "Lost to charge, empty a day",
+    "cost": "Cost a day",
+    "network_cost": "The network",
+    "fallback_cost": "The fallback",
+    "cost_per_kg": "Cost per kg",
 }
 # A plan gives each of these twice: for a parcel, and by the paper's formula. A simulation measures it once.
 OF_A_PARCEL = {
@@ -67,8 +49,8 @@ OF_A_PARCEL = {
 }
 LOST_TO_CHARGE = ("loaded_trips_lost_to_charge", "empty_trips_lost_to_charge")
 HUB_FIGURES = {
-    "service_level": Figure("Service level", _LEVEL),
-    "apron_overflow": Figure("Apron overflow", percent),
+    "service_level": "Service level",
+    "apron_overflow": "Apron overflow",
 }
 
 

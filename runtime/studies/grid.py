@@ -9,7 +9,8 @@ from itertools import product
 from typing import Any
 
 from dsl import InputError
-from dsl.spec import parse_values
+from dsl.findings import shown
+from dsl.spec import FlagSetting, parse_values
 
 MOST_POINTS = 10_000
 
@@ -21,10 +22,11 @@ class Choice:
     key: str
     text: str  # as typed, so that the spec's rules read it as they would read `--set`
     value: Any
+    item: str  # the whole `--vary` item, for errors to quote
 
     @property
     def setting(self) -> str:
-        return f"{self.key}={self.text}"
+        return FlagSetting.of(self.key, self.text, f"--vary {shown(self.item)}")
 
 
 def grid_points(vary: Sequence[str]) -> list[tuple[Choice, ...]]:
@@ -56,7 +58,7 @@ def _axis(item: str) -> list[tuple[Choice, ...]]:
     values = list(dict(values).items())  # a value given twice is one point
     keys = [part.strip() for part in key.split(",")]
     if len(keys) == 1 or not any(isinstance(value, list) for _, value in values):  # a name may hold a comma
-        return [(Choice(key, *value),) for value in values]
+        return [(Choice(key, *value, item),) for value in values]
     steps = []
     for source, value in values:
         if not isinstance(value, list) or len(value) != len(keys):
@@ -65,5 +67,5 @@ def _axis(item: str) -> list[tuple[Choice, ...]]:
                 f"{len(keys)} values. Write KEY1,KEY2=[A1,A2],[B1,B2]."
             )
         parts = parse_values(source.strip()[1:-1])
-        steps.append(tuple(Choice(name, *part) for name, part in zip(keys, parts, strict=True)))
+        steps.append(tuple(Choice(name, *part, item) for name, part in zip(keys, parts, strict=True)))
     return steps

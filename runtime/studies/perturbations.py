@@ -8,8 +8,9 @@ from functools import partial
 from typing import Any
 
 from dsl import InputError, Scenario, load_scenario
-from dsl.findings import nearest
-from dsl.spec import Setting, SpecSource, resolved_spec
+from dsl.findings import nearest, shown
+from dsl.spec import FlagSetting, Setting, SpecSource, resolved_spec
+from dsl.spec.suggestions import did_you_mean
 from dsl.stored import scenario_from_dict, scenario_to_dict
 from dsl.units import FRACTION, read_quantity
 from runtime.studies.outcomes import or_refusal
@@ -37,6 +38,7 @@ _READING_UNITS = {
     "data.noise.spread": FRACTION,
 }
 _READING_DEFAULTS = {"pooling": 1, "data.demand_scale": 1}
+_MOST_SUGGESTED = 3
 _WHOLE = re.compile(r"(hubs\.max|servers|busiest_sites|busiest_pairs|seed|new_sites)$")
 
 KeyPath = tuple[str, ...]
@@ -65,6 +67,8 @@ def parse_steps(text: str | None) -> tuple[float, ...]:
             raise InputError(
                 f'--steps: "{item}" is not a step. Write 10% or 0.1 for both ways, or -10% or +200% for '
                 "one; nothing falls by more than 100%."
+                + f' Did you mean "{item}%"?'
+                * (1 < abs(size) <= 100 and "%" not in item)
             )
         steps |= sizes
     return tuple(sorted(steps))
@@ -100,10 +104,16 @@ def perturbations(
         elif paths := [path for path in resolved if _matches(key, path)]:
             perturb = partial(_perturb_resolved, base, key, paths)
         else:
-            near = nearest(key, [*written, *map(".".join, resolved)], cutoff=0.8)
-            remedy = f'Did you mean "{near}"?' if near else "Give it one with --set, or use `plan sweep`."
+            meant = _meant(key, [*written, *map(".".join, resolved)])
+            remedy = did_you_mean(meant) if meant else "Give it one with --set, or use `plan sweep`."
             raise InputError(f'--key: the spec has no number at "{key}" to move. {remedy}')
         yield [perturb(step) for step in steps]
+
+
+def _meant(key: str, known: Sequence[str]) -> list[str]:
+    """The key may lack its start, or be misspelt."""
+    longer = [other for other in known if other.endswith(f".{key}")]
+    return longer[:_MOST_SUGGESTED] or list(filter(None, [nearest(key, known, cutoff=0.8)]))
 
 
 def _leaves(spec: Mapping[str, Any], above: KeyPath = ()) -> Iterator[tuple[KeyPath, Any]]:
@@ -141,8 +151,8 @@ def _perturb_resolved(base: Scenario, key: str, paths: Sequence[KeyPath], step: 
         else:
             holder[path[-1]] = _scaled(".".join(path), value, step)
             values.add(holder[path[-1]])
-    shown = values.pop() if len(values) == 1 else None
-    return Perturbation(key, step, shown, or_refusal(scenario_from_dict, stored))
+    common = values.pop() if len(values) == 1 else None
+    return Perturbation(key, step, common, or_refusal(scenario_from_dict, stored))
 
 
 def _rows_for(stored: Mapping[str, Any], path: KeyPath) -> list[dict[str, Any]]:
@@ -165,4 +175,5 @@ def _perturb_written(
     spec: SpecSource, settings: Sequence[Setting], key: str, value: float, step: float
 ) -> Perturbation:
     moved = _scaled(key, value, step)
-    return Perturbation(key, step, moved, or_refusal(load_scenario, spec, [*settings, f"{key}={moved}"]))
+    setting = FlagSetting.of(key, moved, f"--key {shown(key)}")
+    return Perturbation(key, step, moved, or_refusal(load_scenario, spec, [*settings, setting]))

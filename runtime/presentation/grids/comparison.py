@@ -10,6 +10,7 @@ from runtime.presentation.grids.plan import cost_labels, lead_time_parts, measur
 from runtime.results.analysis.comparison import Change, changes
 from runtime.results.analysis.fallback import fallback_costs, fallback_times
 from runtime.results.analysis.parcel_times import parcel_times
+from runtime.results.forms import written
 from runtime.results.result import ModeResult, Result
 from runtime.results.verdict.answer import most_saving
 from runtime.text import MISSING, amount, change, gap, number, percent
@@ -82,21 +83,13 @@ def comparison_grid(result: Result, *, brief: bool = False) -> Grid:
 
 def _column(scenario: Scenario, name: str, plan: ModeResult) -> dict[str, str]:
     metrics, regret = plan.metrics, plan.regret
-    written = {
-        ("cost_per_kg", "served_kg_per_day"): amount,
-        ("network_cost", "fallback_cost", "saving"): lambda value: amount(value, plan.cost),
-        ("parcel_lead_time_min", "lead_time_min", "mean_distance_km"): lambda value: number(value, 1),
-        ("market_share", "mean_service_level", "utilisation", "empty_share"): percent,
-    }
-    cells = {key: write(metrics.get(key)) for keys, write in written.items() for key in keys}
+    cells = {key: written(key, value, plan.cost) for key, value in metrics.items()}
     cells |= {f"costs.{label}": amount(cost, plan.cost) for label, cost in plan.costs.items()}
     cells |= {part: number(minutes, 1) for part, minutes in lead_time_parts(metrics).items()}
-    if metrics.get("capital"):
-        cells["capital"] = amount(metrics["capital"])
-        if years := metrics.get("payback_years"):
-            cells["payback_years"] = number(years, 2)
-        elif scenario.fallback:
-            cells["payback_years"] = "never"
+    if not metrics.get("capital"):
+        cells["capital"] = cells["payback_years"] = MISSING
+    elif scenario.fallback and not metrics.get("payback_years"):
+        cells["payback_years"] = "never"
     if regret:
         cells["fresh_cost"], cells["regret"] = (
             amount(regret.fresh_cost),
@@ -107,7 +100,6 @@ def _column(scenario: Scenario, name: str, plan: ModeResult) -> dict[str, str]:
         "cost": amount(plan.cost),
         "most_saving": amount(most_saving(plan), plan.cost),
         "two_hours": percent(parcel_times(scenario, scenario.modes[name], plan).share_within_two_hours),
-        "hubs": number(metrics.get("hubs")),
         "fleet": number(plan.fleet),
         "status": plan.status,
         "lower_bound": amount(plan.lower_bound),

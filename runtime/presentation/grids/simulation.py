@@ -5,11 +5,11 @@ from dataclasses import replace
 
 from dsl.findings import counted
 from runtime.presentation.grids.grid import Grid, Row
+from runtime.results.forms import written
 from runtime.simulation.records import (
     FIGURES,
     HUB_FIGURES,
     OF_A_PARCEL,
-    Figure,
     HubSimulation,
     ModeSimulation,
     Settings,
@@ -43,13 +43,11 @@ def mode_grids(name: str, mode: ModeSimulation) -> list[Grid]:
     if figures.keys() & OF_A_PARCEL:
         # A parcel's figures replace those of the paper's formula, of which only the mean keeps a row.
         replaced = set(OF_A_PARCEL.values()) - {"lead_time_min"}
-        figures = {key: figure for key, figure in figures.items() if key not in replaced}
-        figures["lead_time_min"] = figures["lead_time_min"]._replace(
-            label="Lead time, planned as in the paper"
-        )
-    rows = [_row(figure.label, key, figure, mode, key in missed) for key, figure in figures.items()]
+        figures = {key: label for key, label in figures.items() if key not in replaced}
+        figures["lead_time_min"] = "Lead time, planned as in the paper"
+    rows = [_row(label, key, mode, key in missed) for key, label in figures.items()]
     of_hubs = _figures(HUB_FIGURES, [key for hub in mode.hubs for key in hub.planned])
-    hub_grids = [_hub_grid(name, key, figure, mode) for key, figure in of_hubs.items()]
+    hub_grids = [_hub_grid(name, key, label, mode) for key, label in of_hubs.items()]
     return [Grid(f"{name}, with {fleet}", "", _COLUMNS, rows), *hub_grids]
 
 
@@ -63,23 +61,22 @@ def situation_grids(name: str, mode: ModeSimulation) -> list[Grid]:
         )
         lead_time = "parcel_lead_time_min" if "parcel_lead_time_min" in part.planned else "lead_time_min"
         shown = {"market_share", "served_kg_per_day", lead_time, "cost", *missed} & part.planned.keys()
-        for key, figure in _figures(FIGURES, sorted(shown)).items():
-            label = "Carried, kg" if key == "served_kg_per_day" else figure.label
-            rows.append(replace(_row(label, key, figure, part, key in missed), kind="part"))
+        for key, label in _figures(FIGURES | {"served_kg_per_day": "Carried, kg"}, sorted(shown)).items():
+            rows.append(replace(_row(label, key, part, key in missed), kind="part"))
     return [Grid(f"{name}, by period and forecast", "", _COLUMNS, rows)] if rows else []
 
 
-def _figures(known: Mapping[str, Figure], keys: Collection[str]) -> dict[str, Figure]:
-    """Puts the known figures among `keys` in order, and then the spec's own measures and limits."""
-    figures = {key: figure for key, figure in known.items() if key in keys}
+def _figures(known: Mapping[str, str], keys: Collection[str]) -> dict[str, str]:
+    """Labels the known figures among `keys` in order, and then the spec's own measures and limits."""
+    figures = {key: label for key, label in known.items() if key in keys}
     for key in keys:
         kind, _, name = key.partition(".")
         if kind in _OWN_LABELS:
-            figures[key] = Figure(_OWN_LABELS[kind].format(name), FIGURES["cost"].text)
+            figures[key] = _OWN_LABELS[kind].format(name)
     return figures
 
 
-def _hub_grid(name: str, key: str, figure: Figure, mode: ModeSimulation) -> Grid:
+def _hub_grid(name: str, key: str, label: str, mode: ModeSimulation) -> Grid:
     misses = (miss for miss in mode.missed if miss.figure == key and not miss.situations)
     missed = [hub for miss in misses for hub in miss.hubs]  # the worst first
     hubs, notes = [hub for hub in mode.hubs if key in hub.planned], []
@@ -87,8 +84,8 @@ def _hub_grid(name: str, key: str, figure: Figure, mode: ModeSimulation) -> Grid
         notes.append(f"{_MOST_HUBS} of {len(hubs):,} hubs, starting with any that miss. The JSON has all.")
         rank = {hub: place for place, hub in enumerate(missed)}
         hubs = sorted(hubs, key=lambda hub: rank.get(hub.id, len(rank)))[:_MOST_HUBS]
-    rows = [_row(_hub_label(hub, key), key, figure, hub, hub.id in missed) for hub in hubs]
-    return Grid(f"{name}: {figure.label[0].lower()}{figure.label[1:]} by hub", "Hub", _COLUMNS, rows, notes)
+    rows = [_row(_hub_label(hub, key), key, hub, hub.id in missed) for hub in hubs]
+    return Grid(f"{name}: {label[0].lower()}{label[1:]} by hub", "Hub", _COLUMNS, rows, notes)
 
 
 def _hub_label(hub: HubSimulation, key: str) -> str:
@@ -97,18 +94,17 @@ def _hub_label(hub: HubSimulation, key: str) -> str:
 
 
 def _row(
-    label: str,
-    key: str,
-    figure: Figure,
-    owner: ModeSimulation | StretchSimulation | HubSimulation,
-    missed: bool,
+    label: str, key: str, owner: ModeSimulation | StretchSimulation | HubSimulation, missed: bool
 ) -> Row:
+    def text(value: float | None) -> str:
+        return written(key, value, (owner.planned or {}).get("cost"))
+
     def cell(column: Mapping[str, float] | None) -> str:
-        return figure.text(column[key]) if column and key in column else MISSING
+        return text((column or {}).get(key))
 
     mean = interval = MISSING
     if found := (owner.simulated or {}).get(key):
-        mean = _MISSED * missed + figure.text(found.mean)
-        interval = f"{figure.text(found.low).removesuffix('%')}-{figure.text(found.high)}"
+        mean = _MISSED * missed + text(found.mean)
+        interval = f"{text(found.low).removesuffix('%')}-{text(found.high)}"
     row = Row(label, (cell(owner.planned), cell(owner.exact), mean, interval), "key" if missed else "plain")
     return replace(row, kind="part") if key in _PARTS_OF_THE_COST else row

@@ -7,6 +7,7 @@ from operator import attrgetter
 
 from runtime.presentation.grids.grid import Grid, Row
 from runtime.presentation.grids.plan import with_currency
+from runtime.results.forms import is_share, written
 from runtime.studies.grid import value_text
 from runtime.studies.records import (
     COST_TERM,
@@ -96,7 +97,7 @@ def sensitivity_grids(study: Sensitivity) -> list[Grid]:
             savings = [amount(one.outcome.figure("saving"), one.outcome.cost) for one in responses]
             label = key.removeprefix("costs.")  # to fit 80 columns
             rows += [
-                Row(label, [_value(item.value) for item in items], "key", starts_group=True),
+                Row(label, [_value(item) for item in items], "key", starts_group=True),
                 Row(cost, [_cost_change(one, cost_effect) for one in responses], "part"),
                 *[Row("saving a day", savings, "part")] * has_fallback(study.outcomes),
                 Row("lead time", [change(time_effect(one)) for one in responses], "part"),
@@ -158,24 +159,17 @@ def heading(name: str, currency: str | None) -> str:
     return _HEADINGS.get(name) or words.capitalize()
 
 
-def is_share(name: str) -> bool:
-    own_label = name.startswith((COST_TERM, NAMED_MEASURE))
-    return not own_label and not {"share", "level", "utilisation"}.isdisjoint(name.split("_"))
-
-
 def _cell(row: Outcome, name: str) -> str:
     if not row.has_plan:
         return row.status
-    value = row.figure(name)
-    if name in ("gap", "cost", "cost_per_kg", "saving"):
-        return "*" * (row.status != "optimal") + (gap(value) if name == "gap" else amount(value))
-    if is_share(name):
-        return percent(value)
-    return number(value) if name in ("fleet", "hubs", "pieces") else amount(value)
+    is_unproven = row.status != "optimal" and name in ("gap", "cost", "cost_per_kg", "saving")
+    return "*" * is_unproven + written(name, row.figure(name), row.cost)
 
 
-def _value(value: float | None) -> str:
-    return "" if value is None else f"{value:,.6g}"
+def _value(item: Change) -> str:
+    if item.value is None:
+        return ""
+    return percent(item.value) if is_share(item.key.rpartition(".")[2]) else f"{item.value:,.6g}"
 
 
 def _cost_change(response: Response, effect: Effect) -> str:

@@ -51,7 +51,7 @@ def test_no_fleet_within_reason_makes_up_for_charging_that_takes_days():
     vehicle = {"range": 12, "drain_to_charge": 500}
     mode = simulated(shuttle(fleet=3, vehicle=vehicle), days=2, replications=2)
     assert mode.smallest_fleet is None
-    assert mode.advice.startswith("No fleet reaches the planned share of 50.00%")
+    assert mode.advice.startswith("No fleet reaches the planned share of 50.0%")
 
 
 def test_a_fleet_beyond_the_aprons_is_said_to_be():

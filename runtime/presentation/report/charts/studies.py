@@ -9,7 +9,6 @@ from runtime.presentation.grids.study import (
     Effect,
     changes_by_key,
     heading,
-    is_share,
     mode_label,
     step_text,
     yardstick,
@@ -28,6 +27,7 @@ from runtime.presentation.report.charts.style import (
 )
 from runtime.presentation.report.page import Chart, Layer
 from runtime.results.analysis.lead_times import TWO_HOURS
+from runtime.results.forms import is_share
 from runtime.studies.grid import value_text
 from runtime.studies.records import Outcome, Response, Sensitivity, Sweep, SweepPoint, lead_time_metric
 from runtime.text import amount, change, gap, number
