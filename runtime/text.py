@@ -34,8 +34,8 @@ def amount(value: float | None, like: float | None = None) -> str:
     return number(value, min(_MOST_DECIMALS, max(0, 2 - math.floor(math.log10(abs(scale))))))
 
 
-def money(value: float | None, currency: str | None) -> str:
-    return f"{amount(value)} {currency}" if currency else amount(value)
+def money(value: float | None, currency: str | None, like: float | None = None) -> str:
+    return f"{amount(value, like)} {currency}" if currency else amount(value, like)
 
 
 def percent(share: float | None, decimals: int = 1) -> str:

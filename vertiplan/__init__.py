@@ -16,16 +16,19 @@ if TYPE_CHECKING:
     from runtime.api.files import load_result, report, save_result
     from runtime.api.plans import simulate, solve
     from runtime.api.scenarios import load
-    from runtime.api.studies import evaluate, sensitivity, sweep
+    from runtime.api.studies import compare, evaluate, sensitivity, sweep
     from runtime.results.result import ModeResult, Result
     from runtime.simulation.records import Simulation
+    from runtime.studies.compare import Comparison
     from runtime.studies.records import Sensitivity, Sweep
 
     __version__: str
 
 __all__ = [
-    "InputError", "InputWarning", "ModeResult", "Result", "Scenario", "Sensitivity", "Simulation", "Sweep",
-    "evaluate", "load", "load_result", "report", "save_result", "sensitivity", "simulate", "solve", "sweep",
+    "Comparison", "InputError", "InputWarning", "ModeResult", "Result", "Scenario", "Sensitivity",
+    "Simulation", "Sweep",
+    "compare", "evaluate", "load", "load_result", "report", "save_result", "sensitivity", "simulate", "solve",
+    "sweep",
 ]  # fmt: skip
 
 # Imported on first use, so that `import vertiplan` does not wait for NumPy and the solvers.
@@ -35,9 +38,10 @@ _HOMES = {
     "runtime.api.files": ("load_result", "report", "save_result"),
     "runtime.api.plans": ("simulate", "solve"),
     "runtime.api.scenarios": ("load",),
-    "runtime.api.studies": ("evaluate", "sensitivity", "sweep"),
+    "runtime.api.studies": ("compare", "evaluate", "sensitivity", "sweep"),
     "runtime.results.result": ("ModeResult", "Result"),
     "runtime.simulation.records": ("Simulation",),
+    "runtime.studies.compare": ("Comparison",),
     "runtime.studies.records": ("Sensitivity", "Sweep"),
 }
 

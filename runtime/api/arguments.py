@@ -103,6 +103,8 @@ _RULES = {
     "scenario": _SPEC,
     "result": _RESULT,
     "network": _RESULT,
+    "a": _RESULT,
+    "b": _RESULT,
     "answer": _kind("a result, a study or a simulation", Result, Sweep, Sensitivity, Simulation),
     "source": _path_or(
         "a result, a study or the folder of one; a simulation goes with its result, as `simulation`",
@@ -127,6 +129,7 @@ _RULES = {
     "solver": _kind('"scip" or "highs"', str),
     "same_parcels": _kind("a mode's name", str),
     "scheduler": _kind("a Dask scheduler's address, as text", str),
+    "keep_hubs": _kind("True or False", bool),
     "fit": _kind("True or False", bool),
     "verbose": _kind("True or False", bool, Terminal),
     "arrivals": _Rule(

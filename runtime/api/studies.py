@@ -15,11 +15,19 @@ from runtime.api.scenarios import recipe_for, unheard
 from runtime.api.vary import vary_items
 from runtime.files import prepare_folder
 from runtime.planning.api import raise_if_crashed
-from runtime.presentation.deliver import deliver_result, deliver_sensitivity, deliver_sweep
+from runtime.presentation.deliver import (
+    deliver_comparison,
+    deliver_result,
+    deliver_sensitivity,
+    deliver_sweep,
+)
+from runtime.presentation.messages import tell
 from runtime.presentation.terminal.progress import live_progress, study_progress, tell_work
 from runtime.results.result import Result
 from runtime.simulation.records import fingerprint
+from runtime.studies import compare as comparing
 from runtime.studies import evaluate as evaluating
+from runtime.studies.compare import Comparison
 from runtime.studies.engine import Answers, Case, solve_cases
 from runtime.studies.perturbations import parse_steps
 from runtime.studies.records import Sensitivity, Sweep
@@ -44,6 +52,7 @@ def sweep(
     scenario: Spec,
     vary: Mapping[Any, Collection[Any]] | Collection[str],
     *,
+    keep_hubs: bool = False,
     modes: Names = None,
     jobs: int | None = None,
     scheduler: str | None = None,
@@ -55,6 +64,8 @@ def sweep(
 
     vary: each key with its values, as in `{"pooling": [1, 4, 12]}`. A tuple of keys moves together, and
         takes a tuple for each step. A list of `--vary` items will do too.
+    keep_hubs: each value of the last key is a step that keeps the hubs of the step before. A row's `step`
+        has the hubs that it adds, and its regret against planning afresh.
     scheduler: the address of a Dask cluster to solve on.
     out: a folder in which each point is saved as it ends. A second call solves only what is new or changed.
 
@@ -62,7 +73,7 @@ def sweep(
     """
     audience, folder = Audience(verbose), as_folder(out)
     recipe, terminal = recipe_for(scenario, options, audience), audience.terminal
-    design = design_sweep(recipe.spec, vary_items(vary), recipe.settings, as_names(modes))
+    design = design_sweep(recipe.spec, vary_items(vary), recipe.settings, as_names(modes), keep_hubs)
     if problems := [
         f'--show: a sweep has no figure "{name}". {choose_from(name, design.figures)}'
         for name in terminal.figures or ()
@@ -136,8 +147,8 @@ def evaluate(
     with nullcontext() if audience.quiet else live_progress(kept.modes) as progress:
         found = evaluating.evaluate(kept, jobs, progress)
     deliver_result(found.kept, folder, audience.terminal.as_json, quiet=audience.quiet)
-    if folder is not None:
-        found.save_fresh(folder)
+    if folder is not None and (saved := found.save_fresh(folder)) and not audience.quiet:
+        tell(f"Saved the fresh plans in {saved.parent}")
     for result in filter(None, (found.kept, found.fresh)):
         raise_if_crashed(result)
     audience.note_interruption(found.interrupted)
@@ -149,6 +160,24 @@ def _holds(folder: Path, result: Result) -> bool:
         return fingerprint(as_result(folder)) == fingerprint(result)
     except InputError:
         return False
+
+
+@public
+def compare(
+    a: Result | PathLike, b: Result | PathLike, *, modes: Names = None, verbose: bool | Terminal = False
+) -> Comparison:
+    """Sets two results side by side, as `plan compare` does. Every change is from `a` to `b`.
+
+    a, b: what `solve` gave, or the folders in which they were saved.
+
+    It gives the `assumptions` that differ and, for each of its `modes`, the `shifts` in cost and the hubs
+    gained and lost. A shift that is `within_gap` is not proven.
+    """
+    audience, sources = Audience(verbose), [None if isinstance(one, Result) else str(one) for one in (a, b)]
+    comparison = comparing.compare(as_result(a), as_result(b), as_names(modes), sources)
+    if not audience.quiet:
+        deliver_comparison(comparison, audience.terminal.as_json)
+    return comparison
 
 
 def _solve(

@@ -14,7 +14,7 @@ COMMANDS = (
     *(plans.run, plans.show, plans.report, plans.simulate),
     *(projects.init, projects.generate),
     *(specs.validate, specs.schema, specs.compile),
-    *(studies.sweep, studies.sensitivity, studies.evaluate),
+    *(studies.sweep, studies.sensitivity, studies.evaluate, studies.compare),
 )
 
 app = typer.Typer(
@@ -30,9 +30,9 @@ for _command in COMMANDS:
 
 def _print_version(asked: bool) -> None:
     if asked:
-        from importlib import metadata
+        from runtime.planning.api import versions
 
-        print(f"vertiplan {metadata.version('vertiplan')}")
+        print(f"vertiplan {versions()['vertiplan']}")
         raise typer.Exit
 
 

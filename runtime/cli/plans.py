@@ -8,7 +8,8 @@ from typer import Argument, Option
 
 from runtime.api.audience import Terminal
 from runtime.cli.exits import finish
-from runtime.cli.options import Json, Modes, Output, SavedResult, Solving, Spec
+from runtime.cli.options import Json, Modes, Output, SavedResult, Solving, Spec, folder_option
+from runtime.presentation.messages import warn
 
 
 class Arrivals(StrEnum):
@@ -58,7 +59,10 @@ def report(
     """Write one page, with maps and charts, that opens offline."""
     from runtime.api.files import report
 
-    report(source, out, verbose=Terminal())
+    page = report(source, out, verbose=Terminal())
+    if page.suffix.lower() not in (".html", ".htm"):
+        meant = page.with_suffix(".html")
+        warn([f"--out takes a page's name, and a browser may not open {page}. Did you mean {meant}?"])
 
 
 def simulate(
@@ -80,7 +84,7 @@ def simulate(
     warm_up: Annotated[int, Option(metavar="N", min=0, help="Days run before measuring.")] = 5,
     jobs: Annotated[int | None, Option(metavar="N", min=1, help="How many replications run at once.")] = None,
     out: Annotated[
-        Path | None, Option(metavar="DIR", help="Save simulation.json here, and a report.html that shows it.")
+        Path | None, folder_option("Save simulation.json here, and a report.html that shows it.")
     ] = None,
     as_json: Json = False,
 ) -> None:

@@ -6,10 +6,11 @@ from typing import Annotated
 
 from typer import Argument, Option
 
+from runtime.cli.options import question_file_name
 from runtime.presentation.messages import warn
 from runtime.text import printable
 
-Folder = Annotated[Path, Argument(metavar="DIR", help="The project's folder.")]
+Folder = Annotated[Path, Argument(metavar="DIR", help="The project's folder.", callback=question_file_name)]
 Force = Annotated[bool, Option("--force", help="Replace files that are already there.")]
 
 
@@ -105,7 +106,7 @@ def generate(
         distance_decay=distance_decay,
         overwrite=force,
     )
-    print(printable(f"Wrote a synthetic city. {_next_step(spec)}"))
+    print(printable(f"Wrote a synthetic city in {folder}. {_next_step(spec)}"))
 
 
 def _next_step(spec: Path) -> str:

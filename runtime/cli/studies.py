@@ -3,11 +3,11 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Option
+from typer import Argument, Option
 
 from runtime.api.audience import Terminal
 from runtime.cli.exits import finish
-from runtime.cli.options import Output, Solving, Spec
+from runtime.cli.options import Json, Modes, Output, Solving, Spec
 
 Scheduler = Annotated[
     str | None, Option(metavar="ADDRESS", help="Solve on the Dask cluster at this address.")
@@ -21,6 +21,10 @@ Vary = Annotated[
 ]
 Show = Annotated[
     list[str] | None, Option(metavar="FIGURE", help="Print this column of sweep.csv; repeatable.")
+]
+KeepHubs = Annotated[
+    bool,
+    Option("--keep-hubs", help="Each value of the last --vary keeps the hubs of the value before it."),
 ]
 Keys = Annotated[
     list[str] | None,
@@ -42,6 +46,7 @@ def sweep(
     spec: Spec,
     vary: Vary,
     *,
+    keep_hubs: KeepHubs = False,
     show: Show = None,
     solving: Solving,
     scheduler: Scheduler = None,
@@ -50,11 +55,20 @@ def sweep(
     """Solve a spec over a grid of values.
 
     With --out, each point is saved as it ends, and a second call solves only what is new or changed.
+    --keep-hubs shows which hubs to build first, and what that costs against planning afresh.
     """
     from runtime.api.studies import sweep
 
     terminal = Terminal(output.as_json, figures=show)
-    study = sweep(spec, vary, scheduler=scheduler, out=output.out, verbose=terminal, **solving.arguments)
+    study = sweep(
+        spec,
+        vary,
+        keep_hubs=keep_hubs,
+        scheduler=scheduler,
+        out=output.out,
+        verbose=terminal,
+        **solving.arguments,
+    )
     finish(terminal.interrupted, study.outcomes)
 
 
@@ -89,3 +103,18 @@ def evaluate(spec: Spec, network: Network, solving: Solving, output: Output) -> 
 
     result = evaluate(spec, network, out=output.out, verbose=Terminal(output.as_json), **solving.arguments)
     finish(result.interrupted, result.modes.values())
+
+
+def compare(
+    a: Annotated[Path, Argument(metavar="A", help="A result.json, or its folder.")],
+    b: Annotated[Path, Argument(metavar="B", help="Another. Every change is from A to B.")],
+    modes: Modes = None,
+    as_json: Json = False,
+) -> None:
+    """Set two saved results side by side.
+
+    Shows the assumptions that differ, the change in cost as far as it is proven, and hubs gained and lost.
+    """
+    from runtime.api.studies import compare
+
+    compare(a, b, modes=modes, verbose=Terminal(as_json))

@@ -7,15 +7,23 @@ from pathlib import Path
 
 from dsl import InputError
 from runtime.files import prepare_folder, write_csv
+from runtime.modes import mode_labels
 from runtime.presentation.exports import geojson, tables
 from runtime.presentation.messages import tell, warn
 from runtime.presentation.report.writing import REPORT_FILE, write_report, write_run_report
-from runtime.presentation.terminal.answers import print_result, print_sensitivity, print_sweep, print_trace
+from runtime.presentation.terminal.answers import (
+    print_comparison,
+    print_result,
+    print_sensitivity,
+    print_sweep,
+    print_trace,
+)
 from runtime.presentation.terminal.simulation import print_simulation
 from runtime.results.codec import Record, RecordFile, json_text
 from runtime.results.result import Result
 from runtime.results.storage import RESULT_FILE, load_result, save_result
 from runtime.simulation.records import SIMULATION_FILE, Simulation, fingerprint
+from runtime.studies.compare import COMPARISON_FILE, Comparison
 from runtime.studies.records import SENSITIVITY_FILE, SWEEP_FILE, Sensitivity, Sweep
 
 # For each file's name, what writes it when given its path.
@@ -64,7 +72,7 @@ def deliver_result(
         "network.geojson": partial(geojson.write_network, result),
         REPORT_FILE: partial(write_run_report, result),
     }
-    deliver(result, RESULT_FILE, partial(print_result, trace=trace), extras, out, as_json, quiet)
+    deliver(result, RESULT_FILE, partial(print_result, trace=trace, folder=out), extras, out, as_json, quiet)
     if trace and as_json:
         print_trace(result, stderr=True)
 
@@ -79,7 +87,8 @@ def deliver_simulation(
     extras: Extras = {REPORT_FILE: partial(write_run_report, result)}
     if out is not None and not (out / RESULT_FILE.name).exists():
         extras = {RESULT_FILE.name: lambda path: save_result(result, path.parent), **extras}
-    deliver(simulation, SIMULATION_FILE, print_simulation, extras, out, as_json, quiet)
+    print_tables = partial(print_simulation, labels=mode_labels(result.scenario.modes))
+    deliver(simulation, SIMULATION_FILE, print_tables, extras, out, as_json, quiet)
     if out is None and not (as_json or quiet or simulation.interrupted):
         tell("To save this and show it in the report, add --out with the result's folder.")
 
@@ -100,6 +109,10 @@ def deliver_sweep(
 def deliver_sensitivity(study: Sensitivity, out: Path | None, as_json: bool, quiet: bool = False) -> None:
     extras = _study_extras(SENSITIVITY_FILE.name, partial(tables.sensitivity_table, study))
     deliver(study, SENSITIVITY_FILE, print_sensitivity, extras, out, as_json, quiet)
+
+
+def deliver_comparison(comparison: Comparison, as_json: bool) -> None:
+    deliver(comparison, COMPARISON_FILE, print_comparison, {}, None, as_json)
 
 
 def check_simulation_folder(result: Result, out: Path) -> None:

@@ -10,13 +10,15 @@ from runtime.presentation.exports import tables
 from runtime.presentation.exports.tables import Table
 from runtime.results.result import Result
 from runtime.simulation.records import HubSimulation, ModeSimulation, Simulation
+from runtime.studies.compare import Comparison
 from runtime.studies.records import Sensitivity, Sweep
 from runtime.studies.sweep import figures_of
 
 _ESTIMATES = ("figure", "planned", "exact", "simulated", "low", "high", "synthetic")
+_SHIFT = ("change", "share", "low", "high", "within_gap")
 
 
-def data_frame(answer: Result | Sweep | Sensitivity | Simulation, name: object) -> Any:
+def data_frame(answer: Result | Sweep | Sensitivity | Simulation | Comparison, name: object) -> Any:
     known = next(named for kind, named in _TABLES.items() if isinstance(answer, kind))
     name = next(iter(known)) if name is None else name
     if not isinstance(name, str) or name not in known:
@@ -62,6 +64,20 @@ def _estimates(owner: ModeSimulation | HubSimulation) -> Iterator[tuple[object, 
         yield figure, planned.get(figure), exact.get(figure), *interval
 
 
+def _compared_modes(comparison: Comparison) -> Table:
+    rows = []
+    for name, mode in comparison.modes.items():
+        sides = [getattr(row, key, None) for key in ("status", "cost") for row in (mode.a, mode.b)]
+        shift = [getattr(mode.shifts.get("cost"), key, None) for key in _SHIFT]
+        rows.append((name, *sides, *shift, mode.hubs_gained, mode.hubs_lost, comparison.synthetic))
+    header = ("mode", "a_status", "b_status", "a_cost", "b_cost", *_SHIFT, "hubs_gained", "hubs_lost")
+    return Table((*header, "synthetic"), rows)
+
+
+def _compared_assumptions(comparison: Comparison) -> Table:
+    return Table(("key", "a", "b"), [(one.key, one.a, one.b) for one in comparison.assumptions])
+
+
 _TABLES: Mapping[type, Mapping[str, Callable[[Any], Table]]] = {
     Result: {
         "comparison": tables.comparison_table,
@@ -73,4 +89,5 @@ _TABLES: Mapping[type, Mapping[str, Callable[[Any], Table]]] = {
     Sweep: {"sweep": _sweep_table},
     Sensitivity: {"sensitivity": tables.sensitivity_table},
     Simulation: {"figures": _simulated_figures, "hubs": _simulated_hubs},
+    Comparison: {"modes": _compared_modes, "assumptions": _compared_assumptions},
 }

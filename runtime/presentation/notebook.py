@@ -3,8 +3,10 @@
 from collections.abc import Iterable, Iterator
 from html import escape
 
+from runtime.presentation.grids import two_results
 from runtime.presentation.grids.comparison import comparison_grid
 from runtime.presentation.grids.grid import Grid, Row
+from runtime.presentation.grids.hub_steps import build_order, sweep_hub_grids
 from runtime.presentation.grids.notes import scope
 from runtime.presentation.grids.simulation import conditions, mode_grids
 from runtime.presentation.grids.study import sensitivity_grids, sensitivity_notes, sweep_grids, sweep_notes
@@ -13,6 +15,7 @@ from runtime.results.verdict import verdict
 from runtime.results.verdict.answer import ranked
 from runtime.results.verdict.caveats import SYNTHETIC
 from runtime.simulation.records import Simulation
+from runtime.studies.compare import Comparison
 from runtime.studies.records import Sensitivity, Sweep
 from runtime.text import printable
 
@@ -23,9 +26,11 @@ _LABEL_STYLES = {
 }
 
 
-def as_html(answer: Result | Sweep | Sensitivity | Simulation) -> str:
+def as_html(answer: Result | Sweep | Sensitivity | Simulation | Comparison) -> str:
     if isinstance(answer, Result):
         name, parts = answer.scenario.name, _result(answer)
+    elif isinstance(answer, Comparison):
+        name, parts = f"From {answer.a.name} (A) to {answer.b.name} (B)", _comparison(answer)
     else:
         name, parts = answer.name, _simulation(answer) if isinstance(answer, Simulation) else _study(answer)
     # Without these classes, Jupyter would typeset whatever stands between two dollar signs as mathematics.
@@ -40,9 +45,18 @@ def _result(result: Result) -> Iterator[str]:
     yield _list(found.caveats)
 
 
+def _comparison(comparison: Comparison) -> Iterator[str]:
+    yield from _paragraphs(two_results.findings(comparison))
+    yield from map(_table, two_results.comparison_grids(comparison))
+    yield _list(two_results.caveats(comparison))
+
+
 def _study(study: Sweep | Sensitivity) -> Iterator[str]:
     yield from _paragraphs([SYNTHETIC] * study.synthetic)
     yield from map(_table, sweep_grids(study) if isinstance(study, Sweep) else sensitivity_grids(study))
+    if isinstance(study, Sweep):
+        yield from map(_table, sweep_hub_grids(study))
+        yield from _paragraphs(build_order(study))
     yield _list(sweep_notes(study) if isinstance(study, Sweep) else sensitivity_notes(study))
 
 

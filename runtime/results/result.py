@@ -189,6 +189,9 @@ class ModeResult:
         MeanPlan | None,
         About("what planning for the mean forecast comes to; null where not asked"),
     ] = None
+    kept_hubs: Annotated[
+        tuple[str, ...], About("hubs that an earlier step built; bound and gap hold for plans that have them")
+    ] = ()
 
     @property
     def has_plan(self) -> bool:

@@ -11,7 +11,8 @@ class Viewable:
         """Gives a pandas DataFrame, with the columns of the CSV file of that name.
 
         A result has "comparison", "hubs", "routes", "flows" and "situations". A simulation has "figures" and
-        "hubs". A sweep and a sensitivity study have one table. Without a name, it is the first.
+        "hubs". A sweep and a sensitivity study have one table. A comparison has "modes" and
+        "assumptions". Without a name, it is the first.
         """
         return import_module("runtime.presentation.frames").data_frame(self, name)
 

@@ -1,7 +1,7 @@
 """Answers a study's cases. The unit of work is one mode of one scenario, known by its fingerprint."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -16,7 +16,8 @@ from runtime.results.result import ModeResult, Result, as_solved
 from runtime.solving.job import FewestHubs
 from runtime.studies.fingerprint import following, hub_count_fingerprint, mode_fingerprint
 from runtime.studies.jobs import Solved, fewest_hubs, solve_mode
-from runtime.studies.outcomes import failed, outcome
+from runtime.studies.kept_hubs import KeptHubs
+from runtime.studies.outcomes import failed, hub_ids, outcome
 from runtime.studies.records import Outcome
 from runtime.studies.store import Store
 
@@ -35,6 +36,10 @@ class Case:
     scenario: Scenario
     modes: Sequence[str]
     count_hubs: bool = False
+    # A case that keeps hubs names two earlier ones by their folders: the step before, and its own twin,
+    # which is free to choose.
+    after: str | None = None
+    afresh: str | None = None
 
 
 @dataclass
@@ -49,6 +54,7 @@ class Answers:
     fewest_hubs: dict[str, FewestHubs | Outcome] = field(default_factory=dict)
     fingerprints: dict[tuple[Callable[..., Any], str], str] = field(default_factory=dict)  # by job and mode
     saved: bool = False
+    kept: dict[str, tuple[str, ...]] = field(default_factory=dict)  # the hubs that each mode had to keep
 
     def row(self, name: str) -> Outcome:
         answer = self.modes.get(name, _NOT_RUN)
@@ -85,12 +91,25 @@ def open_pool(jobs: int | None, scheduler: str | None, warn: Warn) -> Pool:
     return Pool(Cluster(scheduler, warn), jobs or _CLUSTER_QUEUE, _GRACE_SECONDS)
 
 
+def _wanted(case: Case) -> set[str]:
+    return set(modes_to_solve(case.scenario, case.modes) if case.modes else ())
+
+
+def _has_ended(answers: Answers, name: str) -> bool:
+    return name in answers.modes and answers.modes[name].stop != "interrupted"
+
+
 class _Study:
     def __init__(self, cases: Sequence[Case], pool: Pool, store: Store | None, progress: Progress) -> None:
         self.pool, self.store, self.progress = pool, store, progress
         self.answers = [Answers(case) for case in cases]
         self.versions = dict(store.versions) if store else {}
         self.ended: set[int] = set()
+        self.by_folder = {answers.case.folder: answers for answers in self.answers}
+        self.dependants: dict[str, list[int]] = {}  # by folder
+        for index, case in enumerate(cases):
+            for folder in filter(None, (case.after, case.afresh)):
+                self.dependants.setdefault(folder, []).append(index)
         # All these are by fingerprint.
         self.stored: dict[str, Any] = store.answers if store else {}
         self.fresh: dict[str, Any] = {}
@@ -111,22 +130,56 @@ class _Study:
         """Takes up a case's known answers, and submits the jobs that can now start."""
         answers = self.answers[index]
         case, scenario = answers.case, answers.case.scenario
-        wanted = set(modes_to_solve(scenario, case.modes) if case.modes else ())
+        wanted = _wanted(case)
         counted = [name for name in case.modes if case.count_hubs and not scenario.modes[name].door_to_door]
         for name in sorted(scenario.modes, key=lambda name: len(leaders_first(scenario, name))):
-            if name not in answers.modes and (answer := self._ask(index, solve_mode, name, name in wanted)):
+            if name not in answers.modes and (answer := self._plan(index, name, name in wanted)):
                 answers.modes[name] = answer
-            if name in counted and (answer := self._ask(index, fewest_hubs, name, wanted=True)):
+            if name in counted and (answer := self._ask(index, scenario, fewest_hubs, name, wanted=True)):
                 answers.fewest_hubs[name] = answer
         if wanted <= answers.modes.keys() and len(counted) == len(answers.fewest_hubs):
             self.ended.add(index)
             self._save(answers)
         self.progress(len(self.ended), len(self.answers))
 
-    def _ask(self, index: int, job: Callable[..., Any], name: str, wanted: bool) -> Any:
+    def _plan(self, index: int, name: str, wanted: bool) -> ModeResult | Outcome | None:
+        answers = self.answers[index]
+        case, scenario = answers.case, answers.case.scenario
+        if case.afresh is None:
+            return self._ask(index, scenario, solve_mode, name, wanted)
+        twin, leaders = self.by_folder[case.afresh], leaders_first(scenario, name)[:-1]
+        if not (wanted and _has_ended(twin, name) and all(_has_ended(answers, one) for one in leaders)):
+            return None
+        if (kept := self._built_before(case, name)) is None:
+            return None
+        answers.kept[name], fresh = kept.ids, twin.modes[name]
+        if obstacle := kept.obstacle(scenario, name):
+            return Outcome("infeasible", note=obstacle)
+        # Keeping hubs only narrows the choice, so a free plan that has them all, or a proof of none, stands.
+        stands = fresh.status == "infeasible" or set(kept.ids) <= set(hub_ids(scenario, name, fresh))
+        if stands and all(answers.modes[leader] is twin.modes[leader] for leader in leaders):
+            if isinstance(fresh, ModeResult):
+                answers.fingerprints[solve_mode, name] = twin.fingerprints[solve_mode, name]
+            return fresh
+        plan = self._ask(index, kept.open_in(scenario), solve_mode, name, wanted=True)
+        return replace(plan, kept_hubs=kept.ids) if isinstance(plan, ModeResult) else plan
+
+    def _built_before(self, case: Case, name: str) -> KeptHubs | None:
+        """Gives the hubs of the mode's latest step that built any, or None while a step is awaited."""
+        after = None if case.scenario.modes[name].door_to_door else case.after
+        while after is not None:
+            step = self.by_folder[after]
+            scenario, after = step.case.scenario, step.case.after
+            if name in _wanted(step.case):
+                if not _has_ended(step, name):
+                    return None
+                if hubs := hub_ids(scenario, name, step.modes[name]):
+                    return KeptHubs(hubs, scenario.sites)
+        return KeptHubs((), case.scenario.sites)
+
+    def _ask(self, index: int, scenario: Scenario, job: Callable[..., Any], name: str, wanted: bool) -> Any:
         """Gives the answer, or None while it is awaited."""
         answers = self.answers[index]
-        scenario = answers.case.scenario
         solved: dict[str, ModeResult] = {}
         for leader in leaders_first(scenario, name)[:-1]:
             plan = answers.modes.get(leader)
@@ -163,7 +216,10 @@ class _Study:
         else:
             self.fresh[key] = failed(answer) if isinstance(answer, Exception) else answer
         self.unsaved.add(key)
-        for index in self.waiting.pop(key):
+        pending = list(self.waiting.pop(key))
+        for index in pending:  # the list grows by the steps that follow
+            pending += self.dependants.get(self.answers[index].case.folder, ())
+        for index in sorted(set(pending) - self.ended):
             self._advance(index)
 
     def _save(self, answers: Answers) -> None:

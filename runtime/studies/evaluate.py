@@ -8,6 +8,7 @@ from dsl import InputError
 from runtime.planning.api import leaders_first, solve_despite_crashes
 from runtime.results.result import Iteration, ModeResult, Regret, Result
 from runtime.results.storage import RESULT_FILE, save_result
+from runtime.studies.records import Outcome
 from runtime.studies.saved_network import KeptNetwork, rule_broken
 
 FRESH_FOLDER = "fresh"
@@ -23,9 +24,8 @@ class Evaluation:
     def interrupted(self) -> bool:
         return self.kept.interrupted or self.fresh is None or self.fresh.interrupted
 
-    def save_fresh(self, out: Path) -> None:
-        if self.fresh is not None:
-            save_result(self.fresh, out / FRESH_FOLDER)
+    def save_fresh(self, out: Path) -> Path | None:
+        return None if self.fresh is None else save_result(self.fresh, out / FRESH_FOLDER)
 
 
 def evaluate(
@@ -69,7 +69,7 @@ def protect_saved(saved: Path, out: Path) -> None:
         raise InputError(f"--out: {out} holds the saved network, which would be lost. Choose another folder.")
 
 
-def regret(kept: ModeResult, fresh: ModeResult, same_rules: bool = True) -> Regret:
+def regret(kept: ModeResult | Outcome, fresh: ModeResult, same_rules: bool = True) -> Regret:
     """Gives the kept network's cost less the best network's, and the range that both bounds leave for it.
 
     Under the same rules a fresh plan could have chosen the kept network, so the regret is not negative.

@@ -44,6 +44,11 @@ def grid_points(vary: Sequence[str]) -> list[tuple[Choice, ...]]:
     return [tuple(choice for step in steps for choice in step) for steps in product(*axes)]
 
 
+def last_keys(point: Sequence[Choice]) -> tuple[str, ...]:
+    """Names the keys of the last `--vary` item, which move fastest."""
+    return tuple(choice.key for choice in point if choice.item == point[-1].item)
+
+
 def value_text(value: Any) -> str:
     """Writes a varied value as it stands in a table."""
     return value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)

@@ -1,6 +1,6 @@
 """Turns a study's answers into its rows."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -29,7 +29,25 @@ def outcome(scenario: Scenario, name: str, answer: ModeResult) -> Outcome:
     metrics = {**answer.metrics, **_analysis(scenario, name, answer), **named} if answer.has_plan else {}
     # In JSON's own types, so that a row is the same whether it was solved now or read back.
     figures = plain([answer.cost, answer.lower_bound, answer.gap, answer.fleet, metrics, answer.costs])
-    return replace(Outcome(answer.status, answer.stop, *figures), note=answer.diagnosis)
+    row = Outcome(answer.status, answer.stop, *figures)
+    return replace(row, note=answer.diagnosis, hub_ids=hub_ids(scenario, name, answer))
+
+
+def hub_ids(scenario: Scenario, name: str, answer: ModeResult | Outcome) -> tuple[str, ...]:
+    """Door to door, a plan's hubs are only the points that it serves, and nothing is built."""
+    if isinstance(answer, Outcome) or scenario.modes[name].door_to_door:
+        return ()
+    return tuple(hub.id for hub in answer.hubs)
+
+
+def hub_names(scenarios: Iterable[Scenario], rows: Iterable[Outcome]) -> dict[str, str]:
+    built = {hub for row in rows for hub in row.hub_ids}
+    return {
+        site: name
+        for scenario in scenarios
+        for site, name in zip(scenario.sites.ids, scenario.sites.names, strict=True)
+        if site in built and name and name != site
+    }
 
 
 def or_refusal(load: Callable[..., Scenario], *arguments: Any) -> Scenario | InputError:

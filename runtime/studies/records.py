@@ -7,6 +7,7 @@ from typing import Any, Literal
 
 from dsl.findings import counted, listed
 from runtime.results.codec import Figure, RecordFile
+from runtime.results.result import Regret
 from runtime.results.viewing import Viewable
 from runtime.text import brief
 
@@ -14,6 +15,16 @@ from runtime.text import brief
 RowStatus = Literal["optimal", "feasible", "infeasible", "no_plan", "invalid", "crashed", "not_run"]
 COST_TERM, NAMED_MEASURE = "costs.", "measures."  # what the columns of the spec's own labels start with
 _OWN_FIGURES = ("cost", "lower_bound", "fleet", "gap")
+
+
+@dataclass(frozen=True)
+class Step:
+    """What a point did with the hubs of the points before it, in a sweep that keeps them."""
+
+    kept: tuple[str, ...]
+    added: tuple[str, ...]
+    fresh_hub_ids: tuple[str, ...]  # those of the plan that is free to choose
+    regret: Regret | None  # against that plan; None if its solve failed
 
 
 @dataclass(frozen=True)
@@ -29,6 +40,8 @@ class Outcome:
     metrics: Mapping[str, Figure] = field(default_factory=dict)
     costs: Mapping[str, float] = field(default_factory=dict)
     note: str | None = None  # why there is no plan
+    hub_ids: tuple[str, ...] = ()  # none door to door
+    step: Step | None = None
 
     @property
     def has_plan(self) -> bool:
@@ -39,6 +52,18 @@ class Outcome:
         if name.startswith(COST_TERM):
             return self.costs.get(name.removeprefix(COST_TERM))
         return getattr(self, name) if name in _OWN_FIGURES else self.metrics.get(name)
+
+    def proven_range(self, name: str) -> tuple[float, float]:
+        """Gives the least and the most that the best plan's `cost`, `saving` or `cost_per_kg` can be.
+
+        A cost per kg is for the kg of the plan that was found. The row must have the figure.
+        """
+        bound, cost = self.lower_bound or 0.0, self.cost or 0.0
+        if name == "saving":
+            baseline = self.figure("baseline_cost") or 0.0
+            return baseline - cost, baseline - bound
+        kg = (self.figure("served_kg_per_day") if name == "cost_per_kg" else None) or 1.0
+        return bound / kg, cost / kg
 
 
 def has_fallback(outcomes: Iterable[Outcome]) -> bool:
@@ -56,6 +81,7 @@ class SweepPoint:
     values: Mapping[str, Any]  # for each varied key: a number, text (`15 km`), list, mapping or None
     folder: str | None  # the sub-folder that holds the point's result.json, if it has one
     modes: Mapping[str, Outcome]
+    fresh_folder: str | None = None  # where hubs are kept: that of the plans that are free to choose
 
 
 @dataclass(frozen=True)
@@ -67,6 +93,8 @@ class Sweep(Viewable):
     modes: tuple[str, ...]
     points: tuple[SweepPoint, ...]  # in grid order: the last key moves fastest
     labels: Mapping[str, str] = field(default_factory=dict)  # what a reader sees, by mode
+    keeps_along: tuple[str, ...] = ()  # the keys whose steps keep the hubs of the step before
+    hub_names: Mapping[str, str] = field(default_factory=dict)  # by id, of those that have one
 
     def __repr__(self) -> str:
         facts = [f"{counted(len(self.points), 'point')} of {listed(self.keys)}", *_tally(self.outcomes)]

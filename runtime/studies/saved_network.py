@@ -58,7 +58,7 @@ def keep_network(
             f"busiest_sites would drop the saved hubs {', '.join(dropped)}. They stay among the sites, for "
             "the fresh plan too."
         )
-    if moved := _moved(hubs, saved.scenario.sites, scenario.sites):
+    if moved := moved_hubs(hubs, saved.scenario.sites, scenario.sites):
         warnings.append(
             f"The saved hubs {', '.join(moved)} lie elsewhere in this spec. Hubs are matched by id, and "
             "stand where this spec puts them."
@@ -114,7 +114,8 @@ def _only(sites: Sites, wanted: set[str]) -> Sites:
     return sites.subset(np.flatnonzero([site in wanted for site in sites.ids]))
 
 
-def _moved(hubs: Sequence[str], before: Sites, now: Sites) -> list[str]:
+def moved_hubs(hubs: Sequence[str], before: Sites, now: Sites) -> list[str]:
+    """Gives those of the hubs whose id stands for another place now."""
     if before.geographic != now.geographic:
         return list(hubs)
     was, stands = (dict(zip(sites.ids, sites.coordinates, strict=True)) for sites in (before, now))

@@ -1,16 +1,18 @@
 """Solves a spec at every point of a grid."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
 from dsl import InputError, Scenario, load_scenario
 from dsl.spec import Setting, SpecSource
 from runtime.modes import chosen_modes, mode_labels
-from runtime.results.result import METRICS
+from runtime.planning.api import leaders_first
+from runtime.results.result import METRICS, ModeResult
 from runtime.studies.engine import Answers, Case
-from runtime.studies.grid import Choice, grid_points
-from runtime.studies.outcomes import ANALYSIS_METRICS, failed, or_refusal
-from runtime.studies.records import COST_TERM, NAMED_MEASURE, Outcome, Sweep, SweepPoint
+from runtime.studies.evaluate import no_regret, regret
+from runtime.studies.grid import Choice, grid_points, last_keys
+from runtime.studies.outcomes import ANALYSIS_METRICS, failed, hub_ids, hub_names, or_refusal
+from runtime.studies.records import COST_TERM, NAMED_MEASURE, Outcome, Step, Sweep, SweepPoint
 from runtime.studies.store import folder_name
 
 _FIGURES = ("cost", "lower_bound", "fleet", *METRICS, "gap", *ANALYSIS_METRICS)
@@ -23,10 +25,14 @@ class SweepDesign:
 
     modes: tuple[str, ...]
     points: Sequence[tuple[tuple[Choice, ...], Case | InputError]]
+    keeps_along: tuple[str, ...] = ()
+    keeping: Mapping[str, Case] = field(
+        default_factory=dict
+    )  # the twins that keep hubs, by the point's folder
 
     @property
     def cases(self) -> list[Case]:
-        return [case for _, case in self.points if isinstance(case, Case)]
+        return [*(case for _, case in self.points if isinstance(case, Case)), *self.keeping.values()]
 
     @property
     def figures(self) -> list[str]:
@@ -40,24 +46,47 @@ class SweepDesign:
 
     def record(self, answers: Sequence[Answers]) -> Sweep:
         """`answers` has one item for each of `cases`."""
-        remaining = iter(answers)
-        points = tuple(self._point(choices, case, remaining) for choices, case in self.points)
+        by_folder = {known.case.folder: known for known in answers}
+        points = tuple(self._point(choices, case, by_folder) for choices, case in self.points)
         scenarios = [case.scenario for case in self.cases]
         synthetic = any(scenario.synthetic for scenario in scenarios)
         labels = mode_labels(scenarios[0].modes)
         keys = tuple(points[0].values)
-        return Sweep(scenarios[0].name, scenarios[0].currency, synthetic, keys, self.modes, points, labels)
+        sweep = Sweep(scenarios[0].name, scenarios[0].currency, synthetic, keys, self.modes, points, labels)
+        return replace(sweep, keeps_along=self.keeps_along, hub_names=hub_names(scenarios, sweep.outcomes))
 
     def _point(
-        self, choices: Sequence[Choice], case: Case | InputError, remaining: Iterator[Answers]
+        self, choices: Sequence[Choice], case: Case | InputError, by_folder: Mapping[str, Answers]
     ) -> SweepPoint:
         values = {choice.key: choice.value for choice in choices}
         if isinstance(case, InputError):
             return SweepPoint(values, None, dict.fromkeys(self.modes, failed(case)))
-        answers = next(remaining)
+        fresh, answers = by_folder[case.folder], by_folder[self.keeping.get(case.folder, case).folder]
         rows = {name: answers.row(name) for name in case.modes}
-        folder = case.folder if answers.saved else None
-        return SweepPoint(values, folder, {name: rows.get(name, _ABSENT) for name in self.modes})
+        if self.keeps_along:
+            rows = {name: replace(row, step=_step(answers, fresh, name)) for name, row in rows.items()}
+        return SweepPoint(
+            values,
+            answers.case.folder if answers.saved else None,
+            {name: rows.get(name, _ABSENT) for name in self.modes},
+            fresh_folder=case.folder if self.keeps_along and fresh.saved else None,
+        )
+
+
+def _step(answers: Answers, twin: Answers, name: str) -> Step | None:
+    scenario, plan, fresh = answers.case.scenario, answers.modes.get(name), twin.modes.get(name)
+    if plan is None or fresh is None:
+        return None
+    kept, loss = answers.kept.get(name, ()), None
+    if isinstance(fresh, ModeResult):
+        # Other parcels to carry, or a queue that is fitted to other hubs, make another model.
+        same_parcels = all(
+            answers.modes[one] is twin.modes[one] for one in leaders_first(scenario, name)[:-1]
+        )
+        same_rules = plan is fresh or (same_parcels and not (fresh.fit and fresh.fit.variability))
+        loss = no_regret(fresh) if plan is fresh and not kept else regret(plan, fresh, same_rules)
+    added = tuple(hub for hub in hub_ids(scenario, name, plan) if hub not in kept)
+    return Step(kept, added, hub_ids(scenario, name, fresh), loss)
 
 
 def figures_of(sweep: Sweep) -> list[str]:
@@ -72,8 +101,12 @@ def design_sweep(
     vary: Sequence[str],
     settings: Sequence[Setting] = (),
     modes: Sequence[str] | None = None,
+    keep_hubs: bool = False,
 ) -> SweepDesign:
-    """Reads every point's spec before anything is solved. Only a sweep without one good point is refused."""
+    """Reads every point's spec before anything is solved. Only a sweep without one good point is refused.
+
+    With `keep_hubs`, the values of the last `--vary` item are steps, each of which keeps the hubs before it.
+    """
     grid = grid_points(vary)
     loaded = [or_refusal(load_scenario, spec, [*settings, *(one.setting for one in point)]) for point in grid]
     scenarios = [scenario for scenario in loaded if isinstance(scenario, Scenario)]
@@ -90,4 +123,22 @@ def design_sweep(
         (choices, case(choices, scenario) if isinstance(scenario, Scenario) else scenario)
         for choices, scenario in zip(grid, loaded, strict=True)
     ]
-    return SweepDesign(names, points)
+    if not keep_hubs:
+        return SweepDesign(names, points)
+    along = last_keys(grid[0])
+    return SweepDesign(names, points, along, dict(_keeping_cases(points, along)))
+
+
+def _keeping_cases(
+    points: Sequence[tuple[tuple[Choice, ...], Case | InputError]], along: Sequence[str]
+) -> Iterator[tuple[str, Case]]:
+    """Each combination of the other keys has steps of its own. A first step is free, and needs no twin."""
+    latest: dict[tuple[str, ...], Case] = {}
+    for choices, case in points:
+        if isinstance(case, Case):
+            others = tuple(choice.text for choice in choices if choice.key not in along)
+            if before := latest.get(others):
+                fresh = case.folder
+                case = replace(case, folder=f"{fresh}@kept", after=before.folder, afresh=fresh)
+                yield fresh, case
+            latest[others] = case

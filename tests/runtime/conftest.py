@@ -1,14 +1,18 @@
 """Real solves of the town, shared by the tests of results, presentation and commands."""
 
+import sys
+
 import pytest
 from typer.testing import CliRunner
 
 import runtime
 from dsl import load_scenario
+from runtime.cli import main
 from runtime.cli.app import app
 from runtime.presentation.deliver import deliver_result
 from tests.helpers import TOWN
 from tests.runtime.presentation.samples import AIR, GROUNDED, ROAD, awkward_spec
+from tests.runtime.studies.support import solved_here
 
 
 @pytest.fixture(scope="session")
@@ -44,3 +48,16 @@ def study_pages(awkward_folder, tmp_path_factory):
         arguments = [*map(str, command), "--jobs", "1", "--out", str(folder / kind)]
         CliRunner().invoke(app, arguments, catch_exceptions=False)
     return {kind: folder / kind / "report.html" for kind in commands}
+
+
+@pytest.fixture
+def command(monkeypatch, capsys):
+    """Runs `plan` in this process, and gives its exit code, standard output and standard error."""
+
+    def run(*arguments):
+        monkeypatch.setattr(sys, "argv", ["plan", *map(str, arguments)])
+        with solved_here(), pytest.raises(SystemExit) as ended:
+            main()
+        return ended.value.code or 0, *capsys.readouterr()
+
+    return run

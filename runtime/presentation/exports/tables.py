@@ -1,15 +1,23 @@
 """A result or a study as flat tables, which the CSV files and the GeoJSON share."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import fields
 from typing import Any, NamedTuple
 
 from dsl.scenario import Places, Scenario
 from runtime.presentation.grids.plan import cost_labels
 from runtime.results.analysis.flows import hub_volumes, trunk_flows
 from runtime.results.analysis.situations import sets_fleet, worst_forecast
-from runtime.results.result import METRICS, ModeResult, Result
+from runtime.results.result import METRICS, ModeResult, Regret, Result
 from runtime.studies.grid import value_text
-from runtime.studies.records import Change, Response, Sensitivity, Sweep
+from runtime.studies.records import Change, Response, Sensitivity, Step, Sweep
+
+_REGRET = [part.name for part in fields(Regret)]
+_STEP_COLUMNS = (
+    *("hubs_kept", "hubs_added", "fresh_hub_ids"),
+    *(key if key.startswith("fresh") else f"regret_{key}" for key in _REGRET),
+    "fresh_folder",
+)
 
 
 class Table(NamedTuple):
@@ -69,18 +77,18 @@ def flow_table(result: Result) -> Table:
 
 
 def situation_table(result: Result) -> Table:
-    fields = ("forecast", "period", "probability", "hours", "cost", "vehicles_on_duty")
+    own = ("forecast", "period", "probability", "hours", "cost", "vehicles_on_duty")
     metrics = ("mean_service_level", "parcel_lead_time_min", "lead_time_min", "market_share", "saving")
     rows = [
         (
-            *(mode, *(getattr(part, key) for key in fields), position == sets_fleet(plan)),
+            *(mode, *(getattr(part, key) for key in own), position == sets_fleet(plan)),
             float(result.scenario.situations[position].kg.sum()),
             *(part.metrics.get(key) for key in ("served_kg_per_day", *metrics)),
         )
         for mode, plan in result.modes.items()
         for position, part in enumerate(plan.situations)
     ]
-    return _table(result.scenario, ("mode", *fields, "sets_fleet", "offered_kg", "served_kg", *metrics), rows)
+    return _table(result.scenario, ("mode", *own, "sets_fleet", "offered_kg", "served_kg", *metrics), rows)
 
 
 def comparison_table(result: Result) -> Table:
@@ -110,17 +118,27 @@ def comparison_table(result: Result) -> Table:
 def sweep_table(sweep: Sweep, figures: Sequence[str]) -> Table:
     # `market_share` is a key and a metric: the varied key keeps the name, since a header must not repeat.
     names = [f"metrics.{name}" if name in sweep.keys else name for name in figures]
-    header = [*sweep.keys, "mode", "status", *names, "stop", "note", "folder"]
+    header = [*sweep.keys, "mode", "status", *names, "stop", "note", "folder", "hub_ids"]
     rows = (
         [
             *(value_text(value) for value in point.values.values()),
             *(mode, row.status, *(row.figure(name) for name in figures)),
-            *(row.stop, row.note, point.folder),
+            *(row.stop, row.note, point.folder, _ids(row.hub_ids)),
+            *([*_step_cells(row.step), point.fresh_folder] if sweep.keeps_along else []),
         ]
         for point in sweep.points
         for mode, row in point.modes.items()
     )
-    return _table(sweep, header, rows)
+    return _table(sweep, [*header, *(_STEP_COLUMNS if sweep.keeps_along else ())], rows)
+
+
+def _step_cells(step: Step | None) -> list[object]:
+    hubs = (step.kept, step.added, step.fresh_hub_ids) if step else ((), (), ())
+    return [*map(_ids, hubs), *(getattr(step and step.regret, key, None) for key in _REGRET)]
+
+
+def _ids(hubs: Sequence[str]) -> str:
+    return "; ".join(hubs)
 
 
 def sensitivity_table(study: Sensitivity) -> Table:

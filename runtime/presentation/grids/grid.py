@@ -22,7 +22,7 @@ class Grid:
     columns: Sequence[str]
     rows: Sequence[Row]
     notes: Sequence[str] = ()
-    wordy: bool = False  # cells are phrases, which a page may wrap and align to the left
+    wordy: bool = False  # cells are phrases, which may be wrapped, and align to the left
 
 
 def side_by_side(columns: Sequence[Mapping[str, str]]) -> list[Row]:

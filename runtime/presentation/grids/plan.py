@@ -1,6 +1,6 @@
 """The labels that a run's tables share, and those of its hubs and its steps."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 from dsl.measures import Activity, Measure
 from dsl.scenario import Places
@@ -8,7 +8,7 @@ from runtime.presentation.grids.grid import Grid, Row
 from runtime.results.analysis.flows import hub_volumes
 from runtime.results.result import ModeResult, Result
 from runtime.results.verdict.answer import ranked
-from runtime.text import amount, gap, number, percent
+from runtime.text import amount, gap, listed, number, percent
 
 _OWNED = {Activity.VEHICLE, Activity.HUB, Activity.APRON}  # these do not add up over a day
 
@@ -21,6 +21,10 @@ def place_labels(places: Places) -> dict[str, str]:
     """Labels each place by its id, followed by its name where it has one."""
     named = zip(places.ids, places.names, strict=True)
     return {place: f"{place} {name}" if name and name != place else place for place, name in named}
+
+
+def named_hubs(hubs: Sequence[str], names: Mapping[str, str]) -> str:
+    return listed([f"{hub} {names[hub]}" if hub in names else hub for hub in hubs])
 
 
 def measure_label(name: str, measure: Measure) -> str:

@@ -55,9 +55,7 @@ def sweep_grids(sweep: Sweep, figures: Sequence[str] | None = None) -> list[Grid
     figures = figures or ["cost", yardstick(sweep), lead_time_metric(sweep.outcomes), *hubs, "gap"]
 
     def grid(title: str, columns: Sequence[str], cells: Callable[[SweepPoint], list[str]]) -> Grid:
-        rows = [
-            Row(", ".join(map(value_text, point.values.values())), cells(point)) for point in sweep.points
-        ]
+        rows = [Row(point_label(point), cells(point)) for point in sweep.points]
         unproven = any(cell.startswith("*") for row in rows for cell in row.cells)
         return Grid(title, ", ".join(sweep.keys), columns, rows, [_UNPROVEN] * unproven)
 
@@ -127,6 +125,14 @@ def changes_by_key(study: Sensitivity, mode: str) -> dict[str, list[Change]]:
             short = item.key.removeprefix(f"modes.{mode}.")
             by_key[item.key if short in keys else short].append(item)
     return by_key
+
+
+def point_label(point: SweepPoint, but: Sequence[str] = ()) -> str:
+    return ", ".join(value_text(value) for key, value in point.values.items() if key not in but)
+
+
+def point_text(point: SweepPoint, but: Sequence[str] = ()) -> str:
+    return ", ".join(f"{key} = {value_text(value)}" for key, value in point.values.items() if key not in but)
 
 
 def mode_label(study: Sweep | Sensitivity, mode: str) -> str:

@@ -1,13 +1,17 @@
-"""Prints a result, a sweep or a sensitivity study for a person to read."""
+"""Prints a result, a comparison or a study for a person to read."""
 
+import shlex
 from collections.abc import Sequence
 from itertools import accumulate
+from pathlib import Path
 
 from rich.console import Console
 
+from runtime.presentation.grids import two_results
 from runtime.presentation.grids.analysis import analysis_grid, dominance, potential_grids
 from runtime.presentation.grids.comparison import change_grids, comparison_grid
 from runtime.presentation.grids.grid import Grid
+from runtime.presentation.grids.hub_steps import build_order, sweep_hub_grids
 from runtime.presentation.grids.notes import disagreements, fits, scope
 from runtime.presentation.grids.plan import hub_grids, trace_grid
 from runtime.presentation.grids.situations import brief_situation_grids, forecast_grids, situation_grids
@@ -27,12 +31,13 @@ from runtime.results.verdict.answer import ranked
 from runtime.results.verdict.caveats import SYNTHETIC
 from runtime.results.verdict.findings import reasons, regrets
 from runtime.simulation.records import Simulation
+from runtime.studies.compare import Comparison
 from runtime.studies.records import Sensitivity, Sweep
 
 _MOST_HUB_ROWS = 12  # in the brief output; the first mode's hubs are all shown, however many
 
 
-def print_result(result: Result, trace: bool = False) -> None:
+def print_result(result: Result, trace: bool = False, folder: Path | None = None) -> None:
     """Prints what a run came to, in brief. It starts with the reason for any mode without a plan."""
     shown, console = result.labelled, open_console()
     if not ranked(shown):
@@ -51,9 +56,8 @@ def print_result(result: Result, trace: bool = False) -> None:
     days = [*brief_situation_grids(shown), *forecast_grids(shown, brief=True)]
     for grid in (comparison_grid(shown, brief=True), *days, *hubs[: fitting or 1]):
         print_grid(console, grid)
-    print_paragraph(
-        console, ["After --out DIR, `plan show DIR` gives every hub, cost term and figure."], "dim"
-    )
+    show = f"`plan show {shlex.quote(str(folder))}`" if folder else "After --out DIR, `plan show DIR`"
+    print_paragraph(console, [f"{show} gives every hub, cost term and figure."], "dim")
     _print_verdict(console, result, None)
 
 
@@ -100,11 +104,23 @@ def _lines(paragraphs: Sequence[str]) -> list[str]:
 
 
 def print_sweep(sweep: Sweep, figures: Sequence[str] | None = None) -> None:
-    _print_study(sweep, sweep_grids(sweep, figures), sweep_notes(sweep))
+    hubs = sweep_hub_grids(sweep) if sweep.keeps_along or not figures or "hubs" in figures else []
+    _print_study(sweep, [*sweep_grids(sweep, figures), *hubs], sweep_notes(sweep))
+    print_paragraph(open_console(), build_order(sweep))
 
 
 def print_sensitivity(study: Sensitivity) -> None:
     _print_study(study, sensitivity_grids(study), sensitivity_notes(study))
+
+
+def print_comparison(comparison: Comparison) -> None:
+    console = open_console()
+    print_lines(console, map(two_results.side_text, "AB", (comparison.a, comparison.b)), "bold")
+    for grid in two_results.comparison_grids(comparison):
+        print_grid(console, grid)
+    print_paragraph(console, ["From A to B"], "bold")
+    print_lines(console, two_results.findings(comparison))
+    print_bullets(console, two_results.caveats(comparison), "yellow")
 
 
 def _print_study(study: Sweep | Sensitivity, grids: Sequence[Grid], notes: Sequence[str]) -> None:

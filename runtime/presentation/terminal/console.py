@@ -20,6 +20,7 @@ _INDENT = 2
 _WIDEST_LABEL = 30
 _NARROWEST_LABEL = 18  # labels fold down to this, if the columns then fit one table
 _WIDEST_HEADING = 13  # longer ones fold, unless there is room to spare
+_WIDEST_PHRASE = 16  # likewise, in the cells of a wordy grid
 
 
 def open_console(stderr: bool = False) -> Console:
@@ -68,7 +69,8 @@ def print_grid(console: Console, grid: Grid) -> None:
     if grid.title:
         print_text(console, grid.title, "bold")
     labels = [_width(row.label) + _INDENT * (row.kind == "part") for row in grid.rows]
-    label_width = min(max(_width(grid.corner), *labels, 1), _WIDEST_LABEL, console.width // 2)
+    widest = console.width // 2 if grid.wordy else min(_WIDEST_LABEL, console.width // 2)
+    label_width = min(max(_width(grid.corner), *labels, 1), widest)
     spare = console.width - sum(_least_width(grid, column) + _GUTTER for column in range(len(grid.columns)))
     if spare >= _NARROWEST_LABEL:
         label_width = min(label_width, spare)
@@ -86,22 +88,27 @@ def _pages(grid: Grid, room: int) -> Iterator[dict[int, int]]:
     for column in range(len(grid.columns)):
         width = max(1, min(_least_width(grid, column), room - _GUTTER))
         if page and _taken(page) + _GUTTER + width > room:
-            yield _widened(page, grid.columns, room)
+            yield _widened(page, grid, room)
             page = {}
         page[column] = width
-    yield _widened(page, grid.columns, room)
+    yield _widened(page, grid, room)
 
 
 def _least_width(grid: Grid, column: int) -> int:
     cells = [_width(row.cells[column]) for row in grid.rows if row.cells]
+    if grid.wordy:
+        cells = [min(width, _WIDEST_PHRASE) for width in cells]
     folded = textwrap.wrap(grid.columns[column], _WIDEST_HEADING, break_on_hyphens=False)
     return max([0, *(min(_width(line), _WIDEST_HEADING) for line in folded), *cells])
 
 
-def _widened(page: dict[int, int], headings: Sequence[str], room: int) -> dict[int, int]:
-    folded = [column for column, width in page.items() if _width(headings[column]) > width]
+def _widened(page: dict[int, int], grid: Grid, room: int) -> dict[int, int]:
+    """Shares the spare room among the columns whose heading or phrases would fold."""
+    lines = [grid.columns, *(row.cells for row in grid.rows if row.cells)]
+    whole = {column: max(_width(line[column]) for line in lines) for column in page}
+    folded = [column for column, width in page.items() if whole[column] > width]
     spare = max(0, room - _taken(page)) // max(1, len(folded))
-    return page | {column: min(_width(headings[column]), page[column] + spare) for column in folded}
+    return page | {column: min(whole[column], page[column] + spare) for column in folded}
 
 
 def _taken(page: dict[int, int]) -> int:
@@ -112,7 +119,12 @@ def _table(grid: Grid, label_width: int, widths: dict[int, int]) -> Table:
     table = Table(box=box.HORIZONTALS, show_edge=False, pad_edge=False, border_style="dim")
     table.add_column(_text(grid.corner), width=label_width, overflow="fold")
     for column, width in widths.items():
-        table.add_column(_text(grid.columns[column]), width=width, justify="right", overflow="fold")
+        table.add_column(
+            _text(grid.columns[column]),
+            width=width,
+            justify="left" if grid.wordy else "right",
+            overflow="fold",
+        )
     for row in grid.rows:
         if row.starts_group:
             table.add_section()

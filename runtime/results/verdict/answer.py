@@ -62,7 +62,7 @@ def _against_fallback(result: Result, plans: Plans, fallback: str) -> Iterator[s
     if builds_nothing(best):
         is_proven = all(plan.status in ("optimal", "infeasible") for plan in result.modes.values())
         advice = "Build nothing" if is_proven else "No plan that pays was found, but one may exist"
-        advice = "The kept network carries nothing" if best.fixed_network else advice
+        advice = "The kept network carries nothing" if best.fixed_network or best.kept_hubs else advice
         yield f"{advice}: sending everything by {fallback} costs {money(baseline, scenario.currency)} a day."
         yield _most_saving(result)
         return
@@ -92,7 +92,7 @@ def _conclusion(result: Result, name: str, fallback: str) -> str:
         if other != name and plan.status != "infeasible" and not undercuts(best, plan)
     ]
     saving = best.metrics.get("saving") or 0.0
-    if best.fixed_network:
+    if any(plan.fixed_network or plan.kept_hubs for plan in result.modes.values()):
         opening = "Of the kept networks, the cheapest is"
     elif saving <= 0:
         opening = f"No plan found beats {fallback}. The nearest is"
@@ -109,7 +109,7 @@ def _most_saving(result: Result) -> str:
         return f"Nothing is proven about how much {listed(unbounded)} could save."
     baseline = max(plan.metrics.get("baseline_cost") or 0.0 for plan in possible.values())
     most = baseline - min(plan.lower_bound or 0.0 for plan in possible.values())
-    kept = " on the kept hubs" * any(plan.fixed_network for plan in possible.values())
+    kept = " on the kept hubs" * any(plan.fixed_network or plan.kept_hubs for plan in possible.values())
     limit = f"more than {amount(most)} a day" if most > 0 else "anything"
     return f"It is proven that no plan{kept} saves {limit}."
 

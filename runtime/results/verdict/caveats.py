@@ -25,6 +25,11 @@ def caveats(result: Result) -> Iterator[str]:
         yield SYNTHETIC
     if any(plan.fixed_network for plan in result.modes.values()):
         yield FIXED_NETWORK
+    if kept := [name for name, plan in result.modes.items() if plan.kept_hubs]:
+        yield (
+            f"Hubs were kept from an earlier step{_for(kept, result)}: bounds and gaps hold only for plans "
+            "that have them."
+        )
     yield from _unproven(result)
     yield from _left_out(scenario)
     yield from _grounded(result)

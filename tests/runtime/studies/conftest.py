@@ -1,10 +1,6 @@
-import sys
-
 import pytest
 
 from runtime import solve
-from runtime.cli import main
-from tests.runtime.studies.support import solved_here
 
 
 @pytest.fixture
@@ -18,16 +14,3 @@ def asked(monkeypatch):
 
     monkeypatch.setattr("runtime.studies.jobs.solve", noting)
     return modes
-
-
-@pytest.fixture
-def command(monkeypatch, capsys):
-    """Runs `plan` in this process, and gives its exit code, standard output and standard error."""
-
-    def run(*arguments):
-        monkeypatch.setattr(sys, "argv", ["plan", *map(str, arguments)])
-        with solved_here(), pytest.raises(SystemExit) as ended:
-            main()
-        return ended.value.code or 0, *capsys.readouterr()
-
-    return run

@@ -67,6 +67,20 @@ def test_a_mode_that_the_key_does_not_touch_is_solved_once(asked):
     assert costs(sweep, "direct") == pytest.approx([2200] * 3)
 
 
+def test_the_tables_list_the_hubs(command, tmp_path):
+    _, output, _ = command("sweep", LINE, "--vary", "modes.*.hubs.max=1,2,4", "--out", tmp_path)
+
+    assert "1 infeasible 2 A, C 4 A, B, C, D" in " ".join(output.partition("Hubs to build")[2].split())
+    assert [row["hub_ids"] for row in read_csv(tmp_path / "sweep.csv")] == [
+        "",
+        "",
+        "A; C",
+        "",
+        "A; B; C; D",
+        "",
+    ]
+
+
 def test_a_second_call_solves_only_what_is_new_or_changed(asked, tmp_path):
     def solves(vary, *settings, modes=None):
         asked.clear()
@@ -189,7 +203,7 @@ def test_a_varied_metric_name_does_not_repeat_in_the_header(command, tmp_path):
 def test_show_picks_the_figures(command):
     show = ("--show", "costs.access", "--show", "share_within_two_hours")
     _, output, _ = command("sweep", LINE, "--vary", "pooling=1", "--mode", "hubs", *show)
-    assert output.splitlines()[-1].split() == ["1", "40.0", "100.0%"]
+    assert output.splitlines()[-1].split() == ["1", "40", "100.0%"]
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from itertools import cycle
 
 from runtime.presentation.grids.study import (
@@ -10,6 +10,7 @@ from runtime.presentation.grids.study import (
     changes_by_key,
     heading,
     mode_label,
+    point_text,
     step_text,
     yardstick,
 )
@@ -27,12 +28,13 @@ from runtime.presentation.report.charts.style import (
 )
 from runtime.presentation.report.page import Chart, Layer
 from runtime.results.analysis.lead_times import TWO_HOURS
-from runtime.results.forms import is_share
+from runtime.results.forms import is_share, written
 from runtime.studies.grid import value_text
 from runtime.studies.records import Outcome, Response, Sensitivity, Sweep, SweepPoint, lead_time_metric
-from runtime.text import amount, change, gap, number
+from runtime.text import change, gap, number
 
 _STROKES = (("solid", "circle"), ("dash", "square"), ("dot", "diamond"), ("longdash", "triangle-up"))
+LEAST_MOVE = 0.01  # of a line's height: less is a pixel or two
 _MOST_LABELS = 45
 _QUANTITY = re.compile(r"(-?\d{1,15}(?:\.\d+)?(?:e-?\d\d?)?)\s*(\D*)")
 Spot = Callable[[SweepPoint, Outcome], tuple[float | None, float | None]]
@@ -51,7 +53,7 @@ def frontier(sweep: Sweep, colours: Mapping[str, str]) -> Chart:
     def spot(_: SweepPoint, row: Outcome) -> tuple[float | None, float | None]:
         return row.figure(minutes), row.figure(money)
 
-    traces = list(_curves(sweep, key, colours, spot, labelled))
+    traces = list(_curves(sweep, key, colours, spot, money, labelled))
     slowest = max((x for trace in traces for x in trace["x"] if x is not None), default=0.0)
     y_axis = axis(heading(money, sweep.currency), rangemode="tozero")
     shapes = [rule(TWO_HOURS)] if slowest > TWO_HOURS else []
@@ -63,7 +65,7 @@ def frontier(sweep: Sweep, colours: Mapping[str, str]) -> Chart:
 
 
 def against_key(sweep: Sweep, key: str, colours: Mapping[str, str]) -> list[Chart]:
-    """Draws a chart for the cost, the fleet, and each metric and named measure that any row has."""
+    """Draws a chart for the cost, the fleet, and each metric and named measure, if it moves with the key."""
     place = _places(sweep, key)
     x_axis = named_axis([label(text, 14) for text in place], key) | {"tickvals": list(place.values())}
     charts, first = [], (yardstick(sweep), lead_time_metric(sweep.outcomes), "cost", "fleet")
@@ -72,25 +74,26 @@ def against_key(sweep: Sweep, key: str, colours: Mapping[str, str]) -> list[Char
         def spot(point: SweepPoint, row: Outcome, name: str = name) -> tuple[float | None, float | None]:
             return place[value_text(point.values[key])], row.figure(name)
 
-        traces = list(_curves(sweep, key, colours, spot))
-        if any(y is not None for trace in traces for y in trace["y"]):
+        traces = list(_curves(sweep, key, colours, spot, name))
+        if any(_moves(trace["y"]) for trace in traces):
             y_axis = axis(rangemode="tozero", tickformat="~%" if is_share(name) else "")
             charts.append(Chart(heading(name, sweep.currency), "", figure(traces, x_axis, y_axis), 210))
     return charts
 
 
-def point_text(point: SweepPoint, but: str | None = None) -> str:
-    return ", ".join(f"{key} = {value_text(value)}" for key, value in point.values.items() if key != but)
+def _moves(line: Sequence[float | None]) -> bool:
+    values = [value for value in line if value is not None]
+    return bool(values) and max(values) - min(values) > LEAST_MOVE * max(map(abs, values))
 
 
 def _curves(
-    sweep: Sweep, key: str, colours: Mapping[str, str], spot: Spot, labelled: bool = False
+    sweep: Sweep, key: str, colours: Mapping[str, str], spot: Spot, drawn: str, labelled: bool = False
 ) -> Iterator[Trace]:
     """Draws a line along the key for each mode and setting of the other keys. It breaks without a plan."""
     place = _places(sweep, key)
     groups: defaultdict[str, list[SweepPoint]] = defaultdict(list)
     for point in sorted(sweep.points, key=lambda point: place[value_text(point.values[key])]):
-        groups[point_text(point, but=key)].append(point)
+        groups[point_text(point, but=[key])].append(point)
     name_each = len(groups) <= len(_STROKES)
     for mode in sweep.modes:
         colour, shown = colours[mode], mode_label(sweep, mode)
@@ -103,7 +106,7 @@ def _curves(
                 if name_each
                 else Layer(shown, "solid", colour)
             )
-            details = (_details(shown, *row, value) for row, value in zip(rows, y, strict=True))
+            details = (_details(shown, *row, drawn) for row in rows)
             line = {"color": colour, "dash": dash, "width": 2}
             marker = {"size": 7, "symbol": [symbol + "-open" * (row.status != "optimal") for _, row in rows]}
             trace = series(layer, x, y, details, mode="lines+markers", line=line, marker=marker)
@@ -114,11 +117,10 @@ def _curves(
             yield trace
 
 
-def _details(mode: str, point: SweepPoint, row: Outcome, value: float | None) -> str:
+def _details(mode: str, point: SweepPoint, row: Outcome, name: str) -> str:
+    value = written(name, row.figure(name), row.cost)
     lead_time = number(row.figure(lead_time_metric([row])), 1)
-    return lines(
-        f"{mode}: {amount(value)}", point_text(point), f"lead time {lead_time} min, gap {gap(row.gap)}"
-    )
+    return lines(f"{mode}: {value}", point_text(point), f"lead time {lead_time} min, gap {gap(row.gap)}")
 
 
 def _places(sweep: Sweep, key: str) -> dict[str, float]:

@@ -3,42 +3,52 @@
 import math
 
 from dsl.findings import counted
+from runtime.presentation.grids.hub_steps import build_order, sweep_hub_grids
 from runtime.presentation.grids.study import (
     base_text,
     effects,
     mode_label,
+    point_text,
     sensitivity_grids,
     sensitivity_notes,
     sweep_grids,
     sweep_notes,
     yardstick,
 )
-from runtime.presentation.report.charts.studies import against_key, frontier, point_text, swings, tornado
+from runtime.presentation.report.charts.studies import LEAST_MOVE, against_key, frontier, swings, tornado
 from runtime.presentation.report.charts.style import mode_colours
 from runtime.presentation.report.page import Block, Gallery, Page, Prose, Section
 from runtime.presentation.report.pages.assumptions import assumptions
 from runtime.results.result import Result
 from runtime.results.verdict.caveats import SYNTHETIC
 from runtime.studies.records import Outcome, Sensitivity, Sweep, has_fallback, lead_time_metric
-from runtime.text import change, gap, listed, money, number
+from runtime.text import change, gap, listed, money, number, percent
 
 _MARKERS = "A hollow marker is a plan without the proof asked for. A line breaks where there is no plan."
+_STILL = f"Figures that move by less than {percent(LEAST_MOVE, 0)} are left out; sweep.csv has them all."
 
 
 def sweep_page(sweep: Sweep, first: Result | None = None) -> Page:
     """`first` is the result of the first point, which supplies the assumptions."""
     colours = mode_colours(sweep.modes)
     planned = any(row.has_plan for row in sweep.outcomes)
-    answer: list[Block] = [Prose(_sweep_answer(sweep), "lead")]
+    answer: list[Block] = [Prose(build_order(sweep) or _sweep_answer(sweep), "lead")]
+    if sweep.keeps_along:
+        answer += [Gallery(sweep_hub_grids(sweep)), Prose(_sweep_answer(sweep))]
     if planned:
         answer.append(frontier(sweep, colours))
     answer.append(Gallery(sweep_grids(sweep)))
+    if not sweep.keeps_along:
+        answer += sweep_hub_grids(sweep)
     if notes := sweep_notes(sweep):
         answer.append(Prose(notes, "warning"))
     sections = [Section("The answer", answer)]
     for key in sweep.keys if planned else ():
-        charts = Gallery(against_key(sweep, key, colours), across=3)
-        sections.append(Section(f"By {key}", [Prose([_MARKERS]), charts]))
+        charts = against_key(sweep, key, colours)
+        about = (
+            f"{_MARKERS} {_STILL}" if charts else f"No figure moves by {percent(LEAST_MOVE, 0)} along {key}."
+        )
+        sections.append(Section(f"By {key}", [Prose([about]), Gallery(charts, across=3)]))
     if first is not None:
         note = Prose([f"At the first point, {point_text(sweep.points[0])}. Only the varied keys change."])
         sections.append(Section("Assumptions", [note, *assumptions(first.labelled)]))
@@ -90,12 +100,10 @@ def _sweep_answer(sweep: Sweep) -> list[str]:
 
 def _proven_range(sweep: Sweep, row: Outcome) -> tuple[float, float]:
     """Gives the row's bound and cost: per kg, or less the fallback's baseline, which may differ by point."""
-    bound, cost = row.lower_bound or 0.0, row.cost or 0.0
+    low, high = row.proven_range(yardstick(sweep))
     if yardstick(sweep) == "saving":
-        baseline = row.figure("baseline_cost") or 0.0
-        return bound - baseline, cost - baseline
-    kg = row.figure("served_kg_per_day")
-    return (bound / kg, cost / kg) if kg else (math.inf, math.inf)
+        return -high, -low
+    return (low, high) if row.figure("served_kg_per_day") else (math.inf, math.inf)
 
 
 def sensitivity_page(study: Sensitivity) -> Page:

@@ -29,18 +29,21 @@ from tests.runtime.presentation.samples import AIR, GROUNDED, ROAD, ReadPage, fl
 
 
 def sweep_over(values):
-    row = Outcome("optimal", cost=1.0, metrics={"cost_per_kg": 1.0, "lead_time_min": 9.0})
+    rows = (
+        Outcome("optimal", cost=1.0 + n, metrics={"cost_per_kg": 1.0 + n, "lead_time_min": 9.0})
+        for n in range(len(values))
+    )
     return Sweep(
         "s",
         None,
         False,
         ("k",),
         ("m",),
-        tuple(SweepPoint({"k": value}, None, {"m": row}) for value in values),
+        tuple(SweepPoint({"k": value}, None, {"m": next(rows)}) for value in values),
     )
 
 
-def test_a_sweep_draws_cost_against_lead_time_and_every_metric_against_the_key(study_pages):
+def test_a_sweep_draws_cost_against_lead_time_and_each_metric_that_moves_against_the_key(study_pages):
     page, sweep = ReadPage(study_pages["sweep"]), load_sweep(study_pages["sweep"].parent)
     lines = {trace["legendgroup"]: trace for trace in page.figures["Cost against lead time"]["data"]}
     rising = sorted(sweep.points, key=lambda point: point.values["pooling"])
@@ -50,7 +53,9 @@ def test_a_sweep_draws_cost_against_lead_time_and_every_metric_against_the_key(s
     drawn = [figure["data"][0]["y"] for figure in page.figures.values()]
     with_a_fallback = {"network_cost", "fallback_cost", "baseline_cost", "saving", "payback_years"}
     for metric in METRICS.keys() - with_a_fallback:
-        assert [point.modes[ROAD].metrics[metric] for point in rising] in drawn
+        first, last = values = [point.modes[ROAD].metrics[metric] for point in rising]
+        assert (values in drawn) == (last != pytest.approx(first, rel=0.01)), metric
+    assert "Share carried" not in page.figures and "Fleet" in page.figures
     assert f"{GROUNDED}: a plan at 0 of 2 points" in page.text
     assert SYNTHETIC in page.text and "Least share to carry 45%" in page.text
 
@@ -100,7 +105,7 @@ def test_a_modes_own_key_does_not_hide_the_shared_key_of_the_same_name():
 
 def test_a_saved_simulation_is_shown(study_pages):
     page, mode = ReadPage(study_pages["run"]), load_simulation(study_pages["run"].parent).modes[AIR]
-    assert f"{mode.simulated['market_share'].mean:.2%}" in page.text
+    assert f"{mode.simulated['market_share'].mean:.1%}" in page.text
     assert all(flowing(text) in page.text for text in (mode.advice, *(miss.message for miss in mode.missed)))
     assert f"{GROUNDED} is not simulated" in page.text
     Figure(page.figures[f"Service level of each hub: {AIR}"])
