@@ -1,8 +1,12 @@
 """`plan compile`, and its exported files read back by the solvers themselves."""
 
+import math
+from itertools import product
+
 import highspy
 import pyscipopt
 import pytest
+import swiglpk as glpk
 from pytest import approx
 
 from compiler.network import build_network
@@ -13,6 +17,7 @@ from runtime.presentation.terminal.compiled import print_compiled
 from runtime.solving.backends import scip
 from runtime.solving.backends.task import Task
 from tests.helpers import TOWN, plan
+from tests.runtime.presentation.samples import FALLBACK
 
 DRONES = "H&S-D&C"
 AWKWARD_SITES = (
@@ -27,7 +32,31 @@ def read_by_scip(path):
     model.readProblem(str(path))
     size = model.getNVars()
     model.optimize()
-    return size, model.getObjVal() if model.getStatus() == "optimal" else float("inf")
+    return size, model.getObjVal() if model.getStatus() == "optimal" else math.inf
+
+
+def read_by_highs(path):
+    model = highspy.Highs()
+    model.silent()
+    assert model.readModel(str(path)) != highspy.HighsStatus.kError
+    model.setOptionValue("mip_rel_gap", 0)
+    model.run()
+    solved = model.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    return model.getNumCol(), model.getObjectiveValue() if solved else math.inf
+
+
+def read_by_glpk(path):
+    """GLPK is the strictest reader, and shares no code with the solvers that we use."""
+    model, options = glpk.glp_create_prob(), glpk.glp_iocp()
+    if path.suffix == ".mps":
+        assert glpk.glp_read_mps(model, glpk.GLP_MPS_FILE, None, str(path)) == 0
+    else:
+        assert glpk.glp_read_lp(model, None, str(path)) == 0
+    glpk.glp_init_iocp(options)
+    options.presolve = glpk.GLP_ON
+    assert glpk.glp_intopt(model, options) in (0, glpk.GLP_ENOPFS)  # the second: proven infeasible
+    solved = glpk.glp_mip_status(model) == glpk.GLP_OPT
+    return glpk.glp_get_num_cols(model), glpk.glp_mip_obj_val(model) if solved else math.inf
 
 
 def check_files(scenario, name, folder, stem):
@@ -36,14 +65,11 @@ def check_files(scenario, name, folder, stem):
     forms, _ = preview(network, schedule_for(network, scenario.solve))
     assert set(forms) == {"relaxed", "conservative"}
     for kind, form in forms.items():
-        expected = len(form.cost), approx(scip.solve(form, Task()).objective, rel=1e-6)
-        for suffix in ("mps", "lp"):
-            path = folder / f"{stem}.{kind}.{suffix}"
-            assert read_by_scip(path) == expected
-            other = highspy.Highs()
-            other.silent()
-            assert other.readModel(str(path)) != highspy.HighsStatus.kError
-            assert other.getNumCol() == len(form.cost)
+        optimum = scip.solve(form, Task()).objective
+        for suffix, read in product(("mps", "lp"), (read_by_scip, read_by_highs, read_by_glpk)):
+            columns, found = read(folder / f"{stem}.{kind}.{suffix}")
+            assert found == approx(optimum, rel=1e-6), (kind, suffix, read)
+            assert columns - len(form.cost) in (0, 1)  # one may carry the constant
     return forms
 
 
@@ -57,12 +83,20 @@ def test_compile_prints_sizes_and_schedule_and_exports_what_it_would_solve(tmp_p
     assert "open(P7)" in (tmp_path / f"{DRONES}.relaxed.lp").read_text(encoding="ascii")
 
 
-@pytest.mark.parametrize(
-    ("name", "setting"),
-    [("D2D-C", "modes.D2D-C.max_lead_time=200"), (DRONES, AWKWARD_SITES), (DRONES, "vehicles.drone.range=1")],
-    ids=["door to door", "awkward ids", "no route"],
+ODD_LIMITS = (
+    "modes.D2D-C.limits={24h: {per: trip, max: 900}, end: {per: trip, max: 901}, inf: {per: hub, max: 0}}"
 )
-def test_exported_files_read_back_with_the_same_optimum(name, setting, tmp_path):
-    scenario = load_scenario(TOWN, [setting])
+CASES = {
+    "door to door": ("D2D-C", ["modes.D2D-C.max_lead_time=200", ODD_LIMITS]),
+    "awkward ids": (DRONES, [AWKWARD_SITES]),
+    "no route": (DRONES, ["vehicles.drone.range=1"]),
+    "a constant cost": ("D2D-C", FALLBACK),
+    "no cost": ("D2D-C", ["modes.D2D-C.costs={nothing: {per: kg, rate: 0}}"]),
+}
+
+
+@pytest.mark.parametrize(("name", "settings"), CASES.values(), ids=CASES)
+def test_three_solvers_read_the_exported_files_to_the_same_optimum(name, settings, tmp_path):
+    scenario = load_scenario(TOWN, settings)
     print_compiled(scenario, [name], tmp_path)
     check_files(scenario, name, tmp_path, name)
