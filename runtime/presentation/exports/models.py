@@ -39,7 +39,7 @@ def export(name: str, form: MatrixForm, stem: Path) -> list[Path]:
 def _for_any_reader(text: str, column: str) -> str:
     """GLPK refuses MPS that states its sense, which is the default anyway, and LP with an empty objective."""
     text = re.sub(r"(?m)^OBJSENSE\s+MIN\s*\n", "", text, count=1)
-    return re.sub(r"(?m)^ Obj:\s*^(?=Subject to)", f" Obj: 0 {column}\n", text, count=1)
+    return re.sub(r"(?m)^ Obj:[ +0]*\n(?=Subject to)", f" Obj: 0 {column}\n", text, count=1)
 
 
 def _with_constant_column(form: MatrixForm) -> MatrixForm:

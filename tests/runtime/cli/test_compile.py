@@ -68,7 +68,7 @@ def check_files(scenario, name, folder, stem):
         optimum = scip.solve(form, Task()).objective
         for suffix, read in product(("mps", "lp"), (read_by_scip, read_by_highs, read_by_glpk)):
             columns, found = read(folder / f"{stem}.{kind}.{suffix}")
-            assert found == approx(optimum, rel=1e-6), (kind, suffix, read)
+            assert found == approx(optimum, rel=1e-6, abs=1e-6), (kind, suffix, read)
             assert columns - len(form.cost) in (0, 1)  # one may carry the constant
     return forms
 
@@ -89,6 +89,10 @@ ODD_LIMITS = (
 CASES = {
     "door to door": ("D2D-C", ["modes.D2D-C.max_lead_time=200", ODD_LIMITS]),
     "awkward ids": (DRONES, [AWKWARD_SITES]),
+    "a site that must open": (
+        "H&S-C",
+        ["data.sites=[{id: P1}, {id: P4}, {id: P7}, {id: far, x: 40, y: 40, status: open}]"],
+    ),
     "no route": (DRONES, ["vehicles.drone.range=1"]),
     "a constant cost": ("D2D-C", FALLBACK),
     "no cost": ("D2D-C", ["modes.D2D-C.costs={nothing: {per: kg, rate: 0}}"]),
