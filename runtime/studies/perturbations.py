@@ -151,8 +151,20 @@ def _perturb_resolved(base: Scenario, key: str, paths: Sequence[KeyPath], step: 
         else:
             holder[path[-1]] = _scaled(".".join(path), value, step)
             values.add(holder[path[-1]])
+    _keep_whole(stored, paths)
     common = values.pop() if len(values) == 1 else None
     return Perturbation(key, step, common, or_refusal(scenario_from_dict, stored))
+
+
+def _keep_whole(stored: dict[str, Any], moved: Sequence[KeyPath]) -> None:
+    """Periods' shares and forecasts' probabilities add up to 1, so the others make room, in proportion."""
+    for block, key in (("periods", "share"), ("forecasts", "probability")):
+        parts = {name: part for name, part in stored.get(block, {}).items() if key in part}
+        others = [part for name, part in parts.items() if (block, name, key) not in moved]
+        rest, excess = sum(part[key] for part in others), sum(part[key] for part in parts.values()) - 1
+        if len(others) < len(parts) and rest > 0 and excess <= rest:
+            for part in others:
+                part[key] *= 1 - excess / rest
 
 
 def _rows_for(stored: Mapping[str, Any], path: KeyPath) -> list[dict[str, Any]]:

@@ -105,6 +105,6 @@ def _row(
     mean = interval = MISSING
     if found := (owner.simulated or {}).get(key):
         mean = _MISSED * missed + text(found.mean)
-        interval = f"{text(found.low).removesuffix('%')}-{text(found.high)}"
+        interval = f"{text(found.low).removesuffix('%')} to {text(found.high)}"
     row = Row(label, (cell(owner.planned), cell(owner.exact), mean, interval), "key" if missed else "plain")
     return replace(row, kind="part") if key in _PARTS_OF_THE_COST else row

@@ -33,6 +33,7 @@ _MONEY = {
     "capital": "Capital",
     **{f"{part}_cost": f"{part.capitalize()} cost a day" for part in ("network", "fallback", "baseline")},
 }
+_WITH_A_FALLBACK = {"cost": "Total cost a day", "cost_per_kg": "Own cost per kg"}
 _HEADINGS = {
     "gap": "Proven gap",
     "market_share": "Share carried",
@@ -66,9 +67,10 @@ def sweep_grids(sweep: Sweep, figures: Sequence[str] | None = None) -> list[Grid
         (row,) = point.modes.values()
         return [_cell(row, name) if row.has_plan or name == figures[0] else MISSING for name in figures]
 
+    titled = partial(heading, currency=sweep.currency, fallback=has_fallback(sweep.outcomes))
     if len(sweep.modes) == 1:
-        return [grid(labels[0], [heading(name, sweep.currency) for name in figures], across_figures)]
-    return [grid(heading(name, sweep.currency), labels, partial(across_modes, name)) for name in figures]
+        return [grid(labels[0], list(map(titled, figures)), across_figures)]
+    return [grid(titled(name), labels, partial(across_modes, name)) for name in figures]
 
 
 def sweep_notes(sweep: Sweep) -> list[str]:
@@ -155,8 +157,10 @@ def step_text(step: float) -> str:
     return f"{step * 100:+g}%"
 
 
-def heading(name: str, currency: str | None) -> str:
-    """Names a column of `sweep.csv` for a reader."""
+def heading(name: str, currency: str | None, fallback: bool = False) -> str:
+    """Names a column of `sweep.csv` for a reader, as the table of a run does."""
+    if fallback and name in _WITH_A_FALLBACK:
+        return with_currency(_WITH_A_FALLBACK[name], currency)
     if name in _MONEY or name.startswith(COST_TERM):
         return with_currency(_MONEY.get(name) or name.removeprefix(COST_TERM).replace("_", " "), currency)
     if name.startswith(NAMED_MEASURE):
@@ -175,7 +179,12 @@ def _cell(row: Outcome, name: str) -> str:
 def _value(item: Change) -> str:
     if item.value is None:
         return ""
-    return percent(item.value) if is_share(item.key.rpartition(".")[2]) else f"{item.value:,.6g}"
+    name = item.key.rpartition(".")[2]
+    return (
+        percent(item.value)
+        if is_share(name) or name in ("probability", "discount_rate", "gap")
+        else f"{item.value:,.6g}"
+    )
 
 
 def _cost_change(response: Response, effect: Effect) -> str:

@@ -8,7 +8,7 @@ from runtime.presentation.grids.plan import named_hubs
 from runtime.presentation.grids.study import heading
 from runtime.results.forms import is_share, written
 from runtime.studies.compare import Comparison, ModeComparison, Side
-from runtime.studies.records import COST_TERM, NAMED_MEASURE, Outcome
+from runtime.studies.records import COST_TERM, NAMED_MEASURE, Outcome, has_fallback
 from runtime.text import MISSING, amount, change, listed, money, number, percent
 
 _FIGURES = (
@@ -47,11 +47,11 @@ def _mode_grid(comparison: Comparison, mode: ModeComparison) -> Grid:
     sides = (mode.a, mode.b)
     terms = dict.fromkeys(COST_TERM + label for row in sides if row for label in row.costs)
     named = dict.fromkeys(key for row in sides if row for key in row.metrics if key.startswith(NAMED_MEASURE))
-    rows = []
+    rows, fallback = [], has_fallback(filter(None, sides))
     for name in ("cost", *terms, *_FIGURES, *named):
         values = [row.figure(name) if row else None for row in sides]
         if any(values) or (name in mode.shifts):
-            label = name.removeprefix(COST_TERM) if name in terms else heading(name, None)
+            label = name.removeprefix(COST_TERM) if name in terms else heading(name, None, fallback)
             cells = [*(_cell(row, name) for row in sides), _change(mode, name, *values)]
             rows.append(
                 Row(label, cells, "part" if name in terms else "key" if name in mode.shifts else "plain")

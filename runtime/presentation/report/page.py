@@ -86,7 +86,7 @@ class Folded:
     """Detail that opens on a click."""
 
     summary: str
-    parts: Sequence[Grid]
+    parts: Sequence["Block"]
 
 
 Block = Prose | Card | Chart | Map | Grid | Gallery | Stack | Folded

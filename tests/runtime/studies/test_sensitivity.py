@@ -138,3 +138,20 @@ def test_prices_and_the_fallbacks_rates_move_by_default_and_a_cap_by_site_on_req
     ((capped,),) = perturbations(LINE, settings, base, ["modes.hubs.limits.slots.max"], [0.5])
     daily, _ = capped.scenario.modes["hubs"].limits["slots"].caps(capped.scenario.sites)
     assert daily.tolist() == [15, np.inf]
+
+
+@pytest.mark.parametrize(
+    ("key", "kg"), [("periods.late.share", [44, 66]), ("forecasts.high.probability", [110, 220])]
+)
+def test_the_other_parts_of_a_whole_make_room_for_one_that_moves(key, kg):
+    settings = {
+        "periods": 'periods={early: {from: "08:00", to: "14:00", share: 0.6}, '
+        'late: {from: "14:00", to: "20:00", share: 0.4}}',
+        "forecasts": "forecasts={low: {probability: 0.6}, high: {probability: 0.4, demand_scale: 2}}",
+    }
+    design = design_sensitivity(LINE, [key], [0.5, 2], [settings[key.partition(".")[0]]])
+
+    (_, moved), (too_far, _) = design.cases, design.perturbations[1]
+    assert [one.kg.sum() for one in moved.scenario.situations] == pytest.approx(kg)
+    assert moved.scenario.expected_kg.sum() == pytest.approx(176 if "forecasts" in key else 110)
+    assert isinstance(too_far.scenario, InputError)

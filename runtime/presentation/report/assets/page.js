@@ -97,6 +97,11 @@ function drawOrExplain(plot) {
   });
 }
 
+// A chart that is drawn while folded away cannot know its width.
+for (const fold of document.querySelectorAll("details")) {
+  fold.ontoggle = () => fold.open && fold.querySelectorAll(".plot").forEach((plot) => Plotly.Plots.resize(plot));
+}
+
 Promise.all([...document.querySelectorAll(".plot")].map(drawOrExplain)).then(() => {
   document.body.dataset.drawnMs = Math.round(performance.now());
 });

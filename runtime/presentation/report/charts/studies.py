@@ -30,7 +30,15 @@ from runtime.presentation.report.page import Chart, Layer
 from runtime.results.analysis.lead_times import TWO_HOURS
 from runtime.results.forms import is_share, written
 from runtime.studies.grid import value_text
-from runtime.studies.records import Outcome, Response, Sensitivity, Sweep, SweepPoint, lead_time_metric
+from runtime.studies.records import (
+    Outcome,
+    Response,
+    Sensitivity,
+    Sweep,
+    SweepPoint,
+    has_fallback,
+    lead_time_metric,
+)
 from runtime.text import change, gap, number
 
 _STROKES = (("solid", "circle"), ("dash", "square"), ("dot", "diamond"), ("longdash", "triangle-up"))
@@ -64,11 +72,11 @@ def frontier(sweep: Sweep, colours: Mapping[str, str]) -> Chart:
     return Chart(f"{title} against lead time", caption, curves, 440)
 
 
-def against_key(sweep: Sweep, key: str, colours: Mapping[str, str]) -> list[Chart]:
-    """Draws a chart for the cost, the fleet, and each metric and named measure, if it moves with the key."""
+def against_key(sweep: Sweep, key: str, colours: Mapping[str, str]) -> dict[str, Chart]:
+    """Draws the cost, the fleet, and each metric and named measure that moves with the key, by its name."""
     place = _places(sweep, key)
     x_axis = named_axis([label(text, 14) for text in place], key) | {"tickvals": list(place.values())}
-    charts, first = [], (yardstick(sweep), lead_time_metric(sweep.outcomes), "cost", "fleet")
+    charts, first = {}, (yardstick(sweep), lead_time_metric(sweep.outcomes), "cost", "fleet")
     for name in dict.fromkeys([*first, *(name for row in sweep.outcomes for name in row.metrics)]):
 
         def spot(point: SweepPoint, row: Outcome, name: str = name) -> tuple[float | None, float | None]:
@@ -77,7 +85,8 @@ def against_key(sweep: Sweep, key: str, colours: Mapping[str, str]) -> list[Char
         traces = list(_curves(sweep, key, colours, spot, name))
         if any(_moves(trace["y"]) for trace in traces):
             y_axis = axis(rangemode="tozero", tickformat="~%" if is_share(name) else "")
-            charts.append(Chart(heading(name, sweep.currency), "", figure(traces, x_axis, y_axis), 210))
+            title = heading(name, sweep.currency, has_fallback(sweep.outcomes))
+            charts[name] = Chart(title, "", figure(traces, x_axis, y_axis), 210)
     return charts
 
 

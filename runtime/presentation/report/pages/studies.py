@@ -1,6 +1,7 @@
 """The pages of a sweep and of a sensitivity study."""
 
 import math
+from collections.abc import Mapping
 
 from dsl.findings import counted
 from runtime.presentation.grids.hub_steps import build_order, sweep_hub_grids
@@ -17,14 +18,15 @@ from runtime.presentation.grids.study import (
 )
 from runtime.presentation.report.charts.studies import LEAST_MOVE, against_key, frontier, swings, tornado
 from runtime.presentation.report.charts.style import mode_colours
-from runtime.presentation.report.page import Block, Gallery, Page, Prose, Section
+from runtime.presentation.report.page import Block, Folded, Gallery, Page, Prose, Section
 from runtime.presentation.report.pages.assumptions import assumptions
 from runtime.results.result import Result
 from runtime.results.verdict.caveats import SYNTHETIC
-from runtime.studies.records import Outcome, Sensitivity, Sweep, has_fallback, lead_time_metric
+from runtime.studies.records import NAMED_MEASURE, Outcome, Sensitivity, Sweep, has_fallback, lead_time_metric
 from runtime.text import change, gap, listed, money, number, percent
 
 _MARKERS = "A hollow marker is a plan without the proof asked for. A line breaks where there is no plan."
+_CHIEF_FIGURES = ("cost", "fleet", "hubs", "market_share", "payback_years")
 _STILL = f"Figures that move by less than {percent(LEAST_MOVE, 0)} are left out; sweep.csv has them all."
 
 
@@ -43,12 +45,7 @@ def sweep_page(sweep: Sweep, first: Result | None = None) -> Page:
     if notes := sweep_notes(sweep):
         answer.append(Prose(notes, "warning"))
     sections = [Section("The answer", answer)]
-    for key in sweep.keys if planned else ():
-        charts = against_key(sweep, key, colours)
-        about = (
-            f"{_MARKERS} {_STILL}" if charts else f"No figure moves by {percent(LEAST_MOVE, 0)} along {key}."
-        )
-        sections.append(Section(f"By {key}", [Prose([about]), Gallery(charts, across=3)]))
+    sections += [Section(f"By {key}", _along(sweep, key, colours)) for key in sweep.keys if planned]
     if first is not None:
         note = Prose([f"At the first point, {point_text(sweep.points[0])}. Only the varied keys change."])
         sections.append(Section("Assumptions", [note, *assumptions(first.labelled)]))
@@ -56,6 +53,19 @@ def sweep_page(sweep: Sweep, first: Result | None = None) -> Page:
     scope = f"{counted(len(sweep.points), 'point')} over {listed(sweep.keys)}, for {modes}."
     versions = first.versions if first else {}
     return Page("Sweep", sweep.name, [scope], [SYNTHETIC] * sweep.synthetic, sections, versions)
+
+
+def _along(sweep: Sweep, key: str, colours: Mapping[str, str]) -> list[Block]:
+    """Shows the figures that a decision rests on, and folds the others away."""
+    charts = against_key(sweep, key, colours)
+    if not charts:
+        return [Prose([f"No figure moves by {percent(LEAST_MOVE, 0)} with {key}."])]
+    chief = {yardstick(sweep), lead_time_metric(sweep.outcomes), *_CHIEF_FIGURES}
+    shown = [charts.pop(name) for name in list(charts) if name in chief or name.startswith(NAMED_MEASURE)]
+    blocks: list[Block] = [Prose([f"{_MARKERS} {_STILL}"]), Gallery(shown, across=3)]
+    if charts:
+        blocks.append(Folded(counted(len(charts), "more chart"), [Gallery(list(charts.values()), across=3)]))
+    return blocks
 
 
 def _sweep_answer(sweep: Sweep) -> list[str]:

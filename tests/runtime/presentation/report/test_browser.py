@@ -41,6 +41,14 @@ def test_a_page_draws_on_a_phone_with_no_error_and_no_request(browser, study_pag
     assert browser.requests() == [page.as_uri()]
 
 
+def test_a_phone_shows_every_column_of_a_simulation(browser, study_pages):
+    browser.open(study_pages["run"], width=390)
+    hidden = """[...document.querySelectorAll('.scroll')]
+        .filter(table => table.textContent.includes('95% interval') && !table.closest('details'))
+        .map(table => table.scrollWidth - table.clientWidth)"""
+    assert set(browser.evaluate(hidden)) == {0}
+
+
 def test_a_map_is_to_scale_tells_on_hover_pans_and_zooms(browser, awkward, awkward_folder):
     browser.open(awkward_folder / "report.html")
     assert all(browser.evaluate(INKED))

@@ -70,7 +70,7 @@ def test_a_sweep_draws_cost_against_lead_time_and_each_metric_that_moves_against
     ],
 )
 def test_values_in_one_unit_are_set_to_scale_and_others_spaced_evenly(values, places):
-    chart = against_key(sweep_over(values), "k", {"m": "red"})[0]
+    chart = against_key(sweep_over(values), "k", {"m": "red"})["cost"]
     assert list(chart.figure.data[0]["x"]) == places
 
 
