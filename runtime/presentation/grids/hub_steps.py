@@ -14,7 +14,8 @@ _NONE = "none"
 _WITHIN_GAPS = "~ Within the proven gaps: keeping the hubs may cost nothing."
 _NO_FORESIGHT = (
     "A step chooses its hubs for its own values, and does not look ahead to the next. "
-    "Aprons, routes and the fleet are planned anew at each."
+    "Aprons, routes and the fleet are planned anew at each. Its gap is against the best plan that keeps "
+    "the same hubs."
 )
 
 

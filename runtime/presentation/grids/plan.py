@@ -24,7 +24,7 @@ def place_labels(places: Places) -> dict[str, str]:
 
 
 def named_hubs(hubs: Sequence[str], names: Mapping[str, str]) -> str:
-    return listed([f"{hub} {names[hub]}" if hub in names else hub for hub in hubs])
+    return listed([f"{hub} ({names[hub]})" if hub in names else hub for hub in hubs])
 
 
 def measure_label(name: str, measure: Measure) -> str:

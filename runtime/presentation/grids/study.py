@@ -180,11 +180,8 @@ def _value(item: Change) -> str:
     if item.value is None:
         return ""
     name = item.key.rpartition(".")[2]
-    return (
-        percent(item.value)
-        if is_share(name) or name in ("probability", "discount_rate", "gap")
-        else f"{item.value:,.6g}"
-    )
+    is_percent = is_share(name) or name in ("probability", "discount_rate", "gap")
+    return percent(item.value) if is_percent else f"{item.value:,.6g}"
 
 
 def _cost_change(response: Response, effect: Effect) -> str:

@@ -103,7 +103,8 @@ def _sweep_answer(sweep: Sweep) -> list[str]:
         if len(proven) < len(gaps):
             sentence += f", {len(gaps) - len(proven):,} of them with no proven gap"
         elif proven:
-            sentence += f", proven within {gap(max(proven))} of the best or closer"
+            kept = ", given the hubs kept" * bool(sweep.keeps_along)
+            sentence += f", proven within {gap(max(proven))} of the best or closer{kept}"
         sentences.append(f"{sentence}.")
     return sentences
 
