@@ -48,7 +48,7 @@ _HOMES = {
 
 def __getattr__(name: str) -> Any:
     if name == "__version__":
-        return import_module("runtime.planning.api").versions()["vertiplan"]
+        return import_module("runtime.versions").versions()["vertiplan"]
     for home, names in _HOMES.items():
         if name in names:
             return getattr(import_module(home), name)

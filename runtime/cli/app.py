@@ -30,7 +30,7 @@ for _command in COMMANDS:
 
 def _print_version(asked: bool) -> None:
     if asked:
-        from runtime.planning.api import versions
+        from runtime.versions import versions
 
         print(f"vertiplan {versions()['vertiplan']}")
         raise typer.Exit

@@ -1,10 +1,8 @@
 """Solves a scenario's modes, several at once."""
 
-import platform
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from functools import partial
-from importlib import metadata
 from typing import Any
 
 from dsl import Scenario
@@ -17,6 +15,7 @@ from runtime.planning.mean_plan import add_mean_plan
 from runtime.results.gap import GapScale
 from runtime.results.result import Iteration, ModeResult, Result, as_solved
 from runtime.solving.job import Job
+from runtime.versions import versions
 
 Progress = Callable[[str, Iteration], None]
 Plans = Mapping[str, ModeResult]
@@ -128,13 +127,3 @@ def leaders_first(scenario: Scenario, name: str) -> list[str]:
     """Gives the modes that a mode follows through `same_pairs_as`, and then the mode itself."""
     leader = scenario.modes[name].same_pairs_as
     return [name] if leader is None else [*leaders_first(scenario, leader), name]
-
-
-def versions() -> dict[str, str]:
-    found = {"python": platform.python_version()}
-    for package in ("vertiplan", "cvxpy", "pyscipopt", "highspy", "numpy"):
-        try:
-            found[package] = metadata.version(package)
-        except metadata.PackageNotFoundError:
-            found[package] = "unknown"
-    return found
