@@ -34,8 +34,8 @@ def differences(a: Scenario, b: Scenario, pairs: Sequence[tuple[str, str]]) -> t
     in_use = _vehicles(a, [old for old, _ in pairs]) & _vehicles(b, [new for _, new in pairs])
     for spec in (first, second):
         spec["vehicles"] = {name: vehicle for name, vehicle in spec["vehicles"].items() if name in in_use}
-        spec["solve"] = spec.pop("solve")  # last, as it is no part of the question
-    return tuple(_differences(first, second, spec_outline(), ()))
+    found = _differences(first, second, spec_outline(), ())
+    return tuple(sorted(found, key=lambda one: one.key.startswith("solve.")))  # how it was solved comes last
 
 
 def _vehicles(scenario: Scenario, modes: Sequence[str]) -> set[str]:
