@@ -9,9 +9,10 @@ from dsl.findings import counted
 from runtime.simulation.findings import Replications, compare
 from runtime.simulation.fleet_size import size_fleet
 from runtime.simulation.network import NO_COMPONENT
-from runtime.simulation.operation import Operation
+from runtime.simulation.operation import Operation, by_forecast
 from runtime.simulation.promises import close_calls, misses, promises
 from runtime.simulation.records import ModeSimulation, Settings, StretchSimulation
+from runtime.simulation.runs.batches import parcels_in_a_batch
 from runtime.simulation.tally import Tally, add_up
 from runtime.text import amount, change
 
@@ -44,6 +45,7 @@ def try_plan(
             *close_calls(made),
             *_on_the_queue(as_run, day),
             *_on_the_network(as_run, mean_day_with(as_run.fleet)),
+            *_on_closed_legs(as_run, settings),
             *_on_batteries(as_run, settings),
         ),
         situations=tuple(part for part in parts if part.period or not scaled.scenario.periods),
@@ -90,6 +92,21 @@ def _on_the_network(operation: Operation, mean_day: Tally) -> Iterator[str]:
         yield (
             f"As periods change, {amount(mean_day.transfers)} vehicles a day go off duty at one hub and come "
             "on at another. Neither the plan nor the simulation prices those moves."
+        )
+
+
+def _on_closed_legs(operation: Operation, settings: Settings) -> Iterator[str]:
+    """A batch is half full, on average, when its leg closes. The last period is followed by the first."""
+    closings, pooling = 0.0, operation.layout.pooling
+    chances = {one.forecast: one.probability for one in operation.scenario.situations}
+    for day in by_forecast(operation.networks):
+        is_open = np.array([period.requests > 0 for period in day])
+        closings += chances[day[0].forecast] * (is_open & ~np.roll(is_open, -1, axis=0)).sum()
+    kg = closings * pooling * (1 - 1 / parcels_in_a_batch(pooling)) / 2
+    if kg and settings.arrivals == "parcels":
+        yield (
+            f"About {amount(kg)} kg a day are in part-full batches when their leg closes for a period. Their "
+            "wait until it opens again is not counted, just as the night is not."
         )
 
 

@@ -6,6 +6,7 @@ parcels came at uniform moments within it. Drawing them so is exact, and spares 
 
 Where the rate changes by period, this holds on a clock that runs as fast as the leg's parcels come. That
 clock counts days of the leg's demand, and a batch that is part full carries over into the next period.
+A period in which a leg takes no parcels is that leg's night: like the night, it adds nothing to a wait.
 """
 
 from collections.abc import Sequence
@@ -52,7 +53,9 @@ class Arrivals:
         self._batches_a_day = so_far[-1]
         # Each leg's day is laid after the last one's, so that one interpolation reads all their clocks.
         self._readings = (np.arange(so_far.shape[1]) + ratio(so_far, so_far[-1], 0.0)).T.ravel()
-        self._minutes = np.tile(np.cumsum([0.0, *(one.minutes for one in periods)]), so_far.shape[1])
+        self._minutes = np.tile(np.cumsum([0.0, *(one.minutes for one in periods)]), (so_far.shape[1], 1))
+        is_open = np.diff(so_far, axis=0, prepend=0).T > 0
+        self._open_minutes = np.cumsum(np.diff(self._minutes, prepend=0) * is_open, axis=1)
 
     def draw_batches(self, days: int) -> Batches:
         size, random = self._size, self._random
@@ -67,15 +70,16 @@ class Arrivals:
             count = np.searchsorted(marks, days) - 1
             parts.append((np.full(count, leg), marks[:count], marks[1 : count + 1]))
         legs, begun, filled = map(np.concatenate, zip(*parts, strict=True))
-        batches = Batches(self._minute(legs, filled), legs, begun, filled)
+        batches = Batches(self._read(self._minutes, legs, filled), legs, begun, filled)
         return batches.where(np.argsort(batches.full_at))
 
     def draw_parcels(self, network: ClosedNetwork, batches: Batches) -> Parcels:
         """Draws the parcels in one period's batches: the route that each came by, and its wait at the hub."""
         size, random = self._size, self._random
         followed = min(size, max(1, _MOST_PARCELS_FOLLOWED // max(1, len(batches.leg))))
-        full_at, legs, begun, filled = batches.where(np.repeat(np.arange(len(batches.leg)), followed))
-        waits = full_at - self._minute(legs, random.uniform(begun, filled))
+        _, legs, begun, filled = batches.where(np.repeat(np.arange(len(batches.leg)), followed))
+        came = random.uniform(begun, filled)
+        waits = self._read(self._open_minutes, legs, filled) - self._read(self._open_minutes, legs, came)
         # The parcel that fills a batch does not wait.
         waits[::followed] *= random.random(len(batches.leg)) >= followed / size
 
@@ -88,6 +92,7 @@ class Arrivals:
         picked = np.searchsorted(edges, random.uniform(edges[first], edges[last]), side="right") - 1
         return Parcels(routes[np.minimum(picked, last - 1)], waits, network.pooling / followed)
 
-    def _minute(self, legs: Indices, readings: Floats) -> Floats:
+    def _read(self, minutes: Floats, legs: Indices, readings: Floats) -> Floats:
+        """Turns clock readings into minutes. `minutes` has those of each leg at the ends of the periods."""
         day, part = np.divmod(readings, 1)
-        return day * self._minutes[-1] + np.interp(legs + part, self._readings, self._minutes)
+        return day * minutes[legs, -1] + np.interp(legs + part, self._readings, minutes.ravel())

@@ -90,6 +90,14 @@ def test_a_part_full_batch_carries_over_as_a_count_of_single_parcels_says():
     assert agrees(mode.simulated["lead_time_median_min"], 12 + np.median(waits))
 
 
+def test_a_period_in_which_a_leg_is_closed_adds_nothing_to_its_waits():
+    spec = {"periods": periods(0.5), "demand": both_ways(60)}
+    plan = day_of([(3, both_ways(30), HALF), (0, {}, {})], fleet=3, pooling=6, spec=spec)
+    mode = simulated(plan, days=100)
+    assert mode.simulated["waiting_min"].mean == pytest.approx(2.5 * (DAY / 2) / 30, rel=0.03)
+    assert any("About 5.00 kg a day are in part-full batches" in note for note in mode.notes)
+
+
 def test_vehicles_follow_the_demand_to_another_part_of_the_city():
     far = {"DDEE": 30, "EEDD": 30}
     spec = {"periods": periods(0.5), "demand": both_ways(60) | dict.fromkeys(far, 60)}
