@@ -48,7 +48,7 @@ modes:  # the paper's names: H&S is hub and spoke, D2D door to door, D drones an
     vehicle: drone
     hubs:
       max: 10  # paper
-      aprons: [4, 8, 12, 16, 20, 24, 28, 32]  # ours
+      aprons: [4, 8, 12, 16, 20, 24, 28, 32, 48, 64]  # ours: at a pooling of 1 kg, 32 overflow with drones that charge
       overflow: 5%  # ours
     access: {vehicle: courier, range: 5 km}  # paper
     queue: M/M/1  # paper
