@@ -1,6 +1,6 @@
 """Fits each mode's queue, and judges the plan by a simulation on a fresh seed."""
 
-import time
+import os
 from pathlib import Path
 from typing import Annotated
 
@@ -21,6 +21,7 @@ def main(
     spec: Path,
     pooling: Annotated[list[float] | None, typer.Option(help="Repeatable; the spec's by default.")] = None,
     mode: Annotated[list[str] | None, typer.Option(help="Only this mode; repeatable.")] = None,
+    setting: Annotated[list[str] | None, typer.Option("--set", help="As for plan run; repeatable.")] = None,
     seed: Annotated[int, typer.Option(help="Of the simulation that judges.")] = 1,
 ) -> None:
     """Prints a Markdown table, and exits 1 if a plan does not hold."""
@@ -28,9 +29,10 @@ def main(
     all_hold, timings = True, []
     with exit_codes():
         for settings in [[f"pooling={kg:g}"] for kg in pooling or ()] or [[]]:
-            case, began = " ".join([spec.stem, *settings]), time.monotonic()
-            result = solve(load_scenario(spec, settings), mode, fit=True)
-            timings.append(f"{case} was fitted in {time.monotonic() - began:.0f} s.")
+            scenario, began = load_scenario(spec, [*(setting or ()), *settings]), os.times()
+            result, ended = solve(scenario, mode, fit=True), os.times()
+            case, cpu = " ".join([scenario.name, *settings]), sum(ended[:4]) - sum(began[:4])
+            timings.append(f"{case} was fitted in {ended.elapsed - began.elapsed:.0f} s, {cpu:.0f} s of CPU.")
             for name, simulated in simulate(result, Settings(seed=seed)).modes.items():
                 cells, holds = _judged(result, name, simulated)
                 print("|", " | ".join([case, name, *cells, "yes" if holds else "NO"]), "|", flush=True)
@@ -42,7 +44,7 @@ def main(
 def _judged(result: Result, name: str, found: ModeSimulation) -> tuple[list[str], bool]:
     plan = result.modes[name]
     if not (plan.fit and found.planned and found.simulated):
-        return [found.skipped or "", *[""] * 8], False
+        return [found.skipped or "", *[""] * 8], plan.has_plan and not plan.routes  # it promises nothing
     errors = {key: found.simulated[key].mean / found.planned[key] - 1 for key in _TOLERANCES}
     cells = [
         plan.fit.outcome,

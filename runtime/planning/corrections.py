@@ -24,6 +24,7 @@ class FitSettings:
     steps: tuple[float, float] = (0.25, 2.0)  # the factors within which a round changes the variability
     least_variability: float = 0.01
     overflow_cushion: float = 1.25  # a cap that was exceeded is tightened by so much more than the excess
+    overflow_from_share: float = 0.97  # below it, the higher variability of the next round adds aprons anyway
     limit_cushion: float = 1.01
     # A stricter model may be on the edge of having no plan, which can take for ever to settle. It gets this
     # many times the first round's time to find one, and at least the seconds given.
@@ -88,7 +89,8 @@ def corrected(fit: Fit, operation: Operation, found: Rehearsal, settings: FitSet
         excess *= 1 if is_in_band else min(1, settings.aim / share)
         if (margin := widened(fit.limit_margins.get(label, 1.0), excess, settings.limit_cushion)) != 1:
             margins[label] = margin
-    overflow = widened(fit.overflow_margin, found.excess("apron_overflow"), settings.overflow_cushion)
+    excess = found.excess("apron_overflow") if share >= settings.overflow_from_share else 0.0
+    overflow = widened(fit.overflow_margin, excess, settings.overflow_cushion)
     fit = replace(fit, overflow_margin=overflow, limit_margins=margins)
     if is_in_band:
         return fit

@@ -29,6 +29,10 @@ Tell = Callable[[Iteration | ModeResult], None]
 _WITHIN = 0.02  # of the planned kg, for a plan to count as fitted
 _NARROWEST_BRACKET = 1.03
 _NOT_SIMULATED = "The queue is not fitted: the run ended before a plan could be simulated."
+_TOO_STRICT = (
+    "No plan was found under a queue strict enough to mend that, so the spec may need more hubs or aprons, "
+    "looser limits or a lower share."
+)
 _CUT_SHORT = {"time_limit": "The time limit cut the fit short.", "interrupted": "The fit was interrupted."}
 # A round's plan keeps every promise, or is not shown to miss one, or makes none, or misses one.
 _HOLDS, _IN_DOUBT, _MAKES_NO_TRIP, _MISSES = range(4)
@@ -69,7 +73,7 @@ class _Fitting:
         self._mode, self._began = job.scenario.modes[job.mode], time.monotonic()
         self._deadline = self._began + (seconds or job.scenario.solve.time_limit or math.inf)
         self._patience = math.inf
-        self._solves = 0
+        self._solves = self._without_plan = 0
         self._rounds: list[_Round] = []
         self._latest = job.without_plan("interrupted")  # the answer until a round has been simulated
 
@@ -83,7 +87,7 @@ class _Fitting:
         return self._answer(None)
 
     def _fit(self) -> None:
-        settings, without_plan = self._settings, 0
+        settings = self._settings
         if (values := self._first_plan()) is None:
             return
         plan, variabilities = self._latest, _Bracket()
@@ -95,11 +99,11 @@ class _Fitting:
                     return
                 values = variabilities.guard(values, proposed)
             else:
-                without_plan += 1
+                self._without_plan += 1
                 values = between(last_good, values)
             if self._drafts:
                 self._tell(self._answer("time_limit"))
-            if self._solves >= settings.most_rounds or without_plan > settings.most_without_plan:
+            if self._solves >= settings.most_rounds or self._without_plan > settings.most_without_plan:
                 return
             plan = self._solve(values)
 
@@ -163,7 +167,7 @@ class _Fitting:
         """Records how the plan does, and gives the values that this suggests, unless it makes no trip."""
         settings, scenario = self._settings, self._job.scenario
         if not any(route.from_hub != route.to_hub for route in plan.routes):
-            if plan.has_plan:
+            if plan.status == "optimal":  # a search that was cut short may only have failed to find a trip
                 note = "With a queue that the simulation bears out, no trip pays."
                 self._rounds.append(_Round(_MAKES_NO_TRIP, 0.0, _with_fit(plan, outcome="fitted", note=note)))
             return None
@@ -182,17 +186,21 @@ class _Fitting:
     def _is_clear(self, found: Rehearsal) -> bool:
         settings, share = self._settings, found.weakest_share
         low, high = share.found.low / share.promised, share.found.high / share.promised
-        return (
-            high - low <= 2 * settings.precision or high < settings.least_share or low > settings.most_share
-        )
+        # Within the band or outside it, so long as neither of its ends is in the interval.
+        is_in_doubt = any(low <= end <= high for end in (settings.least_share, settings.most_share))
+        return high - low <= 2 * settings.precision or not is_in_doubt
 
     def _answer(self, stop: Stop | None) -> ModeResult:
         plan = min(self._rounds, key=_rank).plan if self._rounds else self._latest
         plan = replace(plan, stop=stop or plan.stop, seconds=self._seconds)
         if plan.fit is None:
             return plan
-        cut_short = f" {_CUT_SHORT[stop]}" if stop and self._rounds else ""
-        return _with_fit(plan, rounds=self._solves, note=plan.fit.note + cut_short)
+        notes = [plan.fit.note]
+        if plan.fit.outcome == "missed" and self._without_plan:
+            notes.append(_TOO_STRICT)
+        if stop and self._rounds:
+            notes.append(_CUT_SHORT[stop])
+        return _with_fit(plan, rounds=self._solves, note=" ".join(notes))
 
     @property
     def _seconds(self) -> float:

@@ -95,7 +95,7 @@ def test_a_fit_that_runs_out_of_rounds_says_what_is_missed():
     plan = fitted(ferry(queue={"variability": 0.01, "fitted": True}), settings=FitSettings(most_rounds=1))
     assert (plan.fit.outcome, plan.fit.rounds, plan.fit.variability) == ("missed", 1, 0.01)
     assert plan.fit.kg_ratio < 0.98
-    assert "below the planned 80.00%" in plan.fit.note
+    assert "below the planned 80.0%" in plan.fit.note
 
 
 def test_a_fit_that_stays_too_cautious_says_so():
@@ -107,6 +107,17 @@ def test_a_model_too_strict_for_any_plan_leaves_the_best_that_there_was():
     limits = {"fleet": {"per": "vehicle", "max": 6}}
     plan = fitted(ferry(queue={"variability": 0.01, "fitted": True}, limits=limits))
     assert (plan.fleet, plan.fit.outcome) == (6, "missed")
+    assert "No plan was found under a queue strict enough" in plan.fit.note
+
+
+def test_a_search_that_ends_before_it_finds_a_trip_does_not_show_that_none_pays(monkeypatch):
+    fallback = {"vehicle": "bike", "costs": {"rides": {"per": "kg", "rate": 30}}}
+    scenario = ferry(share=0, queue={"variability": 0.01, "fitted": True}, spec={"fallback": fallback})
+    first = fitting.run_job(Job(scenario, MODE), lambda news: None)
+    answers = iter([first, replace(first, status="feasible", stop="stalled", routes=(), fleet=0)])
+    monkeypatch.setattr(fitting, "run_job", lambda *job, **options: next(answers))
+    plan = fitted(scenario, settings=FitSettings(most_rounds=2))
+    assert (plan.routes, plan.fit.outcome) == (first.routes, "missed")
 
 
 def test_a_mode_that_is_infeasible_keeps_its_diagnosis():
