@@ -81,18 +81,30 @@ def generate(
     pairs: Annotated[
         int | None, Option(metavar="N", help="Pairs with demand; 6,801 for each 535 points by default.")
     ] = None,
-    hubs: Annotated[int | None, Option(metavar="N", min=2, help="The spec's limit on hubs.")] = None,
+    hubs: Annotated[
+        int | None,
+        Option(metavar="N", min=2, help="The spec's limit on hubs; twice the root of --sites by default."),
+    ] = None,
     seed: Annotated[int, Option(metavar="N", min=0, help="The same seed gives the same city.")] = 0,
     area: Annotated[
         Path | None,
-        Option(metavar="FILE", help="GeoJSON polygons to stand on, in lon/lat; planar km without it."),
+        Option(
+            metavar="FILE",
+            help="GeoJSON polygons to stand on, in lon/lat; planar km without it. "
+            "A weight property sets each one's share of the stations.",
+        ),
     ] = None,
     distance_decay: Annotated[
         float, Option(metavar="POWER", help="How fast demand falls with distance; 0 is not at all.")
     ] = 0.3,
     force: Force = False,
 ) -> None:
-    """Write a seeded synthetic city, with a spec that runs."""
+    """Write a seeded synthetic city, with a spec that runs.
+
+    Stations stand in clusters, and the large ones tend to be the candidate sites. A gravity model ranks the
+    pairs that are at least 10 km apart, and volumes fall with rank to the power 0.42. The spec asks for a
+    20% share, or for less where its hubs seem unable to carry that.
+    """
     from runtime.projects.generate import generate_project
 
     spec = generate_project(
