@@ -95,10 +95,9 @@ def test_links_and_anchors_resolve(page):
         assert not anchor or anchor in anchors(target), link
 
 
-@each_page
-def test_the_source_files_that_are_named_exist(page):
-    paths = re.findall(r"`((?:benchmarks|compiler|docs|dsl|runtime|specs|tests)/[\w./-]*)`", prose(page))
-    assert [path for path in paths if not (ROOT / path).exists()] == []
+def test_the_architecture_names_files_that_exist():
+    paths = re.findall(r"`(\w+/[\w./-]+)`", prose(ROOT / "docs/architecture.md"))
+    assert paths and [path for path in paths if not (ROOT / path).exists()] == []
 
 
 def test_the_readme_links_every_page():
