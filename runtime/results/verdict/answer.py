@@ -8,7 +8,7 @@ import shlex
 from collections.abc import Iterable, Iterator, Mapping
 
 from dsl.findings import counted
-from dsl.scenario import Scenario
+from dsl.scenario import Fallback, Scenario
 from runtime.results.analysis.comparison import carrying, changes, common_share, price, undercuts
 from runtime.results.analysis.fallback import fallback_times
 from runtime.results.analysis.parcel_times import parcel_times
@@ -27,7 +27,8 @@ def answer(result: Result) -> list[str]:
     if not plans:
         return reasons(result)
     if fallback := result.scenario.fallback:
-        paragraphs = _against_fallback(result, plans, fallback.label)
+        is_named = fallback.label != Fallback.label
+        paragraphs = _against_fallback(result, plans, fallback.label if is_named else "the fallback")
     else:
         paragraphs = _against_each_other(result, carrying(plans))
     return [*regrets(result), *paragraphs, *reasons(result)]
@@ -118,7 +119,7 @@ def _borne_out(plans: Iterable[ModeResult]) -> list[str]:
     """The caveats speak of the plans whose queue is not fitted."""
     ratios = [plan.fit.kg_ratio if plan.fit and plan.fit.outcome == "fitted" else None for plan in plans]
     off = [abs(ratio - 1) for ratio in ratios if ratio is not None]
-    return [f"Simulation is within {percent(max(off))} of the kg."] if len(off) == len(ratios) else []
+    return [f"Simulated kg are within {percent(max(off))} of plan."] if len(off) == len(ratios) else []
 
 
 def _investment(plan: ModeResult) -> str:

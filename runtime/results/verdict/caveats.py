@@ -8,7 +8,7 @@ from runtime.results.analysis.comparison import carrying
 from runtime.results.analysis.potential import share_in_reach
 from runtime.results.result import ModeResult, Result
 from runtime.results.verdict.findings import STOPS
-from runtime.text import gap, listed, percent
+from runtime.text import change, gap, listed, percent
 
 SYNTHETIC = "The demand is synthetic: these figures do not describe real orders."
 FIXED_NETWORK = "Hubs and aprons were given, not chosen: bounds and gaps hold for that network only."
@@ -103,13 +103,16 @@ def _has_free_hubs(mode: Mode, plan: ModeResult) -> bool:
 def _unfitted(result: Result) -> Iterator[str]:
     fits = {name: plan.fit for name, plan in result.modes.items() if plan.fleet}
     if never := [name for name, fit in fits.items() if fit is None]:
-        yield (f"The queue is not fitted{_for(never, result)}, so fleet and cost may be off. Add --fit.")
+        yield f"The queue is not fitted{_for(never, result)}, so fleet and cost may be off. Add --fit."
     by_cause: dict[str, list[str]] = {}
     for name, fit in fits.items():
         if fit is not None and fit.outcome != "fitted":
             by_cause.setdefault(_POOR_FITS.get(fit.outcome, "The queue could not be fitted"), []).append(name)
     for cause, names in by_cause.items():
-        yield f"{cause}{_for(names, result)}."
+        ratios = [fit.kg_ratio for name in names if (fit := fits[name]) and fit.kg_ratio is not None]
+        furthest = max(ratios, key=lambda ratio: abs(ratio - 1), default=None)
+        carried = "" if furthest is None else f" ({change(furthest - 1)} in kg carried)"
+        yield f"{cause}{_for(names, result)}{carried}. `plan show` says more."
 
 
 def _for(names: Sequence[str], result: Result) -> str:

@@ -69,7 +69,10 @@ def test_plans_that_carry_different_parcels_have_no_winner(town):
         ({"a": saving(1000, 1000), "b": saving(1100, 1099)}, "Build nothing: sending everything by"),
         ({"a": saving(1000, 700, status="feasible")}, "No plan that pays was found, but one may exist"),
         ({"a": replace(saving(1000, 1000), fixed_network=True)}, "The kept network carries nothing"),
-        ({"a": replace(saving(800, 795), fit=Fit("fitted", "", kg_ratio=0.99))}, "is within 1.0% of the kg"),
+        (
+            {"a": replace(saving(800, 795), fit=Fit("fitted", "", kg_ratio=0.99))},
+            "kg are within 1.0% of plan",
+        ),
         ({"a": saving(1100, 1099)}, "The nearest is a, with 3 vehicles: it loses 100"),
         ({"a": saving(800, 795, capital=9000.0, payback_years=0.1)}, "capital of 9,000 pays back in 36 days"),
         ({"a": saving(1100, 1099, capital=9000.0, payback_years=None)}, "never pays back"),
@@ -101,4 +104,11 @@ def test_each_caveat_is_given_only_where_it_holds(town):
     rented = replace(mode, costs={**mode.costs, "rent": CostTerm("apron", 5)})
     sound = replace(plan, costs={**plan.costs, "rent": 60.0}, fit=Fit("fitted", ""))
     assert caveats(rented, sound, market_share=reach / 2) == ()
-    assert "misses a promise" in caveats(rented, replace(sound, fit=Fit("missed", "")), market_share=0)[0]
+    short = replace(sound, fit=Fit("missed", "", kg_ratio=0.904))
+    assert "misses a promise (-9.6% in kg carried)" in caveats(rented, short, market_share=0)[0]
+
+
+def test_a_fallback_without_a_label_reads_as_a_noun(town):
+    unnamed = load_scenario(TOWN, [*FALLBACK, "fallback.label=null"])
+    result = with_modes(replace(town, scenario=unnamed), {"a": saving(800, 795)})
+    assert "if all go by the fallback." in " ".join(verdict(result).answer)
