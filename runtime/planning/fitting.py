@@ -34,8 +34,9 @@ _TOO_STRICT = (
     "looser limits or a lower share."
 )
 _CUT_SHORT = {"time_limit": "The time limit cut the fit short.", "interrupted": "The fit was interrupted."}
-# A round's plan keeps every promise, or is not shown to miss one, or makes none, or misses one.
-_HOLDS, _IN_DOUBT, _MAKES_NO_TRIP, _MISSES = range(4)
+# A round's plan fits the simulation, or at least keeps its share and caps, or is not shown to break one, or
+# makes no trip, or breaks one.
+_FITS, _HOLDS, _IN_DOUBT, _MAKES_NO_TRIP, _MISSES = range(5)
 
 
 class _OutOfTime(Exception):
@@ -178,9 +179,12 @@ class _Fitting:
         caps = ["apron_overflow", *(f"limits.{label}" for label in self._mode.limits)]
         breach = max(1 - found.share, *(found.excess(figure) - 1 for figure in caps))
         is_shown = any(one.is_missed for one in found.promises if one.figure in ("market_share", *caps))
-        standing = _HOLDS if breach <= ROUNDING else _MISSES if is_shown else _IN_DOUBT
-        penalty = (plan.cost or 0.0) if standing == _HOLDS else breach
-        self._rounds.append(_Round(standing, penalty, _judged(plan, found, missed)))
+        plan = _judged(plan, found, missed)
+        if breach > ROUNDING:
+            self._rounds.append(_Round(_MISSES if is_shown else _IN_DOUBT, breach, plan))
+        else:
+            fits = plan.fit is not None and plan.fit.outcome == "fitted"
+            self._rounds.append(_Round(_FITS if fits else _HOLDS, plan.cost or 0.0, plan))
         return corrected(values, operation, found, settings)
 
     def _is_clear(self, found: Rehearsal) -> bool:

@@ -23,6 +23,7 @@ from tests.runtime.simulation.plans import MODE, result_of
 
 DRONES, COURIERS = "H&S-D&C", "H&S-C"
 FITTED = {"variability": "fitted"}
+ONE_ROUND = FitSettings(most_rounds=1)
 
 
 @pytest.fixture(autouse=True)
@@ -92,15 +93,24 @@ def test_building_nothing_is_a_plan_with_nothing_to_fit():
 
 
 def test_a_fit_that_runs_out_of_rounds_says_what_is_missed():
-    plan = fitted(ferry(queue={"variability": 0.01, "fitted": True}), settings=FitSettings(most_rounds=1))
+    plan = fitted(ferry(queue={"variability": 0.01, "fitted": True}), settings=ONE_ROUND)
     assert (plan.fit.outcome, plan.fit.rounds, plan.fit.variability) == ("missed", 1, 0.01)
     assert plan.fit.kg_ratio < 0.98
     assert "below the planned 80.0%" in plan.fit.note
 
 
 def test_a_fit_that_stays_too_cautious_says_so():
-    plan = fitted(ferry(queue={"variability": 3, "fitted": True}), settings=FitSettings(most_rounds=1))
+    plan = fitted(ferry(queue={"variability": 3, "fitted": True}), settings=ONE_ROUND)
     assert (plan.fit.outcome, plan.fit.kg_ratio > 1.02) == ("loose", True)
+
+
+def test_a_round_that_fits_beats_a_cheaper_one_that_is_loose(monkeypatch):
+    good, loose = fitted(ferry()), fitted(ferry(queue={"variability": 3, "fitted": True}), settings=ONE_ROUND)
+    answers = iter([good, replace(loose, cost=good.cost - 1)])
+    monkeypatch.setattr(fitting, "run_job", lambda *job, **options: next(answers))
+    never_done = FitSettings(least_share=1.5, most_share=1.6, most_rounds=2)
+    plan = fitted(ferry(), settings=never_done)
+    assert (plan.fit.rounds, plan.fit.outcome, plan.routes) == (2, "fitted", good.routes)
 
 
 def test_a_model_too_strict_for_any_plan_leaves_the_best_that_there_was():
