@@ -35,7 +35,7 @@ def follow(page):
     """Does what a reader would: types the commands, saves the specs and runs the Python."""
     printed, names = "", {}
     for language, code in FENCED.findall(read(page)):
-        if language == "sh":
+        if language == "sh" and "pip install" not in code:  # `make check-wheel` tries the install
             printed = "".join(map(typed, lines_of(code)))
         elif language == "yaml":
             Path(re.match(r"# (\S+)", code)[1]).write_text(code, encoding="utf-8")
