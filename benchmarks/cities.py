@@ -3,7 +3,7 @@
 import math
 import statistics
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Annotated
 
@@ -26,7 +26,11 @@ FORMATS = {
     "Against door to door": "+.0%",
     "Widest gap": ".1%",
 }
-SUMMARIES = {"Least": min, "Median": statistics.median, "Greatest": max}
+SUMMARIES: dict[str, Callable[[Sequence[float]], float]] = {
+    "Least": min,
+    "Median": statistics.median,
+    "Greatest": max,
+}
 
 
 def figures(tables: Path, seconds: float) -> list[float]:
