@@ -113,3 +113,6 @@ modes:
         formula: 0.015 * vehicle_km
         unit: kg
         description: CO2 of the network's trips, without the fallback's.
+
+solve:
+  time_limit: 140 s  # for each mode; the best plan so far is kept, with its proven gap
