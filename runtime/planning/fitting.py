@@ -28,6 +28,8 @@ Tell = Callable[[Iteration | ModeResult], None]
 
 _WITHIN = 0.02  # of the planned kg, for a plan to count as fitted
 _NARROWEST_BRACKET = 1.03
+_SOLVES_VARY_BY = 1.5  # from one round to the next, in time
+_MOST_TO_SOLVE = 0.8  # of the time that is left, since the plan must still be simulated
 _NOT_SIMULATED = "The queue is not fitted: the run ended before a plan could be simulated."
 _TOO_STRICT = (
     "No plan was found under a queue strict enough to mend that, so the spec may need more hubs or aprons, "
@@ -73,7 +75,7 @@ class _Fitting:
         self._job, self._tell, self._drafts, self._settings = job, tell, drafts, settings
         self._mode, self._began = job.scenario.modes[job.mode], time.monotonic()
         self._deadline = self._began + (seconds or job.scenario.solve.time_limit or math.inf)
-        self._patience = math.inf
+        self._patience, self._slowest_proof, self._was_hurried = math.inf, 0.0, False
         self._solves = self._without_plan = 0
         self._rounds: list[_Round] = []
         self._latest = job.without_plan("interrupted")  # the answer until a round has been simulated
@@ -127,7 +129,6 @@ class _Fitting:
         return None
 
     def _solve(self, values: Fit, explain: bool = False) -> ModeResult:
-        """Half of the time that is left is kept for the simulation and for later rounds."""
         self._check_time()
         self._solves += 1
         values = replace(values, note=_NOT_SIMULATED)
@@ -148,11 +149,14 @@ class _Fitting:
                 run_job(job, tell, drafts=self._drafts, seconds=limit, explain=explain), fit=values
             )
 
-        plan = within(min(self._seconds_left / 2, self._patience))
+        plan = within(min(self._allowance, self._patience))
         needs_a_plan = not plan.has_plan and not self._rounds and math.isinf(self._patience)
         is_owed_a_proof = plan.has_plan and math.isinf(self._deadline)
         if plan.stop == "time_limit" and (needs_a_plan or is_owed_a_proof):
             plan = within(self._seconds_left)
+        if plan.status == "optimal":
+            self._slowest_proof = max(self._slowest_proof, plan.seconds)
+        self._was_hurried |= plan.stop == "time_limit" and math.isfinite(self._deadline)
         if math.isinf(self._patience):
             self._patience = max(
                 self._settings.patience * self._seconds, self._settings.least_patience_seconds
@@ -200,11 +204,17 @@ class _Fitting:
         if plan.fit is None:
             return plan
         notes = [plan.fit.note]
-        if plan.fit.outcome == "missed" and self._without_plan:
+        if self._rounds and (stop or (self._was_hurried and plan.fit.outcome != "fitted")):
+            notes.append(_CUT_SHORT[stop or "time_limit"])
+        elif plan.fit.outcome == "missed" and self._without_plan:
             notes.append(_TOO_STRICT)
-        if stop and self._rounds:
-            notes.append(_CUT_SHORT[stop])
         return _with_fit(plan, rounds=self._solves, note=" ".join(notes))
+
+    @property
+    def _allowance(self) -> float:
+        """Keeps half of the time for later rounds, unless earlier solves show that the rest is too little."""
+        left = self._seconds_left
+        return max(left / 2, min(_SOLVES_VARY_BY * self._slowest_proof, _MOST_TO_SOLVE * left))
 
     @property
     def _seconds(self) -> float:

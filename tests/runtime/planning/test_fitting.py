@@ -175,6 +175,21 @@ def test_a_time_limit_ends_the_fit_and_every_draft_has_its_values(monkeypatch):
     assert replace(drafts[-1], seconds=0) == replace(plan, seconds=0)
 
 
+def test_a_later_round_gets_the_time_that_a_solve_takes_and_says_if_it_was_too_little(monkeypatch):
+    scenario, given = ferry(queue={"variability": 3, "fitted": True}), []
+    first = replace(fitting.run_job(Job(scenario, MODE), lambda news: None), seconds=45)
+
+    def run_job(job, tell, seconds, **options):
+        given.append(seconds)
+        return job.without_plan("time_limit") if given[1:] else first
+
+    monkeypatch.setattr(fitting, "run_job", run_job)
+    monkeypatch.setattr(fitting._Fitting, "_seconds_left", property(lambda fit: 50 if fit._rounds else 100))
+    plan = fitted(scenario, seconds=100, settings=FitSettings(most_rounds=2, least_patience_seconds=99))
+    assert (given, plan.fit.outcome) == ([50, 40], "loose")
+    assert "time limit" in plan.fit.note
+
+
 def test_the_flag_fits_a_leader_and_its_follower_through_a_sweep(tmp_path):
     follows = f"modes.{COURIERS}.same_pairs_as={DRONES}"
     arguments = ["sweep", TOWN, "--vary", "pooling=6", "--fit", "--mode", COURIERS, "--set", follows]
