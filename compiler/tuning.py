@@ -44,15 +44,26 @@ class AscentSettings(Settings):
     """The volume algorithm raises the Lagrangian bound in passes, each over working lists of columns."""
 
     chords: int = setting(11, "A station's routes are valued at this many levels above 0.")
+    batch_chords: int = setting(20, "Where legs must fill their batches, they are valued at this many.")
     narrow_chords: int = setting(36, "A node that narrows the levels values them at this many.")
     tangents: int = setting(80, "This many tangents stand for the queueing term.")
     margins: tuple[float, float] = setting(
         (0.1, 0.3),
         "Routes within these shares of a kg's price of paying are listed: in long lists, and short.",
     )
+    whole_list: int = setting(
+        12_000, "Where legs must fill their batches, up to this many routes are all listed."
+    )
     short_list: int = setting(20_000, "A list of routes is short up to about this length.")
     empty_legs: int = setting(10, "This many empty legs are listed into each station, and out of it.")
     passes: int = setting(40, "An ascent ends after this many passes.")
+    least_passes: int = setting(3, "Where hubs are still to be chosen, it takes at least this many.")
+    work: int = setting(
+        1_500_000, "It pauses for a search for plans once its passes have had this many routes."
+    )
+    slowing: float = setting(
+        0.15, "It does so only after a pass that gained less than this share of its aim."
+    )
     steps: int = setting(30, "A pass takes this many steps.")
     newest_weight: float = setting(0.22, "The newest slope weighs this times the step's root in the mean.", 1)
     least_weight: float = setting(0.02, "It weighs at least this.", 1)
@@ -74,10 +85,12 @@ class HubSearchSettings(Settings):
     """Sets of hubs are rated by their own Lagrangian bound, and improved by swaps."""
 
     patience: float = setting(0.03, "A rating goes on while a pass gains this share of what is left.")
+    wide_share: float = setting(0.25, "Swaps from sets that are not the best get this share of the work.", 1)
+    width: float = setting(0.1, "Such a set may be rated this share of the bound over the best.")
     swaps: int = setting(4, "This many swaps are rated before a set counts as the best nearby.")
     swap_loss: float = setting(0.005, "A swap that seems to lose this share of the earnings is still rated.")
     enough: float = setting(0.4, "Swaps end once the rating is within this share of the gap of the bound.")
-    least_gain: float = setting(1e-4, "A swap must lower the rating by this share.", 1)
+    least_gain: float = setting(0.03, "A swap must lower the rating by this share of the gap.", 1)
     first_level: float = setting(0.8, "The first plan starts from this share of the level cap.", 1)
     kept_share: float = setting(0.75, "Each of its rounds keeps this share of the sites.", 0.99)
     mixing: float = setting(0.1, "If this share of the kg is mixed over levels, mean levels get a plan too.")
@@ -94,6 +107,7 @@ class PlanningSettings(Settings):
     rivals: tuple[int, int] = setting((2, 2), "Each is offered this many first hubs, and last hubs for each.")
     empty_legs: int = setting(6, "Where there are many, this many empty legs enter and leave each station.")
     batch_rounds: int = setting(20, "Under a lead-time cap, legs are chosen in up to this many models.")
+    timed_routes: int = setting(1000, "Up to this many fractional routes are rounded one by one instead.")
     roundings: int = setting(3, "If rounding the routes costs much, it is tried this often.")
     whole_radius: float = setting(0.08, "Levels may move by this share while the routes are rounded.")
     exact_routes: int = setting(
@@ -114,7 +128,7 @@ class BranchingSettings(Settings):
     quick_patience: float = setting(0.6, "So does that of any other node.")
     explore_every: int = setting(4, "One node in this many suggests a set of hubs.")
     plan_every: int = setting(24, "One node in this many is planned within its own levels and fleet.")
-    open_preference: float = setting(4.0, "The site to split on is the one with the most x^this × (1 − x).")
+    open_preference: float = setting(2.0, "The site to split on is the one with the most x^this × (1 − x).")
     least_fleet_gain: float = setting(
         0.005, "A fleet is split if its fraction costs this share of the bound."
     )

@@ -38,6 +38,7 @@ class Freedom:
     radius: float = np.inf  # how far a level may move, as a share of its room up to 1
     whole_routes: bool = False
     exact_routes: bool = False  # whole ones, with McCormick's rows in place of the first-order product
+    timed_routes: bool = False  # whole ones, each bound by its lead time and rounded the better way
     whole_fleet: bool = True  # and whole aprons
     breach_price: float = np.inf  # of breaking a rule by its whole size
 
@@ -53,7 +54,7 @@ class ConservativeModel:
         self._empty = flows_from(network, *np.nonzero(usable))
         # Lead times bind the routes that are sure to be chosen, or are made whole with exact products.
         self._needed = least_leg_kg(network, routes) * np.where(
-            freedom.routes, freedom.exact_routes, draft.chosen > 0
+            freedom.routes, freedom.exact_routes or freedom.timed_routes, draft.chosen > 0
         )
         self._timed_legs = np.unique(routes.legs(network)[(self._needed > 0) | (self._promised > 0)])
         self._owed = np.flatnonzero(
@@ -159,10 +160,11 @@ class ConservativeModel:
         least, most = network.vehicle_bounds
         breach, by_route = np.inf if freedom.breach_price < np.inf else 0.0, route_labels(network, free)
         is_elastic = self._rulebook.by_row([rule.is_elastic for rule in self._rulebook.rules]) > 0
+        is_whole = freedom.whole_routes or freedom.exact_routes or freedom.timed_routes
         site, count = self._steps
         steps = label(network, sites=[site], number=network.apron_counts[count])
         return Program(
-            chosen=Variables(len(free), 0, 1, freedom.whole_routes or freedom.exact_routes, labels=by_route),
+            chosen=Variables(len(free), 0, 1, is_whole, freedom.timed_routes, by_route),
             share=Variables(len(free), labels=by_route) if freedom.exact_routes else Variables(0),
             level=Variables(network.stations, self._low, self._high, labels=station_labels(network)),
             segment=Variables(len(self._segments[0]), 0, self._segments[1]),

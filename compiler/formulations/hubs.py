@@ -49,6 +49,8 @@ def add_open_sites(model: Model, network: Network) -> cp.Variable:
     )
     model.branch_first.append(is_open)  # any fixed order among the rest measured slower
     model.require("hub_count", cp.sum(is_open) <= network.max_hubs)
+    if network.min_hubs:
+        model.require("fewest_hubs", cp.sum(is_open) >= network.min_hubs)
     if (must_open & ~may_open).any():
         model.require("forced_open", is_open >= must_open, labels)
     return is_open

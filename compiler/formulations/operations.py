@@ -75,6 +75,8 @@ def add_operations(
         labels=vehicle_labels(network),
     )
 
+    model.branch_first.append(vehicles)
+
     blocks = [
         (rulebook.hubs, hubs.is_open),
         (rulebook.aprons, hubs.aprons),

@@ -19,7 +19,7 @@ from compiler.formulations.pruning import PseudoPairs
 from compiler.network import Network
 from compiler.network.levels import secant, tangent
 from compiler.network.plan import RelaxedSolution
-from compiler.network.routes import Routes
+from compiler.network.routes import Routes, least_leg_kg
 from compiler.rules.rulebook import Columns, Rulebook
 from dsl.scenario import Flags, Floats, Indices
 
@@ -59,13 +59,17 @@ def relaxed_model(
     network: Network, rulebook: Rulebook, routes: Routes, pseudo_pairs: PseudoPairs, grid: Discretisation
 ) -> RelaxedModel:
     model = Model("relaxed")
-    hubs, bands = add_hubs(model, network), grid.edges.bands(network)
+    lowest = _lowest_levels(network, routes)
+    thresholds = {
+        station: lowest[routes.sender == station] for station in np.unique(routes.sender[lowest > 0])
+    }
+    hubs, bands = add_hubs(model, network), grid.edges.adding(thresholds).bands(network)
     band_level, waiting = _add_bands(model, hubs, bands, grid.tangents, rulebook.wants_waiting)
 
     cap = np.maximum(network.level_cap[routes.sender], 1e-9)
     share = model.variable("share", len(routes), upper=cap, labels=route_labels(network, routes))
     chosen = _add_route_binaries(model, hubs, routes, share, grid.exact_pairs)
-    _link_to_first_hubs(model, network, routes, share, bands, band_level)
+    _link_to_first_hubs(model, network, routes, share, bands, band_level, lowest)
     _link_to_last_hubs(model, hubs, routes, chosen)
     columns, pruned = rulebook.routes(routes), _add_pseudo_pairs(model, hubs, pseudo_pairs)
     loads = [Load(routes, columns, cp.multiply(network.demand[routes.pair], share)), pruned]
@@ -75,6 +79,13 @@ def relaxed_model(
     operations = add_operations(model, rulebook, hubs, loads, (queues, queues))
     add_promises(model, network, loads, chosen)
     return RelaxedModel(model, rulebook, operations, routes, columns, pruned, share, waiting, bands)
+
+
+def _lowest_levels(network: Network, routes: Routes) -> Floats:
+    """Door to door a route has its leg to itself, so its lead time asks for a level of its own."""
+    if not network.mode.door_to_door:
+        return np.zeros(len(routes))
+    return least_leg_kg(network, routes) * (1 - 1e-7) / network.demand[routes.pair]
 
 
 def _add_bands(
@@ -119,9 +130,18 @@ def _tangent_points(bands: Bands, tangents: Breakpoints) -> tuple[Indices, Float
 
 
 def _link_to_first_hubs(
-    model: Model, network: Network, routes: Routes, share: cp.Variable, bands: Bands, band_level: cp.Variable
+    model: Model,
+    network: Network,
+    routes: Routes,
+    share: cp.Variable,
+    bands: Bands,
+    band_level: cp.Variable,
+    lowest: Floats,
 ) -> None:
-    """`Σ_j α[s,i,j] = Σ_k a[s,i,k]`, `a[s,i,k] ≤ π[i,k]`, and one route a pair: `Σ a[s,i,k] / hi[k] ≤ 1`."""
+    """`Σ_j α[s,i,j] = Σ_k a[s,i,k]`, `a[s,i,k] ≤ π[i,k]`, and one route a pair: `Σ a[s,i,k] / hi[k] ≤ 1`.
+
+    A route has no share in a band that ends at or under its `lowest` level, unless that is the last band.
+    """
     keys, sent = grouping(routes.pair * network.stations + routes.sender)
     pair, station = np.divmod(keys, network.stations)
     site = network.site_of[station]
@@ -142,7 +162,8 @@ def _link_to_first_hubs(
     link, number = split[row], np.arange(len(row)) - (np.cumsum(counts) - counts)[row]
     band = first_band[station[link]] + number
     labels = label(network, pair=pair[link], sites=[site[link]], number=number)
-    band_share = model.variable("band_share", len(link), labels=labels)
+    too_low = (bands.high[band] <= (sent @ lowest)[link]) & (number < counts[row] - 1)
+    band_share = model.variable("band_share", len(link), upper=np.where(too_low, 0.0, np.inf), labels=labels)
     model.require(
         "share_by_band",
         sent[split] @ share == summing(row, len(split)) @ band_share,

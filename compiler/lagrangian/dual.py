@@ -6,15 +6,15 @@ import numpy as np
 import scipy.sparse as sp
 
 from compiler.lagrangian.levels import Levels
-from compiler.lagrangian.multipliers import Layout, Multipliers, looked_up
+from compiler.lagrangian.multipliers import Layout, Multipliers
 from compiler.network import Network
-from compiler.network.routes import RoutePrices, Routes, least_leg_kg, routes_of_keys, routes_under
+from compiler.network.routes import Routes, routes_under
 from compiler.rules.quantities import Effect
 from compiler.rules.rulebook import Prices, Rulebook
 from compiler.tuning import AscentSettings
 from dsl.geometry import Legs
 from dsl.measures import Activity
-from dsl.scenario import Floats, Indices
+from dsl.scenario import Floats
 
 
 class Dual:
@@ -25,7 +25,9 @@ class Dual:
         self.network = network = rulebook.network
         self.layout = Layout(self.rulebook)
         self.least_share = network.least_share
-        self.levels = Levels(network, settings.chords, settings.tangents)
+        self.levels = Levels(
+            network, settings.batch_chords if network.has_batch_times else settings.chords, settings.tangents
+        )
         self.share_rows = np.flatnonzero(self.rulebook.gains_from(Activity.KG))
         a_kg = Effect(Activity.KG, np.arange(0, network.stations, network.size), 1.0)
         # By row that asks for kg, and by situation: how much a kg helps.
@@ -47,44 +49,39 @@ class Dual:
         """Gives each row that asks for kg the greatest value among the situations that it spans."""
         return ((self._kg_counts > 0) * by_situation).max(axis=1)
 
-    def route_prices(self, multipliers: Multipliers) -> RoutePrices:
-        """Gives the reduced costs of a kg, less what the lead times of a leg's routes pay for it."""
-        network, prices = self.network, self.prices(multipliers.vector).for_routes
-        timed = multipliers.keys >= self.layout.first_route_key
-        if not timed.any():
-            return prices
-        routes = routes_of_keys(network, multipliers.keys[timed] - self.layout.first_route_key)
-        legs, leg = np.unique(routes.legs(network), return_inverse=True)
-        paid = np.bincount(leg, multipliers.keyed[timed] / least_leg_kg(network, routes)).astype(float)
-        return prices._replace(
-            leg=lambda flows: prices.leg(flows) - looked_up(legs, paid, flows.legs(network))
-        )
-
     def paying_routes(
         self, network: Network, multipliers: Multipliers, margin: Floats | float = 0.0
     ) -> Routes:
         """Lists every route that could pay at some level, and those within their pair's `margin` of that.
 
-        What this leaves out, such as a route's own η, only adds to its price. So no other route pays,
-        and a bound over this list holds over all routes.
+        A kg on any other route loses at least its margin, so a bound over this list holds over all routes.
         """
         pair_price, cap = multipliers.vector[self.layout.pairs], self.network.level_cap.max()
         best_level = np.where(pair_price < 0, self.least_share, cap)
         ceiling = margin - pair_price / np.maximum(network.demand * best_level, 1e-300)
         rounding = 1e-9 * (np.abs(ceiling) + self.reward(multipliers.vector).max() + network.fallback_rate)
-        links = multipliers.keys[multipliers.keys < self.layout.first_route_key]
+        links, link_price = multipliers.links(self.layout)
         pair, site = np.divmod(links, network.size)
-        toll = multipliers.keyed[: len(links)] * network.is_free[site] / (network.demand[pair] * cap)
+        toll = link_price * network.is_free[site] / (network.demand[pair] * cap)
         starts = np.searchsorted(pair, np.arange(len(network.demand) + 1))
         tolls = (
             sp.csr_array((toll, site, starts), shape=(len(network.demand), network.size))
             if toll.any()
             else None
         )
-        return routes_under(network, self.route_prices(multipliers)._replace(tolls=tolls), ceiling + rounding)
+        prices = self.prices(multipliers.vector).for_routes._replace(tolls=tolls)
+        return routes_under(network, prices, ceiling + rounding, self.rulebook.is_hub_median)
 
-    def priced_links(self, multipliers: Multipliers) -> Indices:
-        return multipliers.keys[(multipliers.keys < self.layout.first_route_key) & (multipliers.keyed > 0)]
+    def move_tolls_to_pairs(self, network: Network, multipliers: Multipliers) -> None:
+        """Adds the ν of the sites that must open to their pairs' μ, in place.
+
+        Such a site has no links. No route gets cheaper this way, so a node starts from its parent's value.
+        """
+        links, link_price = multipliers.links(self.layout)
+        pair, site = np.divmod(links, network.size)
+        moved = link_price * network.must_open[site]
+        multipliers.vector[self.layout.pairs] += np.bincount(pair, moved, len(network.demand))
+        link_price -= moved
 
     def most_a_plan_needs(self) -> float:
         """If there is any plan, one costs less than this. So a higher bound proves that there is none.

@@ -13,12 +13,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from compiler.lagrangian.batches import Batches
 from compiler.lagrangian.dual import Dual
-from compiler.lagrangian.offers import OfferPrices, Offers, best_routes, station_worth
+from compiler.lagrangian.offers import OfferPrices, Offers
 from compiler.lagrangian.sites import SiteChoices, Sites
 from compiler.lagrangian.vehicles import Vehicles
 from compiler.network import Network
-from compiler.network.routes import Routes, flows_from, least_leg_kg, route_keys
+from compiler.network.routes import Routes, flows_from, least_leg_kg
 from compiler.rules.quantities import of_route_ends, of_trunk_kg
 from dsl.scenario import Floats, Indices
 
@@ -45,13 +46,16 @@ class Evaluation:
 class LagrangianFunction:
     """It belongs to one node, and ranges over one list of routes and the links that they or `links` have."""
 
-    def __init__(self, dual: Dual, network: Network, routes: Routes, links: Indices | None = None) -> None:
+    def __init__(
+        self, dual: Dual, network: Network, routes: Routes, links: Indices | None = None, margin: float = 0.0
+    ) -> None:
+        """A kg on any route that is not listed must lose at least `margin`."""
         self.dual, self.network, size = dual, network, network.size
-        self.routes = routes = routes.take(
-            np.argsort(
-                routes.sender.astype(np.uint16 if network.stations < 2**16 else np.intp), kind="stable"
-            )
-        )
+        if network.has_batch_times:
+            order = np.lexsort((least_leg_kg(network, routes), routes.legs(network)))
+        else:
+            order = np.argsort(routes.sender.astype(np.min_scalar_type(network.stations)), kind="stable")
+        self.routes = routes = routes.take(order)
         self.sites, self.vehicles = Sites(dual, network), Vehicles(dual, network)
         legs, self._leg = _numbered(routes.legs(network), network.stations * size)
         self._trunks = dual.rulebook.columns(
@@ -64,38 +68,43 @@ class LagrangianFunction:
         ends = np.concatenate([routes.pair * size + routes.first, routes.pair * size + routes.last, given])
         linked = network.is_free[ends % size]
         linked[len(routes) : 2 * len(routes)] &= routes.first != routes.last
-        link_keys, link = _numbered(ends[linked], len(network.demand) * size)
-        link_pair, self._link_site = np.divmod(link_keys, size)
+        link_keys, link = _numbered(ends[linked], dual.layout.link_keys)
+        self._link_site = link_keys % size
         numbers = np.full(len(ends), len(link_keys))  # one past the last stands for no link
         numbers[linked] = link
         self._first_link, self._last_link = numbers[: 2 * len(routes)].reshape(2, -1)
 
-        needed = least_leg_kg(network, routes)
-        timed = np.flatnonzero(needed > 0)
-        timed_keys = route_keys(network, routes.take(timed))
-        self._timed = timed[np.argsort(timed_keys)]
-        self._needed_kg = needed[self._timed]
-
-        self.keys = np.concatenate([link_keys, dual.layout.first_route_key + np.sort(timed_keys)])
-        self.keyed_pairs = np.concatenate([link_pair, routes.pair[self._timed]])
-        self._links = slice(dual.layout.keyed.start, dual.layout.keyed.start + len(link_keys))
-        self._lead_times = slice(self._links.stop, None)
-
-        starts = np.flatnonzero(np.diff(routes.sender * len(network.demand) + routes.pair, prepend=-1))
-        self._group_pair, self._group_link = routes.pair[starts], self._first_link[starts]
-        station, least = (
-            np.searchsorted(self.sites.stations, routes.sender[starts]),
-            dual.least_share[self._group_pair],
+        share_keys, self._share = _numbered(
+            ends[: len(routes) * network.has_batch_times], dual.layout.link_keys
         )
-        self._offers = Offers(
+        self.keys = np.append(link_keys, dual.layout.link_keys + share_keys)
+        self.keyed_pairs = self.keys % dual.layout.link_keys // size
+        self._links = slice(dual.layout.keyed.start, dual.layout.keyed.start + len(link_keys))
+        self._shares = slice(self._links.stop, None)
+        self._share_station = network.situation_of_pair(share_keys // size) * size + share_keys % size
+
+        # Without batches, a station takes the best of each pair's routes. With them, each is on its own.
+        starts = np.flatnonzero(
+            np.diff(routes.sender * len(network.demand) + routes.pair, prepend=-1) | network.has_batch_times
+        )
+        self._group_pair, self._group_link = routes.pair[starts], self._first_link[starts]
+        station, levels = np.searchsorted(self.sites.stations, routes.sender[starts]), self.sites.levels
+        least = dual.least_share[self._group_pair]
+        offers = Offers(
             starts=np.append(starts, len(routes)).astype(np.int32),
             station=station.astype(np.int32),
-            first_level=np.searchsorted(self.sites.levels.reaches, least, side="right").astype(np.int32),
+            first_level=np.searchsorted(levels.reaches, least, side="right").astype(np.int32),
             demand=self._demand[starts],
             low=least,
             high=self.sites.highest_level[station],
             leg=self._leg.astype(np.int32),
-            toll=(np.arange(len(routes)) if len(timed) else self._last_link).astype(np.int32),
+            toll=self._last_link.astype(np.int32),
+            levels=levels.coarse,
+        )
+        self._subproblem = (
+            Batches(offers, least_leg_kg(network, routes), np.inf if network.mode.door_to_door else margin)
+            if network.has_batch_times
+            else offers
         )
 
     def floor(self) -> Floats:
@@ -111,7 +120,10 @@ class LagrangianFunction:
         """Gives `Σ_open site values − λ·b − Σ μ`, plus the vehicles' part and the fallback's baseline."""
         network, layout = self.network, self.dual.layout
         prices = self._prices(vector)
-        worth = station_worth(self._offers, prices, self.sites.levels.coarse, len(self.sites.stations))
+        worth = self._subproblem.station_worth(prices, len(self.sites.stations))
+        if len(self._share):
+            income = np.bincount(self._share_station, vector[self._shares], network.stations)
+            worth -= income[self.sites.stations, None] * self.sites.levels.coarse
         link_income = np.bincount(self._link_site, vector[self._links], network.size).astype(float)
         sites = self.sites.choose(vector[layout.rules], worth, link_income)
         value = (
@@ -123,17 +135,15 @@ class LagrangianFunction:
         )
         sent = self._sent(prices, sites)
         levels = self.sites.levels.fine[sites.fine_level] * sites.is_open[network.site_of]
-        return Evaluation(float(value), sites, levels, sent, self._subgradient(sites, sent))
+        return Evaluation(float(value), sites, levels, sent, self._subgradient(sites, levels, sent))
 
     def _prices(self, vector: Floats) -> OfferPrices:
         rules, link_price = vector[self.dual.layout.rules], np.append(vector[self._links], 0.0)
         group_offset = vector[self.dual.layout.pairs][self._group_pair] + link_price[self._group_link]
-        leg_price, toll_price = self._trunks.reduced_costs(rules), link_price
-        if len(self._timed):  # then each route has a toll of its own
-            toll_price, paid = link_price[self._last_link], vector[self._lead_times] / self._needed_kg
-            toll_price[self._timed] += vector[self._lead_times]
-            leg_price = leg_price - np.bincount(self._leg[self._timed], paid, len(leg_price))
-        return OfferPrices(group_offset, leg_price, self._ends.reduced_costs(rules), toll_price)
+        leg_price, own_price = self._trunks.reduced_costs(rules), self._ends.reduced_costs(rules)
+        if len(self._share):
+            own_price = own_price + vector[self._shares][self._share] / self._demand
+        return OfferPrices(group_offset, leg_price, own_price, link_price)
 
     def _sent(self, prices: OfferPrices, sites: SiteChoices) -> Sent:
         """Gives the open sites' routes, with `y` and `ρ y` blended from the two nearest coarse levels."""
@@ -141,15 +151,12 @@ class LagrangianFunction:
         fine, is_open = sites.fine_level[stations], sites.is_open[self.network.site_of[stations]]
         below, upper_weight = levels.below[fine], levels.upper_weight[fine]
         for level, weight in ((below, 1 - upper_weight), (below + 1, upper_weight)):
-            best = best_routes(
-                self._offers, prices, levels.coarse, np.where(is_open & (weight > 0), level, -1)
-            )
-            groups = np.flatnonzero(best >= 0)
-            station = self._offers.station[groups]
-            parts.append((best[groups], weight[station], (weight * levels.coarse[level])[station]))
+            used, chosen = self._subproblem.best_routes(prices, np.where(is_open & (weight > 0), level, -1))
+            station = np.searchsorted(stations, self.routes.sender[used])
+            parts.append((used, chosen * weight[station], chosen * (weight * levels.coarse[level])[station]))
         return Sent(*map(np.concatenate, zip(*parts, strict=True)))
 
-    def _subgradient(self, sites: SiteChoices, sent: Sent) -> Floats:
+    def _subgradient(self, sites: SiteChoices, levels: Floats, sent: Sent) -> Floats:
         layout, (used, chosen, shares) = self.dual.layout, sent
         kg = shares * self._demand[used]
         leg_kg = np.bincount(self._leg[used], kg, len(self._trunks.cost)).astype(float)
@@ -163,9 +170,9 @@ class LagrangianFunction:
             np.add.at(through, self._first_link[used], chosen)
             np.add.at(through, self._last_link[used], chosen)
             broken[self._links] = through[:-1]
-        if len(self._timed):
-            timed_chosen = np.bincount(used, chosen, len(self.routes))[self._timed]
-            broken[self._lead_times] = timed_chosen - leg_kg[self._leg[self._timed]] / self._needed_kg
+        if len(self._share):
+            sent_shares = np.bincount(self._share[used], shares, len(self._share_station))
+            broken[self._shares] = sent_shares - levels[self._share_station]
         return broken
 
 

@@ -38,7 +38,8 @@ def with_rivals(
     rivals = good_routes(network, prices.for_routes, draft.levels, *settings.rivals, draft.most_needed_kg)
     used = draft.chosen > 0.02
     keys, order = np.unique(route_keys(network, draft.routes)[used], return_index=True)
-    routes = routes_of_keys(network, np.union1d(keys, route_keys(network, rivals)))
+    both = np.sort(np.append(keys, route_keys(network, rivals)))  # `union1d` hashes, which is far slower
+    routes = routes_of_keys(network, both[np.diff(both, prepend=-1) > 0])
     chosen = looked_up(keys, draft.chosen[used][order], route_keys(network, routes))
 
     price, level, least = (
@@ -99,7 +100,9 @@ def access_ceilings(dual: Dual, multipliers: Multipliers, slack: Floats) -> Floa
     """Gives, from station to site, the access cost at which a kg loses its situation's `slack`."""
     network = dual.network
     legs = flows_from(network, np.arange(network.stations)[:, None], np.arange(network.size))
-    price = np.broadcast_to(dual.route_prices(multipliers).leg(legs), (network.stations, network.size))
+    price = np.broadcast_to(
+        dual.prices(multipliers.vector).for_routes.leg(legs), (network.stations, network.size)
+    )
     return slack[network.situation_of, None] - price
 
 

@@ -18,7 +18,11 @@ class Levels:
     def __init__(self, network: Network, chords: int, tangents: int) -> None:
         queue, cap = network.queue, float(network.level_cap.max(initial=1e-9))
         bends = queue.slope(np.array(cap)) > queue.slope(np.array(0.0))
-        coarse = cap * (1 - np.linspace(1, 0, chords + 1) ** 1.3) if bends else np.array([0, cap])
+        coarse = (
+            cap * (1 - np.linspace(1, 0, chords + 1) ** 1.3)
+            if bends or network.has_batch_times
+            else np.array([0, cap])
+        )
         steps = np.unique(network.least_share[(network.least_share > 0) & (network.least_share <= cap)])
         if len(steps) <= _MOST_STEPS:
             coarse = np.unique(np.concatenate([coarse, steps, steps * (1 - 1e-7)]))

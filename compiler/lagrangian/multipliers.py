@@ -16,8 +16,8 @@ class Layout:
     - `fleet_split` and `surcharges`, w and σ: see `Vehicles`.
     - `pairs`, μ: a pair has at most one route.
     - `keyed`: those that only exist for listed routes. ν, keyed `pair × sites + site`, says that a pair's
-      routes through a site add up to at most `x`. η, keyed `first_route_key` plus the route's key, says that
-      a chosen route's leg carries the kg that its lead time needs.
+      routes through a site add up to at most `x`. Where each leg is filled on its own, κ says that a pair's
+      shares from a station add up to at most its level. Its key is `link_keys` more.
     """
 
     def __init__(self, rulebook: Rulebook) -> None:
@@ -26,7 +26,7 @@ class Layout:
         ends = accumulate([0, len(rulebook.bound), situations, situations + 1, pairs])
         self.rules, self.fleet_split, self.surcharges, self.pairs = (slice(*span) for span in pairwise(ends))
         self.keyed = slice(self.pairs.stop, None)
-        self.first_route_key = pairs * network.size
+        self.link_keys = pairs * network.size
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +37,11 @@ class Multipliers:
     @property
     def keyed(self) -> Floats:
         return self.vector[len(self.vector) - len(self.keys) :]
+
+    def links(self, layout: Layout) -> tuple[Indices, Floats]:
+        """Gives the keys of the ν, and a view of their values."""
+        count = np.searchsorted(self.keys, layout.link_keys)
+        return self.keys[:count], self.keyed[:count]
 
     def copy(self) -> "Multipliers":
         return Multipliers(self.vector.copy(), self.keys)

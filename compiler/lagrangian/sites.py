@@ -33,6 +33,7 @@ class Sites:
         self._out_of_range = np.where(covering, 0.0, np.inf)
         self._not_allowed = np.where(network.apron_allowed[self._sites], 0.0, np.inf)
         self._spare_hubs = max(network.max_hubs - int(network.must_open.sum()), 0)
+        self._wanted_hubs = network.min_hubs - int(network.must_open.sum())
 
     def choose(self, multipliers: Floats, route_worth: Floats, link_income: Floats) -> SiteChoices:
         """`route_worth` is what each station's routes are worth at each coarse level."""
@@ -81,6 +82,7 @@ class Sites:
 
     def _best_sites(self, site_values: Floats) -> Flags:
         is_open = self.network.must_open & self.network.may_open
-        candidates = np.flatnonzero(self.network.is_free & (site_values < 0))
-        is_open[candidates[np.argsort(site_values[candidates], kind="stable")[: self._spare_hubs]]] = True
+        free = np.flatnonzero(self.network.is_free)
+        count = min(max(np.count_nonzero(site_values[free] < 0), self._wanted_hubs), self._spare_hubs)
+        is_open[free[np.argsort(site_values[free], kind="stable")[:count]]] = True
         return is_open

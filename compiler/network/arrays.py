@@ -48,6 +48,7 @@ class Network:
     apron_caps: Floats  # the highest level that each count allows
     apron_allowed: Flags  # by site and count
 
+    min_hubs: int = 0  # where a node asks for some
     least_kg: Floats | None = None  # by pair, under `same_pairs_as`; a pair at 0 may not be served
     level_range: tuple[Floats, Floats] | None = None  # by station, where a node narrows it
     vehicle_range: tuple[Floats, Floats] | None = (
@@ -179,10 +180,10 @@ class Network:
         return replace(self, must_open=must_open, may_open=may_open)
 
     def narrowed(self) -> "Network":
-        """Decides the free sites if no choice is left: no hub is spare, or all can open at no cost."""
+        """Decides the free sites if no choice is left: no hub is spare, or all must or may as well open."""
         if self.must_open.sum() >= self.max_hubs:
             return self.within(self.must_open, self.may_open & self.must_open)
-        if self.hubs_are_free and self.may_open.sum() <= self.max_hubs:
+        if self.may_open.sum() <= (self.max_hubs if self.hubs_are_free else self.min_hubs):
             return self.within(self.must_open | self.may_open, self.may_open)
         return self
 
@@ -192,6 +193,16 @@ class Network:
 
     def with_vehicles(self, least: Floats, most: Floats) -> "Network":
         return replace(self, vehicle_range=(least, most))
+
+    def with_hub_count(self, least: int, most: int) -> "Network":
+        return replace(self, min_hubs=least, max_hubs=most)
+
+    @property
+    def hubs_needed(self) -> int:
+        """Gives the hubs of one route, if every plan carries something."""
+        if not (self.owed_kg.any() or self.owed_kg_in_period.any() or self.least_share.any()):
+            return 0
+        return min(1 if self.loaded_allowed.diagonal().any() else 2, self.max_hubs)
 
     def with_hubs(self, is_open: Flags) -> "Network":
         return self.within(is_open, is_open)
@@ -210,7 +221,7 @@ class Network:
         )
 
 
-def build_network(scenario: Scenario, mode: Mode, least_kg: Floats | None = None) -> Network:
+def build_network(scenario: Scenario, mode: Mode) -> Network:
     check_network_size(scenario, mode)
     situations, demand = situations_of(scenario, mode), scenario.demand
     sites = scenario.points if mode.door_to_door else scenario.sites
@@ -257,7 +268,6 @@ def build_network(scenario: Scenario, mode: Mode, least_kg: Floats | None = None
         apron_counts=counts,
         apron_caps=_apron_caps(mode, counts),
         apron_allowed=apron_allowed,
-        least_kg=least_kg,
     )
 
 

@@ -7,10 +7,11 @@ from typing import NamedTuple
 import numpy as np
 import scipy.sparse as sp
 
+from compiler.kernels import min_plus
 from compiler.network.arrays import Network
 from dsl.scenario import Flags, Floats, Indices
 
-_BLOCK_CELLS = 1_000_000
+_BLOCK_CELLS = 100_000  # small enough to stay in the cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,11 +77,11 @@ def all_routes(network: Network) -> Routes:
     return routes_under(network, prices, np.full(len(network.demand), np.inf))
 
 
-def routes_under(network: Network, prices: RoutePrices, ceiling: Floats) -> Routes:
+def routes_under(network: Network, prices: RoutePrices, ceiling: Floats, undominated: bool = False) -> Routes:
     """Lists the allowed routes whose price is under their pair's ceiling, in the order of their keys.
 
     The cheapest way on from each first hub is found once for each destination, so only first hubs that can
-    meet the ceiling are expanded.
+    meet the ceiling are expanded. An `undominated` route is the cheapest way to use its two hubs.
     """
     ceiling = ceiling + prices.credit
     if network.mode.door_to_door:
@@ -88,20 +89,37 @@ def routes_under(network: Network, prices: RoutePrices, ceiling: Floats) -> Rout
         return _in_time(network, routes.take(prices.leg(routes) < ceiling[routes.pair]))
 
     sites, found = np.flatnonzero(network.may_open), [np.zeros((3, 0), dtype=np.intp)]
-    for pairs, start, trunk, end, onward in _stages(network, prices):
-        if prices.tolls is not None:
-            tolls = prices.tolls[pairs].toarray()[:, sites]
-            start, end = start + tolls, end + tolls
-        rows, firsts = np.nonzero(start + onward < ceiling[pairs, None])
+    for pairs, start, trunk, end, onward in stages(network, prices, ceiling):
+        tolls = np.zeros((len(pairs), 1)) if prices.tolls is None else prices.tolls[pairs].toarray()[:, sites]
+        entry, way_out = start + tolls, end + tolls
+        rows, firsts = np.nonzero(entry + onward < ceiling[pairs, None])
         for part in _blocks(np.arange(len(rows)), len(sites)):
             row, first = rows[part], firsts[part]
-            left = ceiling[pairs[row]] - start[row, first]
-            rest = trunk[first] + end[row]
-            if prices.tolls is not None:
-                rest[np.arange(len(row)), first] -= tolls[row, first]
-            which, last = np.nonzero(rest < left[:, None])
-            found.append(np.stack([pairs[row[which]], sites[first[which]], sites[last]]))
+            rest = trunk[first] + way_out[row]
+            rest[np.arange(len(row)), first] = trunk[first, first] + end[row, first]  # one toll for one hub
+            which, last = np.divmod(
+                np.flatnonzero(rest < (ceiling[pairs[row]] - entry[row, first])[:, None]), len(sites)
+            )
+            row, first = row[which], first[which]
+            if undominated:
+                kept = _is_cheapest_on_its_hubs(start, trunk, end, row, first, last)
+                row, first, last = row[kept], first[kept], last[kept]
+            found.append(np.stack([pairs[row], sites[first], sites[last]]))
     return _in_time(network, make_routes(network, *np.concatenate(found, axis=1)))
+
+
+def _is_cheapest_on_its_hubs(
+    start: Floats, trunk: Floats, end: Floats, row: Indices, first: Indices, last: Indices
+) -> Flags:
+    to_first, to_last, from_first, from_last = (
+        start[row, first],
+        start[row, last],
+        end[row, first],
+        end[row, last],
+    )
+    price = to_first + trunk[first, last] + from_last
+    one_hub = np.minimum(to_first + trunk[first, first] + from_first, to_last + trunk[last, last] + from_last)
+    return (first == last) | (price < one_hub) & (price <= to_last + trunk[last, first] + from_first)
 
 
 def cheapest_by_pair(network: Network, prices: RoutePrices) -> Floats:
@@ -111,7 +129,7 @@ def cheapest_by_pair(network: Network, prices: RoutePrices) -> Floats:
         routes = _direct_routes(network)
         cheapest[routes.pair] = prices.leg(routes)
     else:
-        for pairs, start, _, _, onward in _stages(network, prices):
+        for pairs, start, _, _, onward in stages(network, prices):
             cheapest[pairs] = (start + onward).min(axis=1, initial=np.inf)
     return cheapest - prices.credit
 
@@ -140,7 +158,7 @@ def good_routes(
     open_legs = prices._replace(
         leg=lambda to: np.where(limits[to.sender, to.last] < 0, np.inf, prices.leg(to))
     )
-    for pairs, start, trunk, end, onward in _stages(network, open_legs):
+    for pairs, start, trunk, end, onward in stages(network, open_legs):
         price = start + onward - prices.credit[pairs, None]
         level = levels.reshape(-1, network.size)[network.situation_of_pair(pairs[0]), sites]
         row, first = _lowest(np.where(price < 0, np.maximum(level, 0.05) * price, price), firsts)
@@ -181,7 +199,7 @@ def _direct_routes(network: Network) -> Routes:
     return routes.take(network.loaded_allowed[routes.first, routes.last])
 
 
-class _Stages(NamedTuple):
+class Stages(NamedTuple):
     """These are the prices of a kg for a block of pairs, with a column for each site that may open."""
 
     pairs: Indices
@@ -191,8 +209,8 @@ class _Stages(NamedTuple):
     onward: Floats  # the cheapest trunk and distribution legs from a first hub
 
 
-def _stages(network: Network, prices: RoutePrices) -> Iterator[_Stages]:
-    """It leaves out the tolls and the credit."""
+def stages(network: Network, prices: RoutePrices, ceiling: Floats | None = None) -> Iterator[Stages]:
+    """It leaves out the tolls and the credit, and the pairs that have no route under their ceiling."""
     sites, served = np.flatnonzero(network.may_open), network.pairs_to_serve
     allowed = network.loaded_allowed[np.ix_(sites, sites)]
     for situation in range(len(network.situations) if len(sites) else 0):
@@ -204,12 +222,16 @@ def _stages(network: Network, prices: RoutePrices) -> Iterator[_Stages]:
         distribution = access_cost(
             network.distribution.km[np.ix_(sites, destinations)].T, prices.distribution[situation]
         )
-        onward = np.full_like(distribution, np.inf)
-        for column in range(len(sites)):
-            np.minimum(onward, distribution[:, column, None] + trunk[:, column], out=onward)
+        onward, origin = min_plus(distribution, trunk.T), network.origin[pairs]
+        if ceiling is not None:
+            blocks = _blocks(np.arange(len(pairs)), len(sites))
+            least = [(collection[origin[block]] + onward[row[block]]).min(axis=1) for block in blocks]
+            kept = np.concatenate([np.zeros(0), *least]) < ceiling[pairs]
+            pairs, origin, row = pairs[kept], origin[kept], row[kept]
         for block in _blocks(np.arange(len(pairs)), len(sites)):
-            start = collection[network.origin[pairs[block]]]
-            yield _Stages(pairs[block], start, trunk, distribution[row[block]], onward[row[block]])
+            yield Stages(
+                pairs[block], collection[origin[block]], trunk, distribution[row[block]], onward[row[block]]
+            )
 
 
 def access_cost(km: Floats, rate: float) -> Floats:

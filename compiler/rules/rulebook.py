@@ -146,6 +146,21 @@ class Rulebook:
         """Says whether a longer queue can help a plan, as it does where vehicles charge."""
         return bool(self.gains_from(State.WAITING).any())
 
+    @cached_property
+    def is_hub_median(self) -> bool:
+        """Says whether every pair is carried whole, and a route's own cost is all that speaks for it.
+
+        Then some best plan uses only routes that are the cheapest way to use their two hubs.
+        """
+        network, access = self.network, (Activity.COLLECTION_KG_KM, Activity.DISTRIBUTION_KG_KM)
+        return (
+            self.rows.keys() <= {"market_share", FLEET, DUTY}
+            and network.scenario.market_share >= network.level_cap.max(initial=0.0)
+            and not (network.queue.waits or network.is_narrowed or self.vehicles.cost.any())
+            and network.mode.max_lead_time is None
+            and all((self.cost.least(km) == self.cost.most(km)).all() for km in access)
+        )
+
     def waiting_needed(self, usage: Floats) -> Floats:
         """Gives the vehicles that must wait at each station, given what all else puts into the rows."""
         entries, needed = self.waiting.matrix.tocoo(), np.zeros(self.network.stations)

@@ -28,10 +28,12 @@ def auto_schedule(network: Network, options: SolveOptions) -> Schedule:
     has_choices = not network.mode.door_to_door or network.least_kg is None
     is_priced = has_choices and routes >= (choice.price_from if many_pairs else choice.price_few_pairs_from)
     may_cover = routes <= choice.coverage_up_to * len(network.situations) and not network.is_decided
-    is_large = len(network.pairs_to_serve) * network.size >= choice.construct_from and not network.is_decided
+    is_large = len(network.pairs_to_serve) * network.size >= choice.construct_from * (
+        100 if network.is_decided else 1
+    )
     opening = {
         _NOTHING: network.scenario.fallback is not None,
-        _CONSTRUCT: not is_priced or is_large,
+        _CONSTRUCT: not is_priced or is_large or (network.has_batch_times and not network.scenario.fallback),
         _PRICES: is_priced,
         _REACH: is_priced and may_cover,
     }

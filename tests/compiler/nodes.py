@@ -1,5 +1,6 @@
 """Tiny networks, random nodes of them, and the global solver's optimum for each."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -16,7 +17,7 @@ SEEDS = {tiny: range(24), extended: [6, 22, 31, 136, 311], unsteady: [0, 4, 8, 4
 
 
 def whole_of(network):
-    return build_network(network.scenario, network.mode, network.least_kg)
+    return replace(build_network(network.scenario, network.mode), least_kg=network.least_kg)
 
 
 def optimum_within(network):
@@ -47,7 +48,7 @@ def nodes_with_a_plan(draw, seed, following=False):
     pairs = len(whole.demand)
     owed = whole.demand * dice.uniform(0.05, 0.65, pairs) * (dice.random(pairs) < 0.8)
     if following:
-        whole = build_network(scenario, whole.mode, owed)
+        whole = replace(whole, least_kg=owed)
     found = [(whole, optimum_within(whole) if following else best)]
     fate = dice.choice(3, whole.size, p=[0.55, 0.2, 0.25]) * whole.is_free
     if fate.any():

@@ -16,9 +16,12 @@ from compiler.lagrangian.multipliers import Multipliers
 from compiler.lagrangian.scales import Scales
 from compiler.lagrangian.vehicles import Vehicles
 from compiler.network import Network
+from compiler.network.reach import count_routes
 from dsl.scenario import Floats
 from runtime.solving.auto.volume import MeanSolution, Priced, Volume
 from runtime.solving.search import Search
+
+_ALL_ROUTES = 1e6  # a margin that lists them all
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,8 +32,13 @@ class DualSolution:
     multipliers: Multipliers
     function: LagrangianFunction
     evaluation: Evaluation
-    mean: MeanSolution
+    volume: Volume
     kg_price: Floats  # by situation
+    is_paused: bool  # it has used up its work, and could go on
+
+    @property
+    def mean(self) -> MeanSolution:
+        return self.volume.mean
 
 
 class Ascent:
@@ -40,6 +48,7 @@ class Ascent:
             self.dual = Dual(search.rulebook, self.settings)
             self.scales = Scales(self.dual)
         self._hopeless = self.dual.most_a_plan_needs()
+        self.work = 0  # of all passes so far, in listed routes
 
     def run(
         self,
@@ -48,28 +57,38 @@ class Ascent:
         target: float,
         patience: float,
         on_the_way: Callable[[float], None] | None = None,
+        volume: Volume | None = None,
     ) -> DualSolution:
         """Goes on until the bound is at `target`, or a pass gains less than `patience` times what is left.
 
-        The start may come from another node. `on_the_way` hears of each better bound.
+        The start may come from another node. `on_the_way` hears of each better bound. Given the `volume` of
+        an earlier ascent, this goes on from there.
         """
+        is_cold = start is None
         settings, start = self.settings, (start or self.scales.start).copy()
+        self.dual.move_tolls_to_pairs(network, start)
         Vehicles(self.dual, network).substitute(start.vector)
         enforce_balance(self.dual.rulebook, network, start.vector)
         self.scales.covering_pairs(network, start)
-        margin = settings.margins[
-            int(len(network.pairs_to_serve) * network.may_open.sum() < 10 * settings.short_list)
-        ]
+        margins, routes = settings.margins, count_routes(network)
+        if network.has_batch_times and routes < settings.whole_list * len(network.situations):
+            margins = (_ALL_ROUTES, _ALL_ROUTES)
+        margin = margins[routes < 30 * settings.short_list]
         best = latest = self._priced(network, start, margin, None)
-        volume = Volume(latest)
+        volume, began, is_paused = volume or Volume(latest), self.work, False
 
-        for _ in range(settings.passes):
+        for number in range(1, settings.passes + 1):
             if best.evaluation.value >= min(target, self._hopeless) or self.search.should_stop:
                 break
             before = latest
-            moved, is_held_back = self._pass(volume, before, margin, target)
-            is_short = len(before.function.routes) < settings.short_list * (4 if is_held_back else 1)
-            margin = settings.margins[is_short]
+            self.work += (
+                len(before.function.routes) * (4 if network.has_batch_times else 1) + settings.short_list
+            )
+            moved, is_held_back = self._pass(volume, before, min(margin, 0.5), target)
+            is_short = len(before.function.routes) < settings.short_list * (
+                4 if is_held_back and is_cold else 1
+            )
+            margin = margins[is_short]
             latest = self._priced(network, moved, margin, before.empty_trips)
             value, stake = latest.evaluation.value, self.search.stake(latest.evaluation.value)
             if value > best.evaluation.value:
@@ -78,7 +97,13 @@ class Ascent:
                     on_the_way(value)
             left = min(target - value, settings.horizon * stake) if target < np.inf else 0.05 * stake
             promise = volume.value - min(before.evaluation.value - volume.stride / 2, value)
-            if volume.step < settings.shortest_step or (promise <= patience * left and not is_held_back):
+            is_stuck = promise <= patience * left and not is_held_back
+            if volume.step < settings.shortest_step or (
+                is_stuck and (network.is_decided or number >= settings.least_passes)
+            ):
+                break
+            is_slowing = value - before.evaluation.value < settings.slowing * (target - value)
+            if is_paused := is_slowing and self.work - began > settings.work:
                 break
 
         value, vector = best.evaluation.value, best.multipliers.vector
@@ -87,8 +112,9 @@ class Ascent:
             best.multipliers.compact(),
             best.function,
             best.evaluation,
-            volume.mean,
+            volume,
             self.scales.kg_price(vector),
+            is_paused,
         )
 
     def _pass(self, volume: Volume, start: Priced, margin: float, target: float) -> tuple[Multipliers, bool]:
@@ -123,8 +149,10 @@ class Ascent:
         with self.search.phase("enumerate"):
             losses = enforce_balance(dual.rulebook, network, multipliers.vector)
             legs = best_empty_legs(network, losses, self.settings.empty_legs)
-            routes = dual.paying_routes(network, multipliers, margin * self._pair_prices(multipliers.vector))
-            function = LagrangianFunction(dual, network, routes, dual.priced_links(multipliers))
+            by_pair = margin * self._pair_prices(multipliers.vector)
+            routes, least = dual.paying_routes(network, multipliers, by_pair), by_pair[network.pairs_to_serve]
+            links = multipliers.compact().links(dual.layout)[0]
+            function = LagrangianFunction(dual, network, routes, links, least.min(initial=np.inf))
             multipliers = multipliers.over(function.keys)
             trips = EmptyTrips(dual, network, legs, trips)
             return Priced(multipliers, function, trips, function.evaluate(multipliers.vector))

@@ -5,7 +5,14 @@ import numpy as np
 from compiler.network.reach import count_routes, falls_short
 from runtime.solving.auto.ascent import Ascent
 from runtime.solving.auto.hub_search import HubSearch
-from runtime.solving.auto.splitting import cap_levels, split_on_a_level, split_on_a_site, split_on_vehicles
+from runtime.solving.auto.splitting import (
+    cap_levels,
+    fix_sites,
+    split_on_a_level,
+    split_on_a_site,
+    split_on_the_hub_count,
+    split_on_vehicles,
+)
 from runtime.solving.auto.tree import Node, Tree
 from runtime.solving.checking.figures import saved_hubs
 from runtime.solving.search import Search
@@ -20,8 +27,10 @@ def price_the_whole(search: Search) -> None:
         return
     is_decided, tuning = root.network.is_decided, search.tuning
     patience = tuning.hub_search.patience if is_decided else tuning.branching.root_patience
-    solved = ascent.run(root.network, None, search.cutoff, patience, search.raise_bound)
+    start = hub_search.lifted_start(root.network)
+    solved = ascent.run(root.network, start, search.cutoff, patience, search.raise_bound)
     root.bound, root.multipliers = max(solved.bound, 0.0), solved.multipliers
+    root.volume = solved.volume
     tree.publish()
     search.check()
     if is_decided:
@@ -76,21 +85,32 @@ def _visit(search: Search, node: Node, number: int) -> None:
     if falls_short(network):
         node.bound = np.inf
         return
-    thorough = number == 1 or (network.is_decided and network.level_range is None)
+    thorough = number == 1 or node.volume is not None or (network.is_decided and network.level_range is None)
     patience = settings.thorough_patience if thorough else settings.quick_patience
-    solved = search.part(Ascent).run(network, node.multipliers, search.cutoff, patience)
-    node.bound, node.multipliers = max(node.bound, solved.bound), solved.multipliers
+    solved = search.part(Ascent).run(network, node.multipliers, search.cutoff, patience, volume=node.volume)
+    node.bound, node.multipliers, node.volume = max(node.bound, solved.bound), solved.multipliers, None
     if node.bound < search.cutoff and (thorough or number % settings.explore_every == 1):
         tree.publish()
         search.part(HubSearch).explore(solved.mean.openness, network, solved.multipliers)
     if node.bound < search.cutoff and network.is_narrowed and number % settings.plan_every == 0:
         search.part(HubSearch).plan_as_drafted(network, solved)
 
-    many_pairs = len(network.pairs_to_serve) >= search.tuning.choice.many_pairs
-    if node.bound >= search.cutoff or (many_pairs and split_on_vehicles(tree, node, solved)):
+    if node.bound >= search.cutoff:
         return
     if network.is_decided:
         cap_levels(tree, node, solved)
+    else:
+        fix_sites(tree, node, solved)
+        if node.network.is_decided:
+            return
+    if solved.is_paused:
+        node.volume = solved.volume
+        return
+    many_pairs = len(network.pairs_to_serve) >= search.tuning.choice.many_pairs
+    if not network.is_decided and split_on_the_hub_count(tree, node, solved):
+        return
+    if many_pairs and split_on_vehicles(tree, node, solved):
+        return
     # Door to door no pair is shared between sites, and the relaxed model's binaries settle the levels sooner.
     if many_pairs and not network.mode.door_to_door and split_on_a_level(tree, node, solved):
         return

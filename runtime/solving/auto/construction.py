@@ -1,5 +1,7 @@
 """Makes a first plan before there is any bound."""
 
+import math
+
 import numpy as np
 
 from compiler.lagrangian.guesses import best_choice
@@ -30,10 +32,14 @@ def construct(search: Search) -> None:
     hubs = search.part(HubSearch).covering_more(
         hubs & ((use > 0) | network.must_open | network.hubs_are_free)
     )
+    search.part(HubSearch).first_hubs = hubs
     built = network.with_hubs(hubs)
     _use_of_sites(search, built, multipliers, level)
     draft = best_choice(built, search.rulebook.prices(multipliers), level * hubs[network.site_of])
-    Planner(search, built, draft, multipliers).plan()
+    # A search that goes on to price the routes plans these hubs better then.
+    is_enough = any(step.name == "prices" for step in search.schedule.opening)
+    if not (is_enough and math.isfinite(Planner(search, built, draft, multipliers).settle())):
+        Planner(search, built, draft, multipliers).plan()
 
 
 def _use_of_sites(search: Search, network: Network, multipliers: Floats, level: Floats) -> Floats:

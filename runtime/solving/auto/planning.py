@@ -12,7 +12,7 @@ import numpy as np
 from compiler.formulations.conservative import ConservativeModel, Freedom
 from compiler.lagrangian.guesses import most_chosen, with_likely_empty_legs, with_rivals
 from compiler.network import Network
-from compiler.network.batches import Batches
+from compiler.network.leg_choice import LegChoice
 from compiler.network.plan import Draft, Plan
 from dsl.scenario import Flags, Floats
 from runtime.solving.backends.task import Task
@@ -57,6 +57,20 @@ class Planner:
             self._solve(Freedom(free, self.settings.exact_radius, exact_routes=True), thorough=True)
             cost = min(cost, self.settle(thorough=True))
         return cost
+
+    def round_timed_routes(self) -> float:
+        """Plans from a draft that already heeds the lead times, and gives the cost.
+
+        The routes that the draft is surest of are rounded first, each the better way.
+        """
+        draft, settings = self.draft, self.settings
+        kept = np.argsort(draft.chosen, kind="stable")[np.count_nonzero(draft.chosen < 0.02) :]
+        if np.count_nonzero(draft.chosen[kept] < 0.9) > settings.timed_routes * len(self.network.situations):
+            return math.inf
+        self.draft = replace(draft, routes=draft.routes.take(kept), chosen=draft.chosen[kept])
+        free = np.ones(len(kept), dtype=bool)
+        self._solve(Freedom(free, settings.exact_radius, timed_routes=True, whole_fleet=False))
+        return self.settle()
 
     def improve(self, radius: float) -> None:
         """Moves fractional routes and levels together, in ever smaller steps, until that gains little."""
@@ -112,7 +126,7 @@ class Planner:
 
     def _fill_batches(self) -> None:
         """Closes the trunk legs that are too thin for their lead times, and promises the others enough kg."""
-        batches = Batches(self.network)
+        batches = LegChoice(self.network)
         for _ in range(self.settings.batch_rounds):
             solved = self._step(self.settings.first_radius, whole_fleet=False)
             if solved is None:

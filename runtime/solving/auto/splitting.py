@@ -28,17 +28,40 @@ def split_on_vehicles(tree: Tree, node: Node, solved: DualSolution) -> bool:
     return True
 
 
-def split_on_a_site(tree: Tree, node: Node, solved: DualSolution) -> None:
-    """First fixes the sites whose other choice cannot beat the best plan."""
-    network, is_open, openness = node.network, solved.evaluation.sites.is_open, solved.mean.openness
+def split_on_the_hub_count(tree: Tree, node: Node, solved: DualSolution) -> bool:
+    """Splits a fractional count of hubs, if part of a hub costs much of the gap."""
+    network, search, count = node.network, tree.search, solved.mean.openness.sum()
+    fewer, rulebook = int(count), solved.function.dual.rulebook
+    a_hub = (rulebook.hubs.cost + rulebook.aprons.cost * network.apron_counts[0])[network.may_open].mean()
+    enough = max(search.gap, search.tuning.branching.least_fleet_gain) * search.stake(node.bound)
+    can_split = (
+        max(network.min_hubs, network.must_open.sum())
+        <= fewer
+        < min(network.max_hubs, network.may_open.sum())
+    )
+    if not can_split or not min(count - fewer, fewer + 1 - count) * a_hub > enough:
+        return False
+    halves = (
+        network.with_hub_count(network.min_hubs, fewer),
+        network.with_hub_count(fewer + 1, network.max_hubs),
+    )
+    tree.replace(node, [Node(half.narrowed(), node.bound, solved.multipliers) for half in halves])
+    return True
+
+
+def fix_sites(tree: Tree, node: Node, solved: DualSolution) -> None:
+    """Fixes the sites whose other choice cannot beat the best plan."""
+    network, is_open = node.network, solved.evaluation.sites.is_open
     flipped = bounds_if_flipped(network, solved.evaluation)
     fixed = network.is_free & (flipped >= tree.search.cutoff)
     tree.close(flipped[fixed].min(initial=np.inf))
     network = network.within(network.must_open | fixed & is_open, network.may_open & ~(fixed & ~is_open))
-    network = node.network = network.narrowed()
-    if network.is_decided:
-        return
+    node.network = network.narrowed()
 
+
+def split_on_a_site(tree: Tree, node: Node, solved: DualSolution) -> None:
+    network, is_open, openness = node.network, solved.evaluation.sites.is_open, solved.mean.openness
+    flipped = bounds_if_flipped(solved.function.network, solved.evaluation)
     # Closing a site that is mostly open costs the most, and opening it uses up one of the hubs. Where no site
     # is in doubt, the small last term picks an open one.
     doubt = openness**tree.search.tuning.branching.open_preference * (1 - openness) + 1e-3 * openness
@@ -54,11 +77,12 @@ def split_on_a_site(tree: Tree, node: Node, solved: DualSolution) -> None:
 def bounds_if_flipped(network: Network, evaluation: Evaluation) -> Floats:
     """Gives, for each free site, the Lagrangian value at the same multipliers were it forced the other way.
 
-    Opening a site displaces the worst open one, if no hub is spare. Closing one lets in the best closed one.
+    Opening a site displaces the worst open one, and closing one lets in the best closed one, where that pays
+    or the count of hubs demands it.
     """
     values, is_open, free = evaluation.sites.site_values, evaluation.sites.is_open, network.is_free
-    displaced = values[free & is_open].max(initial=-np.inf) if is_open.sum() >= network.max_hubs else 0.0
-    substitute = values[free & ~is_open].min(initial=0.0)
+    displaced = values[free & is_open].max(initial=-np.inf if is_open.sum() >= network.max_hubs else 0.0)
+    substitute = values[free & ~is_open].min(initial=np.inf if is_open.sum() <= network.min_hubs else 0.0)
     return evaluation.value + np.where(is_open, substitute - values, values - displaced)
 
 

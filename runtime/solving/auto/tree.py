@@ -13,6 +13,7 @@ from compiler.formulations.discretisation import Discretisation
 from compiler.lagrangian.multipliers import Multipliers
 from compiler.network import Network
 from compiler.network.plan import RelaxedSolution
+from runtime.solving.auto.volume import Volume
 from runtime.solving.search import Search
 
 
@@ -21,6 +22,7 @@ class Node:
     network: Network  # its open sites and its ranges mark the node out
     bound: float = 0.0
     multipliers: Multipliers | None = None  # the best found for it, or for its parent
+    volume: Volume | None = None  # of an ascent that is to go on
     branchable: bool = True  # False once it is left to the relaxed model
 
     # The rest is the state of its relaxed model.
@@ -34,7 +36,8 @@ class Node:
 class Tree:
     def __init__(self, search: Search) -> None:
         self.search = search
-        self.nodes = [Node(search.network.narrowed())]  # the open ones
+        self._whole = search.network.with_hub_count(search.network.hubs_needed, search.network.max_hubs)
+        self.nodes = [Node(self._whole.narrowed())]  # the open ones
         self.current = self.nodes[0]  # the one that this round's relaxed model is for
         self._closed_bound = math.inf
 
@@ -43,7 +46,7 @@ class Tree:
 
     def hull(self) -> Network:
         """Gives the smallest choice of sites that holds all the open nodes."""
-        return self.search.network.within(
+        return self._whole.within(
             np.all([node.network.must_open for node in self.nodes], axis=0),
             np.any([node.network.may_open for node in self.nodes], axis=0),
         )

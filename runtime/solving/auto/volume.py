@@ -1,7 +1,6 @@
 """The volume algorithm of Barahona and Anbil, which steps along a running mean of subgradients."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
@@ -30,12 +29,14 @@ class MeanSolution:
         self.openness, self._levels = evaluation.sites.is_open.astype(float), evaluation.levels.copy()
         self.vehicles = np.zeros(len(function.network.situations) + 1)  # on duty, and in the fleet
         self._network, self._sent = function.network, [(1.0, function.routes, evaluation.sent)]
+        self._in_use: tuple[Routes, Floats, Floats] | None = None
 
     def add(self, routes: Routes, evaluation: Evaluation, weight: float) -> None:
         self.openness += weight * (evaluation.sites.is_open - self.openness)
         self._levels += weight * (evaluation.levels - self._levels)
         # The routes are only added up when they are asked for.
         kept = [(before * (1 - weight), listed, sent) for before, listed, sent in self._sent if before > 1e-3]
+        self._in_use = None
         self._sent = [*kept, (weight, routes, evaluation.sent)]
 
     @property
@@ -54,9 +55,13 @@ class MeanSolution:
         routes, chosen, shares = self._routes_in_use
         return self._by_station(routes, np.abs(shares - self.levels[routes.sender] * chosen))
 
-    @cached_property
+    @property
     def _routes_in_use(self) -> tuple[Routes, Floats, Floats]:
-        """Gives them with their mean `y` and `ρ y`, once the ascent is over."""
+        """Gives them with their mean `y` and `ρ y`."""
+        self._in_use = self._in_use or self._added_up()
+        return self._in_use
+
+    def _added_up(self) -> tuple[Routes, Floats, Floats]:
         network, total = self._network, sum(weight for weight, _, _ in self._sent)
         listed = np.concatenate(
             [route_keys(network, routes.take(sent.routes)) for _, routes, sent in self._sent]

@@ -55,7 +55,10 @@ def check_random_multipliers(draw, seeds, draws=10, following=False):
             for _ in range(draws):
                 multipliers = random_multipliers(everything, solved.multipliers, dice)
                 listed = LagrangianFunction(
-                    dual, network, dual.paying_routes(network, multipliers), dual.priced_links(multipliers)
+                    dual,
+                    network,
+                    dual.paying_routes(network, multipliers),
+                    multipliers.compact().links(dual.layout)[0],
                 )
                 kept = multipliers.over(listed.keys)
                 values += [everything.evaluate(multipliers.vector).value, listed.evaluate(kept.vector).value]

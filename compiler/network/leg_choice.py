@@ -16,7 +16,7 @@ from dsl.scenario import Floats, Indices
 _NEARLY = 0.7  # a leg with this share of the kg that it needs is promised the rest
 
 
-class Batches:
+class LegChoice:
     def __init__(self, network: Network) -> None:
         self._network = network
         # By leg: the most kg that its routes may need. It is infinite until decided, and below 0 if closed.
