@@ -28,7 +28,7 @@ _REFERENCE_TOLERANCE = 1e-5
 
 @dataclass(frozen=True)
 class Reference:
-    """Where the optimum is known to lie. Both ends are infinite for an infeasible case."""
+    """Where the optimum is known to lie. `upper` is infinite if no plan is known, and both if none exists."""
 
     lower: float
     upper: float
@@ -51,6 +51,11 @@ class Case:
     settings: tuple[str, ...] = ()
     seed: int | None = None
     reference: Reference | None = None
+
+    @property
+    def arguments(self) -> list[str]:
+        """Gives the spec, and then the options of `plan run`."""
+        return [str(self.spec), f"--mode={self.mode}", *(f"--set={item}" for item in self.settings)]
 
 
 def spec_cases(spec: Path, modes: Sequence[str], settings: Sequence[str]) -> list[Case]:
@@ -101,14 +106,16 @@ def reference_cases(path: Path, settings: Sequence[str]) -> list[Case]:
     header.require(*_REFERENCE_COLUMNS)
     table = header.read()
     lower, upper = (
-        np.nan_to_num(table.numbers(end, required=False), nan=math.inf) for end in ("lower", "upper")
+        np.nan_to_num(table.numbers(end, blanks=("", "inf"), required=False), nan=math.inf)
+        for end in ("lower", "upper")
     )
+    is_blank = np.array([not text for text in table.texts("upper")], dtype=bool)
     if table.sound:
         table.refuse(
             "upper",
-            np.flatnonzero((upper < lower) | (np.isinf(upper) != np.isinf(lower))),
+            np.flatnonzero((upper < lower) | (is_blank != np.isinf(lower))),
             "does not make an interval with lower",
-            "Give two numbers in order, or leave both empty for an infeasible case.",
+            "Give two numbers in order, with inf if no plan is known, or leave both empty if none exists.",
         )
     rows = zip(*map(table.texts, _REFERENCE_COLUMNS[:4]), lower.tolist(), upper.tolist(), strict=True)
     findings.raise_errors()

@@ -1,6 +1,7 @@
 """Runs `plan` as a user would, and measures the whole command with its worker processes."""
 
 import math
+import os
 import signal
 import subprocess
 import sys
@@ -9,9 +10,11 @@ import time
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from pathlib import Path
 
 import psutil
 
+CHECKOUT = Path(__file__).resolve().parents[2]
 _SAMPLE_SECONDS = 0.05
 _GRACE_SECONDS = 15.0  # for a stopped command to report its best plan
 
@@ -26,12 +29,15 @@ class Measurement:
     was_stopped: bool
 
 
-def measure(arguments: Sequence[str], stop_after: float = math.inf) -> Measurement:
+def measure(arguments: Sequence[str], stop_after: float = math.inf, checkout: Path = CHECKOUT) -> Measurement:
     """After `stop_after` seconds the command gets a Ctrl-C, so until then it runs as if it had no limit."""
+    # With -P the code comes from the checkout, whatever the current folder holds.
+    path = os.pathsep.join(filter(None, [str(checkout), os.environ.get("PYTHONPATH")]))
     with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as errors:
         began = time.perf_counter()
         process = psutil.Popen(
-            [sys.executable, "-m", "runtime.cli", *arguments],
+            [sys.executable, "-P", "-m", "runtime.cli", *arguments],
+            env=os.environ | {"PYTHONPATH": path},
             stdin=subprocess.DEVNULL,
             stdout=output,
             stderr=errors,
