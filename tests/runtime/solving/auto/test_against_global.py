@@ -40,7 +40,7 @@ SEEDS = {
     },
     zoned: {"none": [5, 26, 29, 37, 43, 44], "prices": [5, 26, 37, 44], "global": [26, 37]},
 }
-BLIND_SEEDS = {tiny: [21, 13, 23], extended: [8, 18, 22], unsteady: [8, 35, 36, 43]}
+BLIND_SEEDS = {tiny: [17, 7, 21, 13, 23], extended: [8, 18, 22], unsteady: [8, 35, 36, 43]}
 # The parts that a shortcut must be seen to reach, each with a test of what it gave back.
 PARTS = {
     "prices": [(ascent.Ascent, "run", lambda solution: 0 < solution.bound < np.inf)],
