@@ -2,6 +2,7 @@
 
 The symbols are those of docs/model.md. A further rule must be an inequality, and no easier to keep for more
 empty trips, access km or vehicles. The Lagrangian bound and pruning rest on that, and `Rulebook` checks it.
+It also checks that `Network` knows of a rule that limits hubs, aprons, duty, or one hub's empty trips.
 """
 
 from collections.abc import Callable, Iterable, Iterator

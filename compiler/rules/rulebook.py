@@ -12,9 +12,16 @@ from compiler.network.routes import Flows, RoutePrices, Routes, cheapest_by_pair
 from compiler.rules import quantities
 from compiler.rules.declared import BALANCE, DUTY, FLEET, cost, rules_of
 from compiler.rules.quantities import QUANTITIES, Effect, Quantity, State
-from compiler.rules.rule import Scope, Terms
+from compiler.rules.rule import Rule, Scope, Terms
 from dsl.measures import Activity
 from dsl.scenario import Flags, Floats
+
+_OF_EMPTY_TRIPS = (Activity.EMPTY_TRIP, Activity.EMPTY_KM, Activity.EMPTY_MINUTE, State.ARRIVAL)
+_NEVER_WANTED = (
+    *_OF_EMPTY_TRIPS,
+    *(Activity.COLLECTION_KG_KM, Activity.DISTRIBUTION_KG_KM, State.FALLBACK_SAVED),
+    *(Activity.VEHICLE, Activity.VEHICLE_HOUR),
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -189,18 +196,39 @@ class Rulebook:
         return Columns((self._quantities.cost @ flat).round(12), sp.csc_array((self.matrix @ flat).round(12)))
 
     def _check_signs(self) -> None:
-        never_wanted = (
-            *(Activity.EMPTY_TRIP, Activity.EMPTY_KM, Activity.EMPTY_MINUTE, State.ARRIVAL),
-            *(
-                Activity.COLLECTION_KG_KM,
-                Activity.DISTRIBUTION_KG_KM,
-                Activity.VEHICLE,
-                Activity.VEHICLE_HOUR,
-            ),
-        )
-        faulty = self.is_equality | np.any([self.gains_from(quantity) for quantity in never_wanted], axis=0)
-        for name, rows in self.rows.items():
-            if name not in (BALANCE, FLEET, DUTY) and faulty[rows].any():
+        """Refuses a further rule that would void a bound, or that `Network`'s shortcuts know nothing of."""
+        gains = self.is_equality | np.any([self.gains_from(quantity) for quantity in _NEVER_WANTED], axis=0)
+        for rule in self.rules:
+            if rule.name in (BALANCE, FLEET, DUTY):
+                continue
+            if gains[self.rows[rule.name]].any():
                 raise ValueError(
-                    f"the rule {name} is an equality, or gains from empty trips, access km or vehicles"
+                    f"the rule {rule.name} is an equality, or gains from empty trips, access km, vehicles "
+                    "or the fallback's saving"
                 )
+            if limited := _limited_unawares(self.network, rule):
+                raise ValueError(
+                    f"the rule {rule.name} limits {limited}, which the network takes to be free. "
+                    "Add it to `_counted_activities`."
+                )
+            if self.network.direct_is_best and _makes_a_stop_pay(self.network, rule):
+                raise ValueError(
+                    f"the rule {rule.name} counts empty trips by hub, but the network takes a direct one to "
+                    "be best. Add it to `_direct_is_best`."
+                )
+
+
+def _limited_unawares(network: Network, rule: Rule) -> Activity | None:
+    """Unless they are `counted`, all hubs may as well open with the most aprons, and duty is not whole."""
+    shortcuts = (Activity.HUB, Activity.APRON, Activity.VEHICLE_HOUR)
+    unheeded = (one for one in shortcuts if one not in network.counted)
+    return next((one for one in unheeded if np.max(rule.terms.get(one, 0.0)) > 0), None)
+
+
+def _makes_a_stop_pay(network: Network, rule: Rule) -> bool:
+    """Says whether an empty trip counts differently, or in another row, for leaving from another hub."""
+    weights = np.array(
+        [np.broadcast_to(rule.terms.get(one, 0.0), network.stations) for one in _OF_EMPTY_TRIPS]
+    )
+    differ = weights if rule.scope.each_hub else np.ptp(weights.reshape(-1, network.size), axis=1)
+    return network.mode.repositioning and bool(differ.any())

@@ -8,6 +8,7 @@ from pytest import approx
 
 from compiler.network import build_network
 from compiler.rules import declared
+from compiler.rules.quantities import State
 from compiler.rules.rule import Rule, Scope, Waiver
 from compiler.rules.rulebook import Rulebook
 from dsl import load_scenario
@@ -78,10 +79,35 @@ def test_a_new_rule_is_probed_by_the_diagnosis(monkeypatch):
     assert "The curfew is a cause." in solve(scenario, [DRONES]).modes[DRONES].diagnosis
 
 
-@pytest.mark.parametrize("activity", [Activity.EMPTY_KM, Activity.COLLECTION_KG_KM, Activity.VEHICLE])
-def test_a_rule_that_would_void_the_bound_is_refused(activity, monkeypatch):
-    rule = Rule("busy", "Σ ≥ 5", Scope("day"), {activity: -1.0}, np.array([-5.0]))
+def rulebook_with(rule, monkeypatch, mode, *settings):
     monkeypatch.setattr(declared, "RULES", [*declared.RULES, lambda network: [rule]])
-    scenario = town()
-    with pytest.raises(ValueError, match="the rule busy"):
-        Rulebook(build_network(scenario, scenario.modes[DRONES]))
+    scenario = town(*settings)
+    return Rulebook(build_network(scenario, scenario.modes[mode]))
+
+
+@pytest.mark.parametrize(
+    "quantity", [Activity.EMPTY_KM, Activity.COLLECTION_KG_KM, Activity.VEHICLE, State.FALLBACK_SAVED]
+)
+def test_a_rule_that_would_void_the_bound_is_refused(quantity, monkeypatch):
+    rule = Rule("busy", "Σ ≥ 5", Scope("day"), {quantity: -1.0}, np.array([-5.0]))
+    with pytest.raises(ValueError, match="the rule busy is an equality, or gains"):
+        rulebook_with(rule, monkeypatch, DRONES)
+
+
+@pytest.mark.parametrize("per", ["hub", "apron", "vehicle_hour"])
+def test_a_rule_on_what_the_network_takes_to_be_free_is_refused(per, monkeypatch):
+    rule = Rule("few", "Σ ≤ 5", Scope("day"), MEASURES[per].weights, 5.0)
+    assert "few" in rulebook_with(rule, monkeypatch, DRONES, f"~costs.rent={{per: {per}, rate: 1}}").rows
+    with pytest.raises(ValueError, match=f"the rule few limits {per}"):
+        rulebook_with(rule, monkeypatch, DRONES)
+
+
+@pytest.mark.parametrize("each_hub", [True, False])
+def test_a_rule_that_could_make_an_empty_vehicle_stop_on_its_way_is_refused(each_hub, monkeypatch):
+    alike = Rule("quiet", "Σ ≤ 5", Scope("day"), {Activity.EMPTY_KM: 1.0}, 5.0)
+    rulebook = rulebook_with(alike, monkeypatch, "H&S-C")
+    assert rulebook.network.direct_is_best
+    weights = 1.0 if each_hub else np.arange(rulebook.network.stations)
+    uneven = replace(alike, name="uneven", scope=Scope("day", each_hub), terms={Activity.EMPTY_KM: weights})
+    with pytest.raises(ValueError, match="the rule uneven counts empty trips by hub"):
+        rulebook_with(uneven, monkeypatch, "H&S-C")
