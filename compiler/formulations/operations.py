@@ -74,8 +74,8 @@ def add_operations(
         integer=network.whole_vehicles,
         labels=vehicle_labels(network),
     )
-
-    model.branch_first.append(vehicles)
+    if rulebook.vehicles.cost.any():  # a free fleet could be raised by one without end
+        model.branch_first.append(vehicles)
 
     blocks = [
         (rulebook.hubs, hubs.is_open),
