@@ -5,6 +5,7 @@
 #include <math.h>
 #include <stdint.h>
 #include <stdlib.h>
+#include <string.h>
 
 enum { MOST_LEVELS = 128 };
 
@@ -15,6 +16,7 @@ typedef struct {
     const int32_t *leg, *toll;
     const double *levels, *group_offset, *leg_price, *own_price, *toll_price;
 } Table;
+#define TABLE_TYPES "iiidddiiddddd"
 enum { INPUTS = sizeof(Table) / sizeof(void *), STATION = 1, LEVELS = 8 };
 
 static Table table_of(const Py_buffer *arrays) {
@@ -78,6 +80,7 @@ typedef struct {
     const int32_t *starts, *station, *first_level;
     const double *demand, *needed, *levels, *reaches, *filler, *slope, *offset;
 } Batches;
+#define BATCH_TYPES "iiiddddddd"
 enum { BATCH_INPUTS = sizeof(Batches) / sizeof(void *), BATCH_ROUTES = 3, BATCH_LEVELS = 5 };
 
 typedef struct { double loss; int32_t route; } Filler; /* the loss is for a kg of demand */
@@ -94,7 +97,8 @@ static inline double worth_at(const Batches *b, int32_t route, int k) {
 /* Adds the fillers up to the route `last` to `value` until `lacking` is made up, or `value` reaches `enough`. */
 static double filled(const Batches *b, const Filler *fillers, int count, int32_t last, int k, double lacking,
                      double value, double enough, double *chosen) {
-    for (const Filler *filler = fillers; filler < fillers + count && lacking > 0; filler++) {
+    for (int number = 0; number < count && lacking > 0; number++) {
+        const Filler *filler = &fillers[number];
         if (value + lacking * filler->loss >= enough) return INFINITY;
         if (filler->route > last) continue;
         double kg = lacking < b->demand[filler->route] ? lacking : b->demand[filler->route];
@@ -111,7 +115,8 @@ typedef struct {
     Filler *fillers;
 } Room;
 
-/* Lists the fillers. It gives −1 if they cannot make any choice beat `best`, by weak duality at `price`. */
+/* Lists the fillers, or gives −1 if they cannot make any choice beat `best`. By weak duality, at any `price`
+   from 0 to that of an unlisted route, filling costs at least `price × lacking` less the fillers' surplus. */
 static int list_fillers(const Batches *b, Py_ssize_t leg, int k, const Room *room, double best, double price) {
     const double dearest = *b->filler * b->levels[k];
     double paid = 0, kg = 0, surplus = 0, worth;
@@ -144,6 +149,7 @@ static double leg_worth(const Batches *b, Py_ssize_t leg, int k, const Room *roo
         if (lacking <= 0) best = paid, best_last = route, price = 0;
         else if (best - paid > price * lacking) price = (best - paid) / lacking;
     }
+    /* At `price`, no choice that lacks kg gains. Any other would be as valid, so doubling it is only a guess. */
     if (paid < best && (count = list_fillers(b, leg, k, room, best, 2 * price)) >= 0) {
         qsort(fillers, count, sizeof(Filler), by_loss);
         for (route = start, paid = kg = 0; route < end; route++) {
@@ -204,27 +210,37 @@ static void min_plus(const Py_buffer *arrays) {
         }
 }
 
-/* Runs a loop on `count` contiguous arrays, of which it writes to the last. */
-static PyObject *run(PyObject *arguments, int count, void (*loop)(const Py_buffer *)) {
+/* The type is 'd' for doubles, or 'i' for whole numbers of 32 bits, which some platforms call 'l'. */
+static int has_type(const Py_buffer *array, char type) {
+    const char given = array->format[0] == 'l' && array->itemsize == sizeof(int32_t) ? 'i' : array->format[0];
+    return given == type;
+}
+
+/* Runs a loop on contiguous arrays of these types, and writes to the last. It trusts their lengths. */
+static PyObject *run(PyObject *arguments, const char *types, void (*loop)(const Py_buffer *)) {
+    const int count = (int)strlen(types);
     Py_buffer arrays[INPUTS + 2];
     int held = 0;
     for (; held < count; held++) {
         PyObject *array = PyTuple_GetItem(arguments, held);
-        int flags = PyBUF_C_CONTIGUOUS | (held == count - 1 ? PyBUF_WRITABLE : 0);
+        int flags = PyBUF_C_CONTIGUOUS | PyBUF_FORMAT | (held == count - 1 ? PyBUF_WRITABLE : 0);
         if (!array || PyObject_GetBuffer(array, &arrays[held], flags)) break;
     }
-    if (held == count) loop(arrays);
+    for (int number = 0; number < held && !PyErr_Occurred(); number++)
+        if (!has_type(&arrays[number], types[number]))
+            PyErr_Format(PyExc_TypeError, "array %d must have the type '%c'", number, types[number]);
+    if (!PyErr_Occurred()) loop(arrays);
     while (held--) PyBuffer_Release(&arrays[held]);
     return PyErr_Occurred() ? NULL : Py_NewRef(Py_None);
 }
 
-#define EXPORT(loop, count) \
-    static PyObject *call_##loop(PyObject *self, PyObject *given) { return run(given, count, loop); }
-EXPORT(add_worth, INPUTS + 1)
-EXPORT(find_best, INPUTS + 2)
-EXPORT(add_batch_worth, BATCH_INPUTS + 1)
-EXPORT(find_batches, BATCH_INPUTS + 2)
-EXPORT(min_plus, 3)
+#define EXPORT(loop, types) \
+    static PyObject *call_##loop(PyObject *self, PyObject *given) { return run(given, types, loop); }
+EXPORT(add_worth, TABLE_TYPES "d")
+EXPORT(find_best, TABLE_TYPES "ii")
+EXPORT(add_batch_worth, BATCH_TYPES "d")
+EXPORT(find_batches, BATCH_TYPES "id")
+EXPORT(min_plus, "ddd")
 
 static PyMethodDef methods[] = {
     {"add_worth", call_add_worth, METH_VARARGS, NULL},

@@ -41,7 +41,7 @@ class Batches:
             needed=needed * (1 - 1e-7),  # the audit's tolerance
             levels=levels,
             reaches=np.append(levels[1:], levels[-1]),
-            filler=np.array([min(filler, 1e30)]),
+            filler=np.array([min(filler, 1e30)], dtype=float),
         )
 
     def station_worth(self, prices: OfferPrices, stations: int) -> Floats:

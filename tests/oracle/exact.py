@@ -34,12 +34,13 @@ def solve_exactly(
     levels=(),
     on_duty=(),
     fleet=None,
+    hubs=None,
     seconds=120,
 ):
     """`owed` has a leader's kg by pair for each situation, and `kept` a network's aprons by hub.
 
-    A node has open and closed sites, a range of the fleet, and for each situation a range of the vehicles on
-    duty and of each site's level.
+    A node has open and closed sites, ranges of the fleet and of the count of hubs, and for each situation a
+    range of the vehicles on duty and of each site's level.
     """
     exact = Exact(scenario, name)
     if kept is not None:
@@ -50,6 +51,8 @@ def solve_exactly(
         if site in closed or exact.ground.barred(site):
             exact.add(is_open == 0)
     ranges = [(exact.fleet, fleet)] if fleet else []
+    if hubs:
+        ranges.append((exact.total(exact.open.values()), hubs))
     for n, running in enumerate(exact.running.values()):
         if owed:
             running.follow(owed[n])

@@ -16,10 +16,11 @@ from tests.helpers import ROOT
 from tests.oracle import optima
 from tests.oracle.exact import solve_exactly
 from tests.oracle.extended import extended, unsteady, zoned
+from tests.oracle.stressed import median, rented, timed
 from tests.oracle.tiny import MODE, tiny
 from tests.oracle.trials import SHORTCUTS, Unfinished, judge, judge_without_the_best_plan, solved
 
-DRAWS = {draw.__name__: draw for draw in (tiny, extended, unsteady, zoned)}
+DRAWS = {draw.__name__: draw for draw in (tiny, extended, unsteady, zoned, timed, rented, median)}
 CACHE = ROOT / ".pytest_cache" / "optima.json"
 
 

@@ -28,6 +28,7 @@ _PRUNED = replace(_PRICED, relaxed=RelaxedSettings(prune_from=0))
 SHORTCUTS = {
     "none": Tuning(ChoiceSettings(price_few_pairs_from=10**9)),
     "prices": _PRICED,
+    "short_lists": replace(_PRICED, ascent=replace(_PRICED.ascent, whole_list=0)),
     "pruning": _PRUNED,
     "hand_over": replace(
         _PRUNED, choice=ChoiceSettings(price_few_pairs_from=1), branching=BranchingSettings(give_up_after=0)
