@@ -14,6 +14,7 @@ from tests.oracle.trials import known
 
 # Those beyond the paper's model use every feature between them, as the tests of `auto` show.
 SEEDS = {tiny: range(24), extended: [6, 22, 31, 136, 311], unsteady: [0, 4, 8, 43, 113, 170, 311, 464]}
+TIMED_SEEDS, RENTED_SEEDS = [1, 2, 3, 4, 8, 24, 29, 30, 31, 32], [1, 2, 3, 8, 12]
 
 
 def whole_of(network):
@@ -26,6 +27,8 @@ def optimum_within(network):
     node = {"opened": ids[network.must_open].tolist(), "on_duty": on_duty, "fleet": fleet}
     if not network.mode.door_to_door:
         node["closed"] = ids[~network.may_open].tolist()
+    if network.min_hubs or network.max_hubs != whole_of(network).max_hubs:
+        node["hubs"] = [network.min_hubs, network.max_hubs]
     if network.least_kg is not None:
         pairs = Ground(network.scenario, MODE).demand
         node["owed"] = [

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from compiler.formulations import pruning
+from compiler.formulations import pruning, relaxed
 from compiler.formulations.coverage import coverage_model
 from compiler.formulations.discretisation import first_discretisation
 from compiler.formulations.relaxed import relaxed_model
@@ -16,10 +16,13 @@ from compiler.rules.rulebook import Rulebook
 from dsl.scenario import HubRules, Queue
 from runtime.solving.backends import scip
 from runtime.solving.backends.task import Task
-from tests.compiler.nodes import SEEDS, nodes_with_a_plan
+from tests.compiler.nodes import SEEDS, TIMED_SEEDS, nodes_with_a_plan
 from tests.oracle.physics import Ground
+from tests.oracle.stressed import timed
 from tests.oracle.tiny import MODE, tiny, with_mode
-from tests.oracle.trials import not_above
+from tests.oracle.trials import known, not_above
+
+DOOR_SEEDS = [4, 80, 147]  # door to door, where the cap sets a level
 
 
 def check_relaxed_models(draw, seeds):
@@ -47,6 +50,29 @@ def check_relaxed_models(draw, seeds):
 @pytest.mark.parametrize("draw", SEEDS)
 def test_the_relaxed_model_is_a_bound_at_any_ceilings_bands_and_exact_pairs(draw):
     assert check_relaxed_models(draw, SEEDS[draw]) >= 0.6 * len(SEEDS[draw])
+
+
+def test_it_is_one_under_lead_time_caps_with_pooling():
+    check_relaxed_models(timed, TIMED_SEEDS)
+
+
+def check_door_to_door_thresholds():
+    for seed in DOOR_SEEDS:
+        scenario, best = known(seed, timed)
+        network = build_network(scenario, scenario.modes[MODE])
+        assert network.mode.door_to_door
+        rulebook, grid = Rulebook(network), first_discretisation(network, (), 20)
+        listed = pruning.prune(network, rulebook, np.full((network.stations, network.size), np.inf))
+        bound = scip.solve(relaxed_model(network, rulebook, *listed, grid).model.matrix_form(), Task()).bound
+        assert not_above(bound, best.upper), f"invalid bound: seed {seed}"
+
+
+def test_door_to_door_no_level_that_is_in_time_is_cut_off(monkeypatch):
+    check_door_to_door_thresholds()
+    honest = relaxed._lowest_levels
+    monkeypatch.setattr(relaxed, "_lowest_levels", lambda *arguments: 1.02 * honest(*arguments))
+    with pytest.raises(AssertionError, match="invalid bound"):
+        check_door_to_door_thresholds()
 
 
 def test_pseudo_pairs_with_too_little_demand_are_caught(monkeypatch):

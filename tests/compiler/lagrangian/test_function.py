@@ -1,46 +1,19 @@
 """The Lagrangian function is a lower bound at any allowed multipliers, not just those of an ascent."""
 
-from dataclasses import replace
-from functools import cache
-
 import numpy as np
 import pytest
 from pytest import approx
 
-from compiler.lagrangian.balance import enforce_balance
 from compiler.lagrangian.dual import Dual
 from compiler.lagrangian.function import LagrangianFunction
-from compiler.lagrangian.multipliers import Multipliers
 from compiler.network.routes import all_routes
 from compiler.rules.rulebook import Rulebook
-from compiler.schedules.auto import auto_schedule
 from compiler.tuning import AscentSettings
-from runtime.solving.auto.ascent import Ascent
 from runtime.solving.auto.splitting import bounds_if_flipped
-from runtime.solving.search import Search
+from tests.compiler.multipliers import ascended, random_multipliers
 from tests.compiler.nodes import SEEDS, nodes_with_a_plan, optimum_within, whole_of
 from tests.oracle.tiny import tiny
-from tests.oracle.trials import SHORTCUTS, not_above
-
-
-@cache
-def ascended(network, target):
-    whole, options = whole_of(network), network.scenario.solve
-    schedule = replace(auto_schedule(whole, options), tuning=SHORTCUTS["prices"])
-    return Ascent(Search(whole, schedule, options)).run(network, None, target, 0.05)
-
-
-def random_multipliers(function, around, dice):
-    """Allowed ones: from a hair off the best, where an error would show, to far from them."""
-    vector, spread = around.over(function.keys).vector, dice.choice([0.001, 0.02, 0.3, 1.5])
-    dual, size = function.dual, len(vector)
-    usual = np.full(size, 1 + dual.reward(vector).max() + dual.network.fallback_rate.max())
-    usual[dual.layout.pairs.start :] *= 30
-    jolt = dice.normal(0, spread * usual) * (dice.random(size) < 0.3)
-    vector = np.maximum(vector * dice.lognormal(0, spread, size) + jolt, function.floor())
-    function.vehicles.substitute(vector)
-    enforce_balance(dual.rulebook, function.network, vector)
-    return Multipliers(vector, function.keys)
+from tests.oracle.trials import not_above
 
 
 def check_random_multipliers(draw, seeds, draws=10, following=False):

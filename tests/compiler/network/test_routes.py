@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import scipy.sparse as sp
 from pytest import approx
 
 from compiler.network import build_network
@@ -60,3 +61,21 @@ def test_pricing_finds_every_route_under_its_pairs_ceiling(block_cells, monkeypa
         assert sorted(by_id(network, ground, routes_under(network, priced, ceiling))) == sorted(under)
         least = [min((prices[r] for r in prices if r[::3] == pair), default=np.inf) for pair in pairs]
         assert cheapest_by_pair(network, priced) == approx(least)
+
+
+def test_a_toll_is_paid_once_at_each_site_that_a_route_uses():
+    for seed in range(60):
+        network, ground = plain(seed, costs={"trunk": CostTerm("trunk_kg_km", 1.0)})
+        if network.mode.door_to_door:
+            continue
+        dice, ids, pairs = np.random.default_rng(seed), network.sites.ids, list(ground.demand)
+        tolls = dice.exponential(5, (len(pairs), len(ids))) * (dice.random((len(pairs), len(ids))) < 0.5)
+        ceiling, may_open = dice.uniform(0, 20, len(pairs)), dice.random(len(ids)) < 0.8
+        under = []
+        for (o, i, j, d), legs in ground.routes().items():
+            pair, sites = pairs.index((o, d)), [*{ids.index(i), ids.index(j)}]
+            if may_open[sites].all() and legs[1][0] + tolls[pair, sites].sum() < ceiling[pair]:
+                under.append((o, i, j, d))
+        priced = Rulebook(network).cost.for_routes._replace(tolls=sp.csr_array(tolls))
+        listed = routes_under(network.within(network.must_open & may_open, may_open), priced, ceiling)
+        assert sorted(by_id(network, ground, listed)) == sorted(under)

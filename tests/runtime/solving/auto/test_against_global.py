@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from compiler.lagrangian.batches import Batches
 from compiler.lagrangian.dual import Dual
 from dsl import queueing
 from dsl.scenario import Forecast, Period
@@ -13,6 +14,7 @@ from runtime.solving.auto import ascent, branching, rounds, splitting, tree
 from tests.oracle import features
 from tests.oracle.extended import extended, unsteady, with_extended_follower, zoned
 from tests.oracle.optima import optimum
+from tests.oracle.stressed import rented, timed
 from tests.oracle.tiny import MODE, tiny, with_follower, with_other_demand
 from tests.oracle.trials import judge, judge_without_the_best_plan, known, solved
 
@@ -39,21 +41,27 @@ SEEDS = {
         "global": [1, 4, 28, 113, 170, 311, 464],
     },
     zoned: {"none": [5, 26, 29, 37, 43, 44], "prices": [5, 26, 37, 44], "global": [26, 37]},
+    timed: {"short_lists": [3, 4, 8, 24, 29, 32, 33]},
+    rented: {"prices": [2, 3, 5, 11]},
 }
 BLIND_SEEDS = {tiny: [17, 7, 21, 13, 23], extended: [8, 18, 22], unsteady: [8, 35, 36, 43]}
 # The parts that a shortcut must be seen to reach, each with a test of what it gave back.
 PARTS = {
     "prices": [(ascent.Ascent, "run", lambda solution: 0 < solution.bound < np.inf)],
+    "short_lists": [(Batches, "station_worth", np.any)],
     "pruning": [(rounds, "prune", lambda kept_and_pseudo: len(kept_and_pseudo[1].kg))],
     "hand_over": [(tree.Tree, "hull", lambda _: True)],
 }
-# The paper's model, with the most seeds, reaches the rarer ones too.
-RARER_PARTS = [
-    (branching, "split_on_a_site", lambda _: True),
-    (branching, "cap_levels", lambda _: True),
-    (branching, "split_on_a_level", bool),
-    (branching, "split_on_vehicles", bool),
-]
+# Some draws reach rarer ones too.
+RARER_PARTS = {
+    (tiny, "prices"): [
+        (branching, "split_on_a_site", lambda _: True),
+        (branching, "cap_levels", lambda _: True),
+        (branching, "split_on_a_level", bool),
+        (branching, "split_on_vehicles", bool),
+    ],
+    (rented, "prices"): [(branching, "split_on_the_hub_count", bool)],
+}
 
 
 @contextmanager
@@ -85,7 +93,7 @@ def check_bounds(draw, shortcut):
     ("draw", "shortcut"), [(draw, shortcut) for draw in SEEDS for shortcut in SEEDS[draw]]
 )
 def test_the_optimum_lies_between_bound_and_cost(draw, shortcut):
-    with reaching(PARTS.get(shortcut, []) + (RARER_PARTS if (draw, shortcut) == (tiny, "prices") else [])):
+    with reaching(PARTS.get(shortcut, []) + RARER_PARTS.get((draw, shortcut), [])):
         for seed in SEEDS[draw][shortcut]:
             scenario, best = known(seed, draw)
             judge(scenario, solved(scenario, shortcut=shortcut), best)
@@ -95,6 +103,11 @@ def test_the_optimum_lies_between_bound_and_cost(draw, shortcut):
 def test_the_bound_stops_at_the_optimum_when_no_plan_is_there_to_stop_it(draw):
     with reaching(PARTS["prices"]):
         check_bounds(draw, "pruning")
+
+
+def test_it_does_so_too_where_the_count_of_hubs_is_split():
+    with reaching(RARER_PARTS[rented, "prices"]):
+        judge_without_the_best_plan(*known(5, rented), "prices")
 
 
 @pytest.mark.parametrize(

@@ -5,10 +5,11 @@ import pytest
 
 from dsl import load_scenario
 from runtime import solve
-from tests.helpers import TOWN
+from tests.helpers import ROOT, TOWN
 from tests.oracle.optima import optimum
 from tests.oracle.recheck import recheck
-from tests.oracle.trials import judge, solved
+from tests.oracle.stressed import timed
+from tests.oracle.trials import judge, known, solved
 
 
 @pytest.mark.parametrize("share", [0.985, 0.99, 0.9901])
@@ -17,6 +18,19 @@ def test_a_share_at_the_level_cap_has_a_plan_and_one_above_it_has_none(share):
     best = optimum(scenario, "D2D-C")
     assert best.infeasible == (share > 0.99)
     judge(scenario, solved(scenario, "D2D-C"), best, "D2D-C")
+
+
+def test_a_depot_whose_hubs_must_share_one_vehicle_gets_its_best_plan():
+    scenario = load_scenario(ROOT / "tests" / "data" / "one-depot" / "scenario.yaml", ["solve.gap=0.0001"])
+    result = solved(scenario, "H&S-C")
+    assert (result.status, len(result.hubs)) == ("optimal", 7)
+    assert result.cost == pytest.approx(244.16, abs=0.02)
+    recheck(scenario, "H&S-C", result)
+
+
+def test_a_fleet_that_costs_nothing_is_not_branched_on_without_end():
+    scenario, best = known(5016, timed)
+    judge(scenario, solved(scenario, seconds=30), best)
 
 
 def test_numerical_trouble_in_the_solver_keeps_the_best_plan(monkeypatch):
