@@ -14,7 +14,9 @@ from runtime.solving.search import Search
 
 Tell = Callable[[Iteration | ModeResult], None]
 
-_DIAGNOSIS_SECONDS = 60.0  # at most, and within the time limit
+# A proof and its diagnosis take so many seconds together, or this share of a long time limit.
+_INFEASIBLE_SECONDS, _INFEASIBLE_SHARE = 8.0, 0.1
+_LONGEST_DIAGNOSIS = 60.0
 
 
 def run_job(
@@ -53,12 +55,14 @@ def _explained(result: ModeResult, job: Job, search: Search, tell: Tell) -> Mode
     result = replace(
         result, diagnosis="No plan meets every rule. There was no time left to find out which one binds."
     )
-    sentences = []
+    in_all = max(_INFEASIBLE_SECONDS, _INFEASIBLE_SHARE * (job.scenario.solve.time_limit or 0))
+    # Where the proof was slow, so are the probes.
+    seconds = min(max(in_all - search.seconds, 0.6 * search.seconds), _LONGEST_DIAGNOSIS, search.seconds_left)
     try:
         tell(result)
-        for sentence in explain(Probe(job, time.monotonic() + min(search.seconds_left, _DIAGNOSIS_SECONDS))):
-            sentences.append(sentence)
-            tell(result := replace(result, diagnosis=" ".join(sentences)))
+        for diagnosis in explain(Probe(job, time.monotonic() + seconds)):
+            if diagnosis != result.diagnosis:
+                tell(result := replace(result, diagnosis=diagnosis))
     except KeyboardInterrupt:
         result = replace(result, stop="interrupted")
     return replace(result, seconds=search.seconds)

@@ -1,95 +1,80 @@
-"""The fewest hubs, and the largest share, for which a mode has a plan."""
+"""The ladders that find the fewest hubs, and the largest share, for which a mode has a plan."""
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
 
-import cvxpy as cp
-
-from compiler.formulations.coverage import coverage_model
 from compiler.network import Network
 from compiler.network.reach import count_routes, largest_share
 from compiler.schedules.auto import TUNING
+from dsl.scenario import Flags
+from runtime.solving.diagnosis.ladder import Ladder
 from runtime.solving.diagnosis.probe import Probe
 from runtime.solving.job import FewestHubs
 
 SHARE_STEPS = 1000  # shares are found to a tenth of a percent
 
 
-@dataclass(frozen=True)
-class LargestShare:
-    works: float | None  # a share with a plan
-    fails: float  # the least share that is proven to have none
-
-    @property
-    def is_sharp(self) -> bool:
-        return self.works is not None and self.fails - self.works < 1.5 / SHARE_STEPS
+def find_fewest_hubs(probe: Probe) -> FewestHubs:
+    ladder = hub_ladder(probe)
+    while ladder.is_open and probe.seconds_left > 0:
+        ladder.step(probe.seconds_left / 2)
+    return FewestHubs(ladder.works, proven=ladder.is_sharp or ladder.is_hopeless)
 
 
-def find_fewest_hubs(probe: Probe, at_least: int = 0) -> FewestHubs:
+def hub_ladder(probe: Probe, at_least: int = 0) -> Ladder:
+    """A rung is a number of hubs."""
     unlimited = probe.with_hubs(max=None)
-    network = unlimited.network
-    if not (possible := unlimited.hurried(0.5).has_plan()):
-        return FewestHubs(None, proven=possible is False)
     if probe.mode.door_to_door:
-        return FewestHubs(0, proven=True)
+        return Ladder(lambda _: unlimited)
+    network = unlimited.network
+    most = int(network.may_open.sum())
 
-    low, hubs = max(at_least, int(network.must_open.sum())), None
-    if _coverage_helps(network):
+    def fewest_that_reach(seconds: float) -> tuple[int, Flags | None]:
+        import cvxpy as cp  # slow to load, and many diagnoses do without it
+
+        from compiler.formulations.coverage import coverage_model
+
         coverage = coverage_model(network, network.scenario.market_share)
         coverage.model.add_cost(cp.sum(coverage.is_open))
-        fewest, hubs = probe.hurried(0.5).cover(coverage)
-        low = max(low, math.ceil(min(max(fewest, 0), network.size) - 1e-6))
+        fewest, hubs = probe.within(seconds).cover(coverage)
+        return math.ceil(min(max(fewest, 0), network.size) - 1e-6), hubs
 
-    def works(count: int) -> bool | None:
-        limited = probe.with_hubs(max=count).hurried(0.5)
-        return (hubs is not None and hubs.sum() == count and limited.has_plan(hubs)) or limited.has_plan()
+    return Ladder(
+        lambda count: probe.with_hubs(max=count) if count < most else unlimited,
+        most + 1,
+        lowest=max(at_least, int(network.must_open.sum())),
+        shortcut=fewest_that_reach if _coverage_helps(network) else None,
+    )
 
-    fails, enough = _first_that_works(works, low, int(network.may_open.sum()))
-    return FewestHubs(enough, proven=enough - fails <= 1)
+
+def shares_below(share: float) -> list[float]:
+    """Gives the smaller shares, from the largest down to 0."""
+    return [steps / SHARE_STEPS for steps in reversed(range(math.ceil(share * SHARE_STEPS - 1e-6)))]
 
 
-def find_largest_share(probe: Probe) -> LargestShare:
-    """The mode must be known to be infeasible at its own share."""
+def share_ladder(probe: Probe, shares: list[float]) -> Ladder:
+    """A rung is one of the falling `shares`, as the day's."""
     network = probe.network
-    total, hubs = float(network.demand.sum()), None
-    ceiling = largest_share(network)
-    if _coverage_helps(network) and not network.is_decided:
-        coverage = coverage_model(network)
+
+    def first_under(ceiling: float) -> int:
+        return sum(share > ceiling + 1e-9 for share in shares)
+
+    def most_within_reach(seconds: float) -> tuple[int, Flags | None]:
+        from compiler.formulations.coverage import coverage_model  # it loads CVXPY
+
+        total, coverage = float(network.demand.sum()), coverage_model(network)
         coverage.model.add_cost(total * (1 - coverage.share[0]))
-        out_of_reach, hubs = probe.hurried(0.5).cover(coverage, gap=1e-5)
-        ceiling = min(ceiling, 1 - max(min(out_of_reach / total, 1), 0))
-    own = network.scenario.market_share
-    top = min(math.floor(ceiling * SHARE_STEPS + 1e-6), math.ceil(own * SHARE_STEPS - 1e-6) - 1)
+        out_of_reach, hubs = probe.within(seconds).cover(coverage, gap=1e-5)
+        return first_under(1 - max(min(out_of_reach / total, 1), 0)), hubs
 
-    def works(steps_down: int) -> bool | None:
-        smaller = probe.with_scenario(market_share=(top - steps_down) / SHARE_STEPS).hurried(0.3)
-        return (hubs is not None and smaller.has_plan(hubs)) or smaller.has_plan()
-
-    fails, enough = _first_that_works(works, 0, top)
-    return LargestShare(
-        (top - enough) / SHARE_STEPS if enough < top else None, min((top - fails) / SHARE_STEPS, own)
+    has_choice = not network.is_decided and network.max_hubs < network.may_open.sum()
+    return Ladder(
+        lambda rung: probe.with_scenario(market_share=shares[rung]),
+        len(shares),
+        lowest=first_under(largest_share(network)),
+        halves=True,
+        shortcut=most_within_reach if has_choice and _coverage_helps(network) else None,
     )
 
 
 def _coverage_helps(network: Network) -> bool:
     return 0 < count_routes(network) <= TUNING.choice.coverage_up_to * len(network.situations)
-
-
-def _first_that_works(works: Callable[[int], bool | None], low: int, high: int) -> tuple[int, int]:
-    """Gives the greatest number proven not to work, and the least found to.
-
-    It takes it that `high` works and `low − 1` does not. The answer is most often `low`, so the search
-    starts there and gallops.
-    """
-    fails = untested = low - 1
-    stride = 1
-    while high - untested > 1:
-        trial = min(untested + stride, (untested + high) // 2)
-        verdict = works(trial)
-        if verdict:
-            high = trial
-        else:
-            untested, stride = trial, stride * 4
-            fails = trial if verdict is False else fails
-    return fails, high

@@ -7,6 +7,7 @@ import pytest
 
 from dsl import load_scenario
 from runtime import solve
+from runtime.solving.diagnosis.probe import Probe
 from runtime.studies.jobs import fewest_hubs
 from tests.helpers import TOWN
 from tests.oracle.optima import optimum
@@ -14,6 +15,11 @@ from tests.oracle.tiny import MODE, with_mode
 from tests.oracle.trials import known
 
 DRONES = "H&S-D&C"
+
+
+@pytest.fixture(autouse=True)
+def unhurried(monkeypatch):
+    monkeypatch.setattr("runtime.solving.run._INFEASIBLE_SECONDS", 60.0)
 
 
 def town(*settings):
@@ -111,3 +117,19 @@ def test_a_kept_network_without_hubs_is_named_as_the_cause():
     empty = solve(town("market_share=0"), [DRONES]).modes
     kept = solve(town(), [DRONES], network=empty).modes[DRONES]
     assert (kept.status, kept.diagnosis) == ("infeasible", "The kept network has no hubs: plan it afresh.")
+
+
+def test_door_to_door_at_the_whole_demand_names_a_share_that_works():
+    scenario = town("market_share=1")
+    text = diagnosis(scenario, "D2D-C")
+    assert text.startswith("At most 99% can be carried, not 100%.")
+    assert check_claims(scenario, "D2D-C", text) == 1
+
+
+def test_probes_that_decide_nothing_clear_no_rule(monkeypatch):
+    monkeypatch.setattr(Probe, "has_plan", lambda *_: None)
+    text = diagnosis(town("~hubs.max=2", "market_share=0.6"))
+    assert re.fullmatch(
+        r"No plan meets every rule\. There was no time [^:]*: market_share, hubs.max, .*", text
+    )
+    assert "would not" not in text and "No single" not in text
