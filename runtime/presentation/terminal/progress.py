@@ -1,9 +1,10 @@
 """Shows on standard error how far the work has come. What moves is shown on a terminal only."""
 
 import sys
+import threading
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING
 
 from rich.console import Console, Group
@@ -22,15 +23,19 @@ if TYPE_CHECKING:
     from runtime.studies.engine import Work
 
 _REFRESHES_A_SECOND = 4
+# Where nothing can move, a run speaks after so many seconds, and then at four times its age, or hourly.
+_FIRST_REMINDER, _LONGEST_SILENCE = 30.0, 3600.0
 
 
 @contextmanager
 def live_progress(mode_names: Iterable[str]) -> Iterator[Callable[[str, Iteration], None]]:
     """Yields the `progress` callback of `solve`, and shows each mode's cost, bound and gap."""
-    if not sys.stderr.isatty():
-        yield lambda _name, _iteration: None
-        return
     latest: dict[str, Iteration | None] = dict.fromkeys(mode_names)
+    console = Console(stderr=True)
+    if not sys.stderr.isatty() or console.is_dumb_terminal:
+        with _reminders(latest):
+            yield latest.__setitem__
+        return
     started, spinner = time.monotonic(), Spinner("line")
 
     def frame() -> Group:
@@ -38,7 +43,7 @@ def live_progress(mode_names: Iterable[str]) -> Iterator[Callable[[str, Iteratio
         return Group(spinner, _standings(dict(latest)))  # a copy: frames are drawn on another thread
 
     with Live(
-        console=Console(stderr=True),
+        console=console,
         get_renderable=frame,
         refresh_per_second=_REFRESHES_A_SECOND,
         transient=True,
@@ -76,6 +81,43 @@ def tell_work(work: "Work", saved: bool) -> None:
     if work.interrupted:
         summary += ". Interrupted" + (": the same command goes on from here" if saved else "")
     tell(f"{summary}.")
+
+
+@contextmanager
+def _reminders(latest: Mapping[str, Iteration | None]) -> Iterator[None]:
+    """They come from a thread of their own, since one step of a solver in this process may take minutes."""
+    ended = threading.Event()
+
+    def remind() -> None:
+        age, silence = 0.0, _FIRST_REMINDER
+        while not ended.wait(silence):
+            age += silence
+            silence = min(3 * age, _LONGEST_SILENCE)
+            so_long = f"{age:.0f} s" if age < 120 else f"{age / 60:.0f} min"
+            with suppress(OSError, ValueError):  # a log that is closed must not trouble the solve
+                tell(f"Still solving after {so_long}. Ctrl-C keeps the best plans so far.")
+                for name, last in dict(latest).items():
+                    tell(f"  {name}: {_standing(last)}")
+
+    thread = threading.Thread(target=remind, daemon=True)
+    thread.start()
+    try:
+        yield
+    finally:
+        ended.set()
+        thread.join()
+
+
+def _standing(last: Iteration | None) -> str:
+    if last is not None and last.step == "infeasible":
+        return "infeasible"
+    last = last or Iteration("starting", None, None, 0.0)
+    parts = ["no plan yet" if last.cost is None else f"cost {amount(last.cost)}"]
+    if last.lower_bound is not None:
+        parts.append(f"bound {amount(last.lower_bound)}")
+    if last.gap is not None:
+        parts.append(f"gap {gap(last.gap)}")
+    return ", ".join(parts)
 
 
 def _bar() -> Progress:

@@ -2,6 +2,7 @@ import io
 import re
 import sys
 from dataclasses import replace
+from queue import SimpleQueue
 
 import pytest
 from rich.cells import cell_len
@@ -142,3 +143,16 @@ def test_progress_shows_on_a_terminal_only(capsys, monkeypatch, terminal):
     out, err = capsys.readouterr()
     assert out == ""
     assert re.search(r"\[/a\] +1,050 +1,000 +5.00%", err) if terminal else err == ""
+
+
+def test_a_long_run_without_a_terminal_says_what_it_has_while_the_caller_is_busy(monkeypatch):
+    lines = SimpleQueue()
+    monkeypatch.setattr("runtime.presentation.terminal.progress._FIRST_REMINDER", 0.05)
+    monkeypatch.setattr("runtime.presentation.terminal.progress.tell", lines.put)
+    with live_progress(["a", "b", "c"]) as progress:
+        progress("a", Iteration("relaxed", 1050.0, 1000.0, 1.0))
+        progress("b", Iteration("infeasible", None, None, 1.0))
+        while "infeasible" not in (heard := [lines.get(timeout=60) for _ in range(4)])[2]:
+            pass
+    assert "Ctrl-C keeps the best plans" in heard[0]
+    assert heard[1:] == ["  a: cost 1,050, bound 1,000, gap 5.00%", "  b: infeasible", "  c: no plan yet"]
