@@ -8,7 +8,7 @@ from runtime.api.arguments import Names, PathLike, Solving, Spec, public
 from runtime.api.audience import Audience, Terminal
 from runtime.api.scenarios import scenario_for
 from runtime.files import prepare_folder
-from runtime.planning.api import modes_to_solve, raise_if_crashed, solve_despite_crashes
+from runtime.planning.api import modes_to_solve, raise_if_crashed, solve_despite_crashes, workers_ahead
 from runtime.presentation.deliver import check_simulation_folder, deliver_result, deliver_simulation
 from runtime.presentation.terminal.progress import live_progress, simulation_progress
 from runtime.results.result import Result
@@ -46,7 +46,11 @@ def solve(
     names = modes_to_solve(loaded, modes)
     if folder is not None:
         prepare_folder(folder)
-    with nullcontext() if audience.quiet else live_progress(names) as progress:
+    with (
+        # A command owns its process, and a program's is not ours to copy. The progress starts a thread.
+        workers_ahead(loaded, len(names), jobs) if audience.is_command else nullcontext(),
+        nullcontext() if audience.quiet else live_progress(names) as progress,
+    ):
         result = solve_despite_crashes(loaded, names, jobs=jobs, progress=progress)
     deliver_result(result, folder, audience.terminal.as_json, audience.terminal.trace, audience.quiet)
     raise_if_crashed(result)

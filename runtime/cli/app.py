@@ -1,6 +1,7 @@
 """Registers the commands, and turns what goes wrong into the documented exit codes."""
 
 import gc
+import os
 from typing import Annotated
 
 import typer
@@ -49,6 +50,8 @@ def _own_options(
 def main() -> None:
     # Most objects are made by imports and live to the end, so searching them for cycles only costs time.
     gc.set_threshold(50_000)
+    # Our matrices are too small for its threads to help, and they would keep workers from being forked.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     ReadingProgress.listen()
     try:
         with exit_codes():

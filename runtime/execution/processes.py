@@ -1,7 +1,7 @@
 """Worker processes on this machine, as their parent sees them.
 
-They are started afresh and not forked, so a caller needs no `__main__` guard and may have threads. A worker
-may open a pool of its own.
+They are started afresh, so a caller needs no `__main__` guard and may have threads, unless the caller has
+had some `forked_ahead`. A worker may open a pool of its own.
 """
 
 import os
@@ -18,12 +18,17 @@ from pathlib import Path
 from typing import Any
 
 from runtime.execution.errors import CutShort, WorkerLost
+from runtime.execution.forks import take_spare
 
 Listener = Callable[[Any], None]
 
 HOME = Path(__file__).resolve().parents[2]  # the folder that holds our packages
 # PYTHONPATH would not do, since it puts its folders ahead of the standard library.
-_PROGRAM = "import sys; sys.path[:] = sys.argv[1:]; from runtime.execution.worker import serve; serve()"
+# Most objects are made by imports and live to the end, so searching them for cycles only costs time.
+_PROGRAM = (
+    "import gc, sys; gc.set_threshold(50_000); sys.path[:] = sys.argv[1:]; "
+    "from runtime.execution.worker import serve; serve()"
+)
 # Sums come out the same on every machine only if the linear algebra is not split among threads.
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 # A worker waits this long for another call, which spares the imports. Then it gives its memory back.
@@ -107,7 +112,7 @@ class _Process:
     def __init__(self) -> None:
         # HOME comes last, for a caller that found us by a relative path and has since changed folder.
         path = [*(entry for entry in sys.path if isinstance(entry, str)), str(HOME)]
-        self._child: Any = subprocess.Popen(
+        self._child: Any = take_spare() or subprocess.Popen(
             [sys.executable, "-c", _PROGRAM, *path],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,

@@ -1,12 +1,14 @@
 """Solves a scenario's modes, several at once."""
 
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import AbstractContextManager
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from dsl import Scenario
 from runtime.execution.errors import WorkerLost
+from runtime.execution.forks import forked_ahead
 from runtime.execution.pool import Pool
 from runtime.execution.processes import Processes, usable_cores
 from runtime.modes import chosen_modes
@@ -22,6 +24,7 @@ Plans = Mapping[str, ModeResult]
 
 _LEAST_AT_ONCE = 4  # so many modes share the cores and do not queue, so that a run ends within one time limit
 _INTERRUPT_SECONDS = 1.5  # after Ctrl-C, for a worker to stop by itself
+_SOLVER_MODULES = ("runtime.solving.run", "runtime.solving.auto", "runtime.solving.backends.diving")
 
 
 class Crashed(WorkerLost):
@@ -58,10 +61,7 @@ def solve(
     done = {name: result for name, result in (solved or {}).items() if name in names}
     waiting = [name for name in names if name not in done]
     on_step = progress or (lambda name, step: None)
-    if not jobs:
-        jobs = _LEAST_AT_ONCE if len(waiting) <= _LEAST_AT_ONCE else max(usable_cores(), _LEAST_AT_ONCE)
-    # Only a worker can be ended whatever its solver is doing, so a time limit needs one.
-    in_workers = (jobs > 1 and len(waiting) > 1) or scenario.solve.time_limit is not None
+    jobs, in_workers = _layout(scenario, len(waiting), jobs)
     pool = Pool(Processes() if in_workers else None, jobs, _INTERRUPT_SECONDS)
 
     def begin(name: str) -> None:
@@ -99,6 +99,20 @@ def solve(
     result = Result(as_solved(scenario, done), {name: done[name] for name in names}, versions())
     raise_if_crashed(result)
     return result
+
+
+def workers_ahead(scenario: Scenario, modes: int, jobs: int | None) -> AbstractContextManager[None]:
+    """Readies the workers that `solve` will take for so many modes, loading the solver only once."""
+    jobs, in_workers = _layout(scenario, modes, jobs)
+    return forked_ahead(min(jobs, modes) if in_workers else 0, _SOLVER_MODULES)
+
+
+def _layout(scenario: Scenario, modes: int, jobs: int | None) -> tuple[int, bool]:
+    """Gives how many modes run at once, and whether they do so in workers."""
+    if not jobs:
+        jobs = _LEAST_AT_ONCE if modes <= _LEAST_AT_ONCE else max(usable_cores(), _LEAST_AT_ONCE)
+    # Only a worker can be ended whatever its solver is doing, so a time limit needs one.
+    return jobs, (jobs > 1 and modes > 1) or scenario.solve.time_limit is not None
 
 
 def solve_despite_crashes(*arguments: Any, **options: Any) -> Result:

@@ -103,7 +103,7 @@ def test_a_time_limit_keeps_the_best_plan_and_bound(monkeypatch):
 
 
 def test_a_time_limit_before_any_plan_is_no_plan_and_not_infeasible():
-    run = plan("run", *ENDLESS, "--time-limit", 0.001, "--json")
+    run = plan("run", *ENDLESS, "--method", "global", "--time-limit", 0.001, "--json")
     result = json.loads(run.stdout)["modes"][COURIERS]
     assert (run.returncode, result["status"], result["stop"], result["cost"]) == (
         3,
