@@ -15,6 +15,7 @@ import numpy as np
 
 from compiler.lagrangian.batches import Batches
 from compiler.lagrangian.dual import Dual
+from compiler.lagrangian.linking import Links, Shares, numbered
 from compiler.lagrangian.offers import OfferPrices, Offers
 from compiler.lagrangian.sites import SiteChoices, Sites
 from compiler.lagrangian.vehicles import Vehicles
@@ -57,39 +58,34 @@ class LagrangianFunction:
             order = np.argsort(routes.sender.astype(np.min_scalar_type(network.stations)), kind="stable")
         self.routes = routes = routes.take(order)
         self.sites, self.vehicles = Sites(dual, network), Vehicles(dual, network)
-        legs, self._leg = _numbered(routes.legs(network), network.stations * size)
+        legs, self._leg = numbered(routes.legs(network), network.stations * size)
         self._trunks = dual.rulebook.columns(
             of_trunk_kg(network, flows_from(network, *np.divmod(legs, size)))
         )
         self._ends = dual.rulebook.columns(of_route_ends(network, routes))
         self._demand = network.demand[routes.pair]
 
-        given = np.zeros(0, dtype=np.intp) if links is None else links
-        ends = np.concatenate([routes.pair * size + routes.first, routes.pair * size + routes.last, given])
-        linked = network.is_free[ends % size]
-        linked[len(routes) : 2 * len(routes)] &= routes.first != routes.last
-        link_keys, link = _numbered(ends[linked], dual.layout.link_keys)
-        self._link_site = link_keys % size
-        numbers = np.full(len(ends), len(link_keys))  # one past the last stands for no link
-        numbers[linked] = link
-        self._first_link, self._last_link = numbers[: 2 * len(routes)].reshape(2, -1)
-
-        share_keys, self._share = _numbered(
-            ends[: len(routes) * network.has_batch_times], dual.layout.link_keys
-        )
-        self.keys = np.append(link_keys, dual.layout.link_keys + share_keys)
-        self.keyed_pairs = self.keys % dual.layout.link_keys // size
-        self._links = slice(dual.layout.keyed.start, dual.layout.keyed.start + len(link_keys))
-        self._shares = slice(self._links.stop, None)
-        self._share_station = network.situation_of_pair(share_keys // size) * size + share_keys % size
+        layout = dual.layout
+        self._links = Links(network, routes, np.zeros(0, dtype=np.intp) if links is None else links)
+        self._shares = Shares(network, routes) if network.has_batch_times else None
+        self.keys = self._links.keys
+        if self._shares:
+            self.keys = np.append(self.keys, layout.link_keys + self._shares.keys)
+        self.keyed_pairs = self.keys % layout.link_keys // size
+        self._of_links = slice(layout.keyed.start, layout.keyed.start + len(self._links.keys))
+        self._of_shares = slice(self._of_links.stop, None)
 
         # Without batches, a station takes the best of each pair's routes. With them, each is on its own.
         starts = np.flatnonzero(
             np.diff(routes.sender * len(network.demand) + routes.pair, prepend=-1) | network.has_batch_times
         )
-        self._group_pair, self._group_link = routes.pair[starts], self._first_link[starts]
-        station, levels = np.searchsorted(self.sites.stations, routes.sender[starts]), self.sites.levels
-        least = dual.least_share[self._group_pair]
+        self._group_pair, self._group_link = routes.pair[starts], self._links.first[starts]
+        self._subproblem = self._subproblem_of(starts, margin)
+
+    def _subproblem_of(self, starts: Indices, margin: float) -> Offers | Batches:
+        network, routes, levels = self.network, self.routes, self.sites.levels
+        station = np.searchsorted(self.sites.stations, routes.sender[starts])
+        least = self.dual.least_share[self._group_pair]
         offers = Offers(
             starts=np.append(starts, len(routes)).astype(np.int32),
             station=station.astype(np.int32),
@@ -98,14 +94,13 @@ class LagrangianFunction:
             low=least,
             high=self.sites.highest_level[station],
             leg=self._leg.astype(np.int32),
-            toll=self._last_link.astype(np.int32),
+            toll=self._links.last.astype(np.int32),
             levels=levels.coarse,
         )
-        self._subproblem = (
-            Batches(offers, least_leg_kg(network, routes), np.inf if network.mode.door_to_door else margin)
-            if network.has_batch_times
-            else offers
-        )
+        if not network.has_batch_times:
+            return offers
+        # Door to door a route has its leg to itself, so no other can fill it.
+        return Batches(offers, least_leg_kg(network, routes), np.inf if network.mode.door_to_door else margin)
 
     def floor(self) -> Floats:
         """Gives each multiplier's least value. A pair that must be served has one route, so its μ is free."""
@@ -121,11 +116,10 @@ class LagrangianFunction:
         network, layout = self.network, self.dual.layout
         prices = self._prices(vector)
         worth = self._subproblem.station_worth(prices, len(self.sites.stations))
-        if len(self._share):
-            income = np.bincount(self._share_station, vector[self._shares], network.stations)
+        if self._shares:
+            income = self._shares.income(vector[self._of_shares])
             worth -= income[self.sites.stations, None] * self.sites.levels.coarse
-        link_income = np.bincount(self._link_site, vector[self._links], network.size).astype(float)
-        sites = self.sites.choose(vector[layout.rules], worth, link_income)
+        sites = self.sites.choose(vector[layout.rules], worth, self._links.income(vector[self._of_links]))
         value = (
             network.baseline_cost
             + sites.site_values[sites.is_open].sum()
@@ -138,11 +132,11 @@ class LagrangianFunction:
         return Evaluation(float(value), sites, levels, sent, self._subgradient(sites, levels, sent))
 
     def _prices(self, vector: Floats) -> OfferPrices:
-        rules, link_price = vector[self.dual.layout.rules], np.append(vector[self._links], 0.0)
+        rules, link_price = vector[self.dual.layout.rules], np.append(vector[self._of_links], 0.0)
         group_offset = vector[self.dual.layout.pairs][self._group_pair] + link_price[self._group_link]
         leg_price, own_price = self._trunks.reduced_costs(rules), self._ends.reduced_costs(rules)
-        if len(self._share):
-            own_price = own_price + vector[self._shares][self._share] / self._demand
+        if self._shares:
+            own_price = own_price + vector[self._of_shares][self._shares.of_route] / self._demand
         return OfferPrices(group_offset, leg_price, own_price, link_price)
 
     def _sent(self, prices: OfferPrices, sites: SiteChoices) -> Sent:
@@ -165,21 +159,7 @@ class LagrangianFunction:
         if self._ends.matrix.nnz:
             broken[layout.rules] += self._ends.matrix @ np.bincount(used, kg, len(self.routes))
         broken[layout.pairs] = np.bincount(self.routes.pair[used], chosen, len(self.network.demand)) - 1
-        if len(self._link_site):
-            through = np.append(np.where(sites.is_open, -1.0, 0.0).take(self._link_site), 0.0)
-            np.add.at(through, self._first_link[used], chosen)
-            np.add.at(through, self._last_link[used], chosen)
-            broken[self._links] = through[:-1]
-        if len(self._share):
-            sent_shares = np.bincount(self._share[used], shares, len(self._share_station))
-            broken[self._shares] = sent_shares - levels[self._share_station]
+        broken[self._of_links] = self._links.broken(used, chosen, sites.is_open)
+        if self._shares:
+            broken[self._of_shares] = self._shares.broken(used, shares, levels)
         return broken
-
-
-def _numbered(keys: Indices, end: int) -> tuple[Indices, Indices]:
-    """Gives the distinct keys, which all lie under `end`, and each key's place among them."""
-    if end > 20 * len(keys):
-        return np.unique(keys, return_inverse=True)
-    is_used = np.zeros(end, dtype=bool)
-    is_used[keys] = True
-    return np.flatnonzero(is_used), (np.cumsum(is_used) - 1)[keys]
