@@ -52,7 +52,7 @@ class AscentSettings(Settings):
         "Routes within these shares of a kg's price of paying are listed: in long lists, and short.",
     )
     whole_list: int = setting(
-        12_000, "Where legs must fill their batches, up to this many routes are all listed."
+        20_000, "Where legs must fill their batches, up to this many routes are all listed."
     )
     short_list: int = setting(20_000, "A list of routes is short up to about this length.")
     empty_legs: int = setting(10, "This many empty legs are listed into each station, and out of it.")
@@ -81,6 +81,18 @@ class AscentSettings(Settings):
 
 
 @dataclass(frozen=True)
+class CoreSettings(Settings):
+    """Where too many routes would pay, the ascent runs on a core of the sites."""
+
+    routes: int = setting(50_000_000, "It does so from this many routes on, times the share that is carried.")
+    hub_share: float = setting(0.1, "At most this share of the sites may open.", 1)
+    sites: int = setting(25, "The first core has up to this many sites more than may open.")
+    growth: int = setting(8, "Each round adds this many.")
+    rounds: int = setting(10, "After this many rounds, all sites that are left are priced.")
+    patience: float = setting(0.1, "An ascent goes on while a pass gains this share of its aim.")
+
+
+@dataclass(frozen=True)
 class HubSearchSettings(Settings):
     """Sets of hubs are rated by their own Lagrangian bound, and improved by swaps."""
 
@@ -94,12 +106,16 @@ class HubSearchSettings(Settings):
     first_level: float = setting(0.8, "The first plan starts from this share of the level cap.", 1)
     kept_share: float = setting(0.75, "Each of its rounds keeps this share of the sites.", 0.99)
     mixing: float = setting(0.1, "If this share of the kg is mixed over levels, mean levels get a plan too.")
+    unmixings: int = setting(12, "Then up to this many stations are held high or low, for one more.")
 
 
 @dataclass(frozen=True)
 class PlanningSettings(Settings):
     """A short series of conservative models makes a true plan on given hubs."""
 
+    hurry_from: int = setting(
+        500, "From this many stations on, the draft itself is rounded for a first plan."
+    )
     models: int = setting(8, "The series has at most this many models with fractional routes.")
     first_radius: float = setting(0.3, "In the first, levels may move by this share of their room.")
     settled: float = setting(0.05, "It ends once a model changes the cost by this share of the gap.")
@@ -146,6 +162,10 @@ class RelaxedSettings(Settings):
     """The relaxed model bounds a node that branching cannot raise."""
 
     tangents: int = setting(20, "It starts with this many tangents at each station.")
+    nodes: int = setting(
+        1000, "A solve gets this many of the solver's nodes, and four times more if it ran out."
+    )
+    most_effort: int = setting(10, "That allowance grows up to this often.", 10)
     prune_from: int = setting(1000, "From this many routes on, dear ones are pruned.")
     margin: float = setting(0.15, "A route is dear if it costs this share more than a kg's price.")
     widening: float = setting(3.0, "The margin grows by this factor whenever a pruned route is wanted.")
@@ -157,6 +177,7 @@ class RelaxedSettings(Settings):
 class Tuning:
     choice: ChoiceSettings = ChoiceSettings()
     ascent: AscentSettings = AscentSettings()
+    core: CoreSettings = CoreSettings()
     hub_search: HubSearchSettings = HubSearchSettings()
     planning: PlanningSettings = PlanningSettings()
     branching: BranchingSettings = BranchingSettings()

@@ -1,42 +1,54 @@
-"""Extends the multipliers of a few hubs to all the sites. It only gives an ascent a good start."""
+"""Extends the multipliers of a few sites, here called hubs, to all. No bound rests on how well it does so."""
 
 import numpy as np
+import scipy.sparse as sp
 
 from compiler.lagrangian.dual import Dual
 from compiler.lagrangian.multipliers import Multipliers
 from compiler.network import Network
+from compiler.network.levels import sending_level
 from compiler.network.routes import flows_from, stages
 from compiler.rules.declared import BALANCE
 from compiler.rules.quantities import of_empty_trip
-from dsl.scenario import Flags, Floats
+from dsl.scenario import Flags, Floats, Indices
 
 
-def lifted(dual: Dual, network: Network, hubs: Flags, known: Multipliers, level: float) -> Multipliers:
-    """Gives each other site the least ν at which no hub would rather send to it, at this level."""
+def lifted(dual: Dual, network: Network, hubs: Flags, known: Multipliers, levels: Floats) -> Multipliers:
+    """Gives each other site the least ν at which no hub would rather send to it, at the hubs' levels."""
     vector = known.vector[: dual.layout.keyed.start].copy()
     _spread_hub_rules(dual, hubs, vector)
     prices, sites = dual.prices(vector).for_routes, np.flatnonzero(network.may_open)
     is_hub, keys, values = hubs[sites], [np.zeros(0, dtype=np.intp)], [vector]
-    kg = np.maximum(level * network.demand, 1e-300)
+    kg = np.maximum(sending_level(levels) * network.demand, 1e-300)
     ceiling = prices.credit - vector[dual.layout.pairs] / kg
+    links, link_price = known.links(dual.layout)
+    given = sp.csr_array((link_price, np.divmod(links, network.size)), shape=(len(kg), network.size))
     for pairs, start, trunk, end, onward in stages(network, prices, ceiling):
         left = ceiling[pairs, None] - start
-        tolls = np.zeros_like(start)
-        for first in np.flatnonzero(is_hub):
-            rows = np.flatnonzero(onward[:, first] < left[:, first])
-            rest = trunk[first] + end[rows]
-            now = np.minimum(rest[:, is_hub].min(axis=1), left[rows, first])
-            tolls[rows] = np.maximum(tolls[rows], now[:, None] - rest)
-        if not network.queue.waits:
-            for first in np.flatnonzero(~is_hub):
-                rows = np.flatnonzero(onward[:, first] + tolls[:, first] < left[:, first])
-                rest = trunk[first] + end[rows] + tolls[rows]
-                rest[:, first] -= tolls[rows, first]
-                tolls[rows, first] = np.maximum(tolls[rows, first], left[rows, first] - rest.min(axis=1))
+        tolls = given[pairs].toarray()[:, sites] * is_hub / kg[pairs, None]
+        for first in np.flatnonzero(is_hub).tolist():
+            rows, rest, room = _ways_on(first, left, trunk, end, onward, tolls)
+            now = np.minimum(rest[:, is_hub].min(axis=1), room)
+            tolls[rows] += np.maximum(now[:, None] - rest, 0)
+        # Without a queue to pay for, what a site earns by sending may as well be ν, which keeps lists short.
+        for first in () if network.queue.waits else np.flatnonzero(~is_hub).tolist():
+            rows, rest, room = _ways_on(first, left, trunk, end, onward, tolls)
+            tolls[rows, first] += np.maximum(room - rest.min(axis=1), 0)
         row, column = np.nonzero(tolls * network.is_free[sites])
         keys.append(pairs[row] * network.size + sites[column])
         values.append(tolls[row, column] * kg[pairs[row]])
     return Multipliers(np.concatenate(values), np.concatenate(keys))
+
+
+def _ways_on(
+    first: int, left: Floats, trunk: Floats, end: Floats, onward: Floats, tolls: Floats
+) -> tuple[Indices, Floats, Floats]:
+    """Gives the pairs that may pay from a first hub, the price of each way on, and what that may be."""
+    room = left[:, first] - tolls[:, first]
+    rows = np.flatnonzero(onward[:, first] < room)
+    rest = trunk[first] + end[rows] + tolls[rows]
+    rest[:, first] -= tolls[rows, first]  # one toll for one hub
+    return rows, rest, room[rows]
 
 
 def _spread_hub_rules(dual: Dual, hubs: Flags, vector: Floats) -> None:

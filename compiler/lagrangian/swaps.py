@@ -4,7 +4,7 @@ import numpy as np
 
 from compiler.lagrangian.dual import Dual
 from compiler.network import Network
-from compiler.network.levels import level_grid
+from compiler.network.levels import level_grid, sending_level
 from compiler.network.reach import largest_share
 from compiler.network.routes import routes_under
 from compiler.rules.quantities import of_route_kg
@@ -46,8 +46,7 @@ def best_swaps(
         network, touching, np.minimum(most, _price_if_a_hub_closes(network, hubs, prices, most))
     )
     price = prices.of(of_route_kg(network, routes))
-    sending = levels[hubs[network.site_of] & (levels > 0.1 * levels.max())]
-    level = float(sending.mean()) if len(sending) else 0.0
+    level = sending_level(levels[hubs[network.site_of]])
     fits = network.apron_allowed & (network.apron_caps >= level)
     aprons = np.where(fits, network.apron_counts, network.most_aprons[:, None]).min(axis=1)
     upkeep = rulebook.hubs.cost + rulebook.aprons.cost * aprons

@@ -37,3 +37,9 @@ def secant(term: Term, low: Floats, high: Floats) -> tuple[Floats, Floats]:
     at_low = term.value(low)
     slope = (term.value(high) - at_low) / np.maximum(high - low, 1e-300)
     return slope, at_low - slope * low
+
+
+def sending_level(levels: Floats) -> float:
+    """Gives the mean level of the stations that do more than receive."""
+    sending = levels[levels > 0.1 * levels.max(initial=0.0)]
+    return float(sending.mean()) if len(sending) else 0.0

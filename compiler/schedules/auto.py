@@ -11,6 +11,7 @@ TUNING = Tuning()
 
 _NOTHING = Step("nothing", "start from the plan that leaves everything to the fallback")
 _CONSTRUCT = Step("construct", "make a first plan, on the sites that the cheapest routes use most")
+_CORE = Step("core", "find the Lagrangian bound on a growing core of sites, and rule out others")
 _PRICES = Step("prices", "find the Lagrangian bound, and plan on the hubs that it favours")
 _REACH = Step("reach", "if there is no plan yet, look for any hubs that cover the share")
 _BRANCH = Step("branch", "divide the choices into nodes, each with a Lagrangian bound")
@@ -28,12 +29,15 @@ def auto_schedule(network: Network, options: SolveOptions) -> Schedule:
     has_choices = not network.mode.door_to_door or network.least_kg is None
     is_priced = has_choices and routes >= (choice.price_from if many_pairs else choice.price_few_pairs_from)
     may_cover = routes <= choice.coverage_up_to * len(network.situations) and not network.is_decided
-    is_large = len(network.pairs_to_serve) * network.size >= choice.construct_from * (
-        100 if network.is_decided else 1
+    is_large = len(network.pairs_to_serve) * network.size >= choice.construct_from and not network.is_decided
+    served = network.usual_kg.sum() / network.situations.offered_kg.sum()
+    needs_core = (
+        routes * served >= TUNING.core.routes and network.max_hubs <= TUNING.core.hub_share * network.size
     )
     opening = {
         _NOTHING: network.scenario.fallback is not None,
         _CONSTRUCT: not is_priced or is_large or (network.has_batch_times and not network.scenario.fallback),
+        _CORE: is_large and needs_core and not network.has_batch_times,
         _PRICES: is_priced,
         _REACH: is_priced and may_cover,
     }

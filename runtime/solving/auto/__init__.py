@@ -2,12 +2,13 @@
 
 from collections.abc import Callable
 
-from runtime.solving.auto import branching, construction, coverage, planning, rounds
+from runtime.solving.auto import branching, construction, core, coverage, planning, rounds
 from runtime.solving.search import Search
 
 STEPS: dict[str, Callable[[Search], None]] = {
     "nothing": planning.build_nothing,
     "construct": construction.construct,
+    "core": core.price_a_core,
     "prices": branching.price_the_whole,
     "reach": coverage.cover_the_share,
     "branch": branching.branch,

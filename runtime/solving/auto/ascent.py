@@ -4,20 +4,24 @@ Steps are taken over working lists of routes and empty legs, and prove nothing. 
 priced afresh, and only the value over all of them counts as a bound.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from compiler.lagrangian.balance import EmptyTrips, best_empty_legs, enforce_balance
 from compiler.lagrangian.dual import Dual
 from compiler.lagrangian.function import Evaluation, LagrangianFunction
+from compiler.lagrangian.lifting import lifted
 from compiler.lagrangian.multipliers import Multipliers
 from compiler.lagrangian.scales import Scales
 from compiler.lagrangian.vehicles import Vehicles
 from compiler.network import Network
 from compiler.network.reach import count_routes
-from dsl.scenario import Floats
+from compiler.network.routes import all_routes
+from dsl.scenario import Flags, Floats
 from runtime.solving.auto.volume import MeanSolution, Priced, Volume
 from runtime.solving.search import Search
 
@@ -64,18 +68,20 @@ class Ascent:
         The start may come from another node. `on_the_way` hears of each better bound. Given the `volume` of
         an earlier ascent, this goes on from there.
         """
-        is_cold = start is None
-        settings, start = self.settings, (start or self.scales.start).copy()
-        self.dual.move_tolls_to_pairs(network, start)
-        Vehicles(self.dual, network).substitute(start.vector)
-        enforce_balance(self.dual.rulebook, network, start.vector)
-        self.scales.covering_pairs(network, start)
+        settings, is_cold, start = (
+            self.settings,
+            start is None,
+            self._allowed(network, start or self.scales.start),
+        )
         margins, routes = settings.margins, count_routes(network)
-        if network.has_batch_times and routes < settings.whole_list * len(network.situations):
+        if network.has_batch_times and routes * self._timely_share < settings.whole_list * len(
+            network.situations
+        ):
             margins = (_ALL_ROUTES, _ALL_ROUTES)
         margin = margins[routes < 30 * settings.short_list]
         best = latest = self._priced(network, start, margin, None)
         volume, began, is_paused = volume or Volume(latest), self.work, False
+        volume.step = max(volume.step, settings.first_step / 3)
 
         for number in range(1, settings.passes + 1):
             if best.evaluation.value >= min(target, self._hopeless) or self.search.should_stop:
@@ -106,15 +112,39 @@ class Ascent:
             if is_paused := is_slowing and self.work - began > settings.work:
                 break
 
-        value, vector = best.evaluation.value, best.multipliers.vector
+        return self._solution(best, volume, is_paused)
+
+    def evaluate(self, network: Network, multipliers: Multipliers) -> DualSolution:
+        """Gives the bound at these multipliers, and lists no more routes than that takes."""
+        priced = self._priced(network, self._allowed(network, multipliers), 0.0, None)
+        return self._solution(priced, Volume(priced), False)
+
+    def lifted(self, network: Network, sites: Flags, solved: DualSolution) -> Multipliers:
+        """Extends the multipliers that were found on some of the network's sites."""
+        with self.search.phase("enumerate"):
+            return lifted(self.dual, network, sites, solved.multipliers, solved.mean.draft().levels)
+
+    @cached_property
+    def _timely_share(self) -> float:
+        """Gives the share of the routes within range that can meet their lead time, from a sample."""
+        network = self.dual.network
+        stride = math.ceil(math.sqrt(max(count_routes(network), 1) / 1e6))
+        sample = network.with_hubs(network.may_open & (np.arange(network.size) % stride == 0))
+        return (len(all_routes(sample)) + 1) / (count_routes(sample) + 1)
+
+    def _allowed(self, network: Network, multipliers: Multipliers) -> Multipliers:
+        multipliers = multipliers.copy()
+        self.dual.move_tolls_to_pairs(network, multipliers)
+        Vehicles(self.dual, network).substitute(multipliers.vector)
+        enforce_balance(self.dual.rulebook, network, multipliers.vector)
+        self.scales.covering_pairs(network, multipliers)
+        return multipliers
+
+    def _solution(self, best: Priced, volume: Volume, is_paused: bool) -> DualSolution:
+        value, kg_price = best.evaluation.value, self.scales.kg_price(best.multipliers.vector)
+        bound = np.inf if value >= self._hopeless else value
         return DualSolution(
-            np.inf if value >= self._hopeless else value,
-            best.multipliers.compact(),
-            best.function,
-            best.evaluation,
-            volume,
-            self.scales.kg_price(vector),
-            is_paused,
+            bound, best.multipliers.compact(), best.function, best.evaluation, volume, kg_price, is_paused
         )
 
     def _pass(self, volume: Volume, start: Priced, margin: float, target: float) -> tuple[Multipliers, bool]:

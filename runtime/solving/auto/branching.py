@@ -27,9 +27,15 @@ def price_the_whole(search: Search) -> None:
         return
     is_decided, tuning = root.network.is_decided, search.tuning
     patience = tuning.hub_search.patience if is_decided else tuning.branching.root_patience
-    start = hub_search.lifted_start(root.network)
-    solved = ascent.run(root.network, start, search.cutoff, patience, search.raise_bound)
-    root.bound, root.multipliers = max(solved.bound, 0.0), solved.multipliers
+    if not is_decided and (first := hub_search.improve_the_first_plan()):
+        root.multipliers = ascent.lifted(root.network, *first)
+
+    def on_the_way(bound: float) -> None:
+        root.bound = max(root.bound, bound)
+        tree.publish()
+
+    solved = ascent.run(root.network, root.multipliers, search.cutoff, patience, on_the_way)
+    root.bound, root.multipliers = max(solved.bound, root.bound), solved.multipliers
     root.volume = solved.volume
     tree.publish()
     search.check()

@@ -23,6 +23,7 @@ def construct(search: Search) -> None:
     with search.phase("enumerate"):
         while True:
             search.check()
+            search.part(HubSearch).first_sets.append(hubs)
             use = _use_of_sites(search, network.with_hubs(hubs), multipliers, level)
             if hubs.sum() <= max(network.max_hubs, network.must_open.sum()):
                 break
@@ -32,7 +33,7 @@ def construct(search: Search) -> None:
     hubs = search.part(HubSearch).covering_more(
         hubs & ((use > 0) | network.must_open | network.hubs_are_free)
     )
-    search.part(HubSearch).first_hubs = hubs
+    search.part(HubSearch).first_sets.append(hubs)
     built = network.with_hubs(hubs)
     _use_of_sites(search, built, multipliers, level)
     draft = best_choice(built, search.rulebook.prices(multipliers), level * hubs[network.site_of])

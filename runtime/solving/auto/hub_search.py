@@ -1,18 +1,16 @@
 """Looks for good sets of hubs. It proves nothing: its bounds hold for one set each, and only rank them."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
-from compiler.lagrangian.lifting import lifted
 from compiler.lagrangian.multipliers import Multipliers
 from compiler.lagrangian.swaps import best_swaps
 from compiler.network import Network
 from compiler.network.reach import falls_short, reachable_kg
 from dsl.scenario import Flags, Floats
 from runtime.solving.auto.ascent import Ascent, DualSolution
-from runtime.solving.auto.planning import Planner
+from runtime.solving.auto.rounding import plan_from
 from runtime.solving.search import Search
 
 
@@ -21,7 +19,7 @@ class HubSearch:
         self.search, self.ascent, self.settings = search, search.part(Ascent), search.tuning.hub_search
         self._tried: set[bytes] = set()
         self._best_rating = math.inf
-        self.first_hubs: Flags | None = None
+        self.first_sets: list[Flags] = []  # ever smaller, down to the first plan's hubs
         self._work = 0  # the part of the ascents' that went into swaps from sets that were not the best
 
     def explore(self, openness: Floats, node: Network, start: Multipliers | None) -> None:
@@ -31,28 +29,26 @@ class HubSearch:
         """
         search, began = self.search, self.ascent.work
         is_wide = self._work <= self.settings.wide_share * began
-        hubs = _rounded(openness, node)
-        if is_wide or search.best is None:
-            hubs = self.covering_more(hubs)
-        to_beat = min(self._best_rating, search.cost)
-        rated = self._rate(hubs, start, to_beat + is_wide * self.settings.width * search.stake(search.bound))
+        to_beat, rated = min(self._best_rating, search.cost), None
+        allowed = to_beat + (self.settings.width * search.stake(search.bound) if is_wide else 0.0)
+        for sites in (_rounded(openness, node, spread=False), _rounded(openness, node, spread=True)):
+            sites = self.covering_more(sites) if is_wide or search.best is None else sites
+            if better := self._rate(sites, start, allowed):
+                hubs, rated, allowed = sites, better, better.bound
         if rated is not None:
             self._improve(hubs, rated)
         if is_wide and (rated is None or rated.bound >= to_beat):
             self._work += self.ascent.work - began + self.search.tuning.ascent.short_list
 
-    def lifted_start(self, network: Network) -> Multipliers | None:
-        """Improves the first plan's hubs, and extends their multipliers to the whole network."""
-        if self.first_hubs is None or (rated := self._rate(self.first_hubs, None, math.inf)) is None:
+    def improve_the_first_plan(self) -> tuple[Flags, DualSolution] | None:
+        """Gives its hubs after swaps, with their rating. It does so once."""
+        if not self.first_sets or (rated := self._rate(self.first_sets[-1], None, math.inf)) is None:
             return None
-        hubs, rated = self._improve(self.first_hubs, rated)
-        if network.has_batch_times:  # the lifting knows nothing of what fills a leg
-            return None
-        levels = rated.mean.draft().levels
-        with self.search.phase("enumerate"):
-            return lifted(
-                self.ascent.dual, network, hubs, rated.multipliers, levels[levels > 0.1 * levels.max()].mean()
-            )
+        return self._improve(self.first_sets[-1], rated)
+
+    def sites_in_use(self, count: int) -> Flags:
+        """Gives the sites that the first plan still had when it was down to this many."""
+        return next(sites for sites in self.first_sets if sites.sum() <= count)
 
     def _improve(self, hubs: Flags, rated: DualSolution) -> tuple[Flags, DualSolution]:
         search = self.search
@@ -69,7 +65,7 @@ class HubSearch:
 
     def plan_as_drafted(self, node: Network, solved: DualSolution) -> None:
         """Plans within a node's narrowed levels and fleet, which a rating of its hubs knows nothing of."""
-        hubs = _rounded(solved.mean.openness, node)
+        hubs = _rounded(solved.mean.openness, node, spread=True)
         if not node.is_decided:
             if falls_short(node.with_hubs(hubs)):
                 return
@@ -117,39 +113,19 @@ class HubSearch:
         return rated if rated.bound < to_beat else None
 
     def plan_on(self, hubs: Flags, solved: DualSolution) -> float:
-        """Where stations mix levels, this starts from the levels that they send at, and from their means."""
         self._tried.add(hubs.tobytes())
-        search, network = self.search, self.search.network.with_hubs(hubs)
-        if network.has_batch_times:  # the rounding is only as good as the mean solution
-            again = solved.function.network, solved.multipliers, search.cost, self.settings.patience / 10
-            solved = self.ascent.run(*again, volume=solved.volume)
-        draft = solved.mean.draft()
-        multipliers = solved.multipliers.vector[self.ascent.dual.layout.rules]
-        cost = math.inf
-        if network.has_batch_times:
-            cost = Planner(search, network, draft, multipliers).round_timed_routes()
-            if cost - solved.bound < search.gap * search.stake(solved.bound):
-                return cost
-        cost = min(cost, Planner(search, network, draft, multipliers).plan())
-        if (
-            solved.mean.mixed_kg().sum() > self.settings.mixing * network.usual_kg.sum()
-            and network.least_kg is None
-        ):
-            cost = min(
-                cost, Planner(search, network, replace(draft, levels=solved.mean.levels), multipliers).plan()
-            )
-        return cost
+        return plan_from(self.search, solved)
 
 
-def _rounded(openness: Floats, node: Network) -> Flags:
+def _rounded(openness: Floats, node: Network, *, spread: bool) -> Flags:
     """Picks as many sites as open on average, or as may if they cost nothing.
 
-    The site that opens most often is picked, and makes up the rest of a hub from its nearest neighbours. So
-    sites that take turns count as one.
+    Those that open most often come first. To `spread` them, each makes up the rest of a hub from its nearest
+    neighbours, so that sites which take turns count as one.
     """
     count = node.max_hubs if node.hubs_are_free else min(node.max_hubs, math.ceil(openness.sum() - 0.05))
     hubs, left = node.must_open & node.may_open, np.where(node.is_free, openness, -np.inf)
-    neighbours = 2 * node.size // max(count, 1)
+    neighbours = 2 * node.size // max(count, 1) if spread else 0
     for _ in range(min(max(count, node.min_hubs) - hubs.sum(), node.is_free.sum())):
         site = np.argmax(left + 1e-3 * openness)
         hubs[site], lacking, left[site] = True, 1 - left[site], -np.inf

@@ -22,15 +22,19 @@ def solve_relaxed(search: Search) -> None:
     tree.publish()
     search.check()
     node = tree.current = tree.weakest()
-    network, tangents = node.network, search.tuning.relaxed.tangents
-    node.grid = node.grid or first_discretisation(network, search.schedule.breakpoints, tangents)
+    network, settings = node.network, search.tuning.relaxed
+    node.grid = node.grid or first_discretisation(network, search.schedule.breakpoints, settings.tangents)
     with search.phase("enumerate"):
         routes, pseudo_pairs = prune(network, search.rulebook, _ceilings(search, node))
     with search.phase("cvxpy"):
         from compiler.formulations.relaxed import relaxed_model  # most searches end without CVXPY
 
         relaxed = relaxed_model(network, search.rulebook, routes, pseudo_pairs, node.grid)
-    answer, values = search.solve(relaxed.model, Task(gap=_inner_gap(search, node), cutoff=search.cutoff))
+    task = Task(gap=_inner_gap(search, node), nodes=settings.nodes * 4**node.effort, cutoff=search.cutoff)
+    answer, values = search.solve(relaxed.model, task)
+    # The next try gets more nodes, unless something else than their number ended this one.
+    node.ran_out = answer.ending == "limit" and answer.bound > -np.inf and node.effort < settings.most_effort
+    node.effort += node.ran_out
     node.solves += 1
     node.bound = max(node.bound, answer.bound)
     node.solution = None if values is None or node.bound >= search.cutoff else relaxed.read(values)
@@ -61,9 +65,13 @@ def plan_on_relaxed_hubs(search: Search) -> None:
 def refine(search: Search) -> None:
     """Tightens the first of these that it can: the pruning and the discretisation, then the solver's gap."""
     node, rule = search.part(Tree).current, search.schedule.refinement
-    if node.bound >= search.cutoff:
-        search.tightened = True
-    elif node.solution is not None and node.grid is not None and isinstance(rule, BandRefinement):
+    search.tightened |= node.ran_out or node.bound >= search.cutoff
+    if (
+        node.bound < search.cutoff
+        and node.solution is not None
+        and node.grid is not None
+        and isinstance(rule, BandRefinement)
+    ):
         before, node.grid = node.grid, rule.refined(node.network, node.grid, node.solution, node.solves)
         search.breakpoints_added += node.grid.breakpoints - before.breakpoints
         node.widenings += node.solution.uses_pruned_routes

@@ -29,6 +29,8 @@ class Node:
     grid: Discretisation | None = None
     widenings: int = 0  # how often the margin of pruning has grown
     exhaustive: bool = False  # whether it is solved without a gap
+    effort: int = 0  # how often the solver's allowance of nodes has grown
+    ran_out: bool = False  # whether the last solve used that up
     solves: int = 0
     solution: RelaxedSolution | None = None
 

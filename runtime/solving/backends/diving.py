@@ -16,6 +16,8 @@ from dsl.scenario import Floats, Indices
 from runtime.solving.backends.highs import load
 from runtime.solving.backends.task import Answer, Task
 
+_INTERIOR_FROM = 30_000  # from this many columns on, the interior point method finds the first basis sooner
+
 
 def solve(form: MatrixForm, task: Task) -> Answer:
     """Columns to branch on first are each rounded the better way, from the last one on.
@@ -27,7 +29,10 @@ def solve(form: MatrixForm, task: Task) -> Answer:
     hand_over = time.perf_counter() - began
     highs.setOptionValue("presolve", "off")  # it takes ten times as long as the simplex method here
     highs.setOptionValue("time_limit", max(task.seconds, 0.0))
+    if form.matrix.shape[1] > _INTERIOR_FROM:
+        highs.setOptionValue("solver", "ipm")
     objective = _run(highs)
+    highs.setOptionValue("solver", "simplex")
     while objective < math.inf:
         solution = highs.getSolution()
         vector = np.array(solution.col_value)
