@@ -74,7 +74,8 @@ def add_operations(
         integer=network.whole_vehicles,
         labels=vehicle_labels(network),
     )
-    if rulebook.vehicles.cost.any():  # a free fleet could be raised by one without end
+    # Only a single count is worth settling first. One that is free could be raised by one without end.
+    if rulebook.vehicles.cost.any() and len(network.situations) == 1:
         model.branch_first.append(vehicles)
 
     blocks = [

@@ -111,6 +111,12 @@ class LagrangianFunction:
         floor[layout.pairs][self.dual.least_share > 0] = -np.inf
         return floor
 
+    def leverage(self) -> Floats:
+        """Gives the most that a kg on a listed leg puts into each rule's row."""
+        entries, most = self._trunks.matrix.tocoo(), np.zeros(self._trunks.matrix.shape[0])
+        np.maximum.at(most, entries.row, entries.data)
+        return most
+
     def evaluate(self, vector: Floats) -> Evaluation:
         """Gives `Σ_open site values − λ·b − Σ μ`, plus the vehicles' part and the fallback's baseline."""
         network, layout = self.network, self.dual.layout

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from compiler.kernels import min_plus
 from compiler.network.arrays import Network, build_network
 from dsl.scenario import Floats, Mode, Scenario
 
@@ -34,6 +35,21 @@ def reachable_kg(network: Network) -> Floats:
     return network.demand * (routes_by_pair(network) > 0)
 
 
+def timely_kg(network: Network) -> Floats:
+    """Gives each pair's demand, or 0 where even a batch that fills at once cannot meet `max_lead_time`."""
+    if network.mode.max_lead_time is None:
+        return reachable_kg(network)
+    sites, demand = np.flatnonzero(network.may_open), network.scenario.demand
+    trunk = np.where(network.loaded_allowed, network.trunk.minutes, np.inf)
+    if network.mode.door_to_door:
+        fastest = trunk
+    else:
+        to_last_hub = min_plus(network.collection.minutes[:, sites], trunk[np.ix_(sites, sites)])
+        fastest = min_plus(to_last_hub, network.distribution.minutes[sites])
+    in_time = fastest[demand.origin, demand.destination] <= network.mode.max_lead_time * (1 + 1e-6)
+    return reachable_kg(network) * np.tile(in_time, len(network.situations))
+
+
 def share_within_reach(network: Network) -> float:
     """Gives the share of demand that has a route within range, in the forecast where that is least."""
     situations = network.situations
@@ -53,8 +69,8 @@ def largest_share(network: Network) -> float:
 
 
 def falls_short(network: Network) -> bool:
-    """Says whether ranges and level caps alone rule out every plan."""
-    most_kg = reachable_kg(network) * network.level_cap.max(initial=0.0) * (1 + 1e-6)
+    """Says whether ranges, travel times and level caps alone rule out every plan."""
+    most_kg = timely_kg(network) * network.level_cap.max(initial=0.0) * (1 + 1e-6)
     in_period = most_kg.reshape(network.situations.kg.shape).sum(axis=1)
     return bool(
         (network.situations.by_forecast(in_period) < network.owed_kg).any()

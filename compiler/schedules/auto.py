@@ -9,6 +9,7 @@ from dsl.scenario import SolveOptions
 
 TUNING = Tuning()
 
+_CAPACITY = Step("capacity", "check that the share is within the ranges and the limits at each hub")
 _NOTHING = Step("nothing", "start from the plan that leaves everything to the fallback")
 _CONSTRUCT = Step("construct", "make a first plan, on the sites that the cheapest routes use most")
 _CORE = Step("core", "find the Lagrangian bound on a growing core of sites, and rule out others")
@@ -35,6 +36,7 @@ def auto_schedule(network: Network, options: SolveOptions) -> Schedule:
         routes * served >= TUNING.core.routes and network.max_hubs <= TUNING.core.hub_share * network.size
     )
     opening = {
+        _CAPACITY: network.owed_kg.any(),
         _NOTHING: network.scenario.fallback is not None,
         _CONSTRUCT: not is_priced or is_large or (network.has_batch_times and not network.scenario.fallback),
         _CORE: is_large and needs_core and not network.has_batch_times,

@@ -6,6 +6,7 @@ from runtime.solving.auto import branching, construction, core, coverage, planni
 from runtime.solving.search import Search
 
 STEPS: dict[str, Callable[[Search], None]] = {
+    "capacity": coverage.check_capacity,
     "nothing": planning.build_nothing,
     "construct": construction.construct,
     "core": core.price_a_core,

@@ -17,6 +17,7 @@ from compiler.lagrangian.function import Evaluation, LagrangianFunction
 from compiler.lagrangian.lifting import lifted
 from compiler.lagrangian.multipliers import Multipliers
 from compiler.lagrangian.scales import Scales
+from compiler.lagrangian.trust import TrustRegion
 from compiler.lagrangian.vehicles import Vehicles
 from compiler.network import Network
 from compiler.network.reach import count_routes
@@ -148,29 +149,23 @@ class Ascent:
         )
 
     def _pass(self, volume: Volume, start: Priced, margin: float, target: float) -> tuple[Multipliers, bool]:
-        """Also says whether the price of a kg, or of many pairs, moved as far as the routes listed allow."""
-        dual, network, centre = self.dual, start.function.network, start.multipliers.vector
-        kg_price, rows, pairs = self.scales.kg_price(centre), dual.share_rows, dual.layout.pairs
-        floor, ceiling = start.function.floor(), np.full(len(centre), np.inf)
-        ceiling[rows] = centre[rows] + dual.share_row_maxima(margin * kg_price)
-        level = np.where(centre[pairs] > 0, network.level_cap.max(), dual.least_share)
-        lowest = centre[pairs] - margin * self._pair_prices(centre) * network.demand * level
-        is_limited = lowest > floor[pairs]
-        floor[pairs] = np.maximum(floor[pairs], lowest)
-        stake = max(self.search.stake(start.evaluation.value), float(kg_price @ network.usual_kg) / 2)
+        """Also says whether the list of routes held the multipliers back."""
+        centre, kg_price = start.multipliers.vector, self.scales.kg_price(start.multipliers.vector)
+        region = TrustRegion(start.function, centre, margin * self._pair_prices(centre), margin * kg_price)
+        stake = max(
+            self.search.stake(start.evaluation.value), float(kg_price @ self.dual.network.usual_kg) / 2
+        )
         with self.search.phase("solve"):
-            moved = volume.run(
-                start, target, stake, self.scales.sizes(start.function, kg_price), (floor, ceiling)
-            )
-        rose = moved.vector[rows] > 0.1 * centre[rows] + 0.9 * ceiling[rows]
-        fell = is_limited & (moved.vector[pairs] < 0.1 * centre[pairs] + 0.9 * lowest)
-        return moved, bool(rose.any() or fell.sum() > 0.1 * is_limited.sum())
+            sizes = self.scales.sizes(start.function, kg_price)
+            moved = volume.run(start, target, stake, sizes, (region.floor, region.ceiling))
+        return moved, region.held_back(moved.vector)
 
     def _pair_prices(self, vector: Floats) -> Floats:
         """Gives about what a kg of each pair is worth, of which the margin is a share."""
         network = self.dual.network
         own_price = np.abs(vector[self.dual.layout.pairs]) / np.maximum(network.demand, 1e-300)
-        return np.maximum(network.by_pair(self.scales.kg_price(vector)), own_price)
+        saved = network.fallback_rate * network.by_pair(network.situations.probability)
+        return np.maximum(network.by_pair(self.scales.kg_price(vector)), np.maximum(own_price, saved / 2))
 
     def _priced(
         self, network: Network, multipliers: Multipliers, margin: float, trips: EmptyTrips | None

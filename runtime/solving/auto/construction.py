@@ -1,7 +1,5 @@
 """Makes a first plan before there is any bound."""
 
-import math
-
 import numpy as np
 
 from compiler.lagrangian.guesses import best_choice
@@ -37,10 +35,12 @@ def construct(search: Search) -> None:
     built = network.with_hubs(hubs)
     _use_of_sites(search, built, multipliers, level)
     draft = best_choice(built, search.rulebook.prices(multipliers), level * hubs[network.site_of])
-    # A search that goes on to price the routes plans these hubs better then.
-    is_enough = any(step.name == "prices" for step in search.schedule.opening)
-    if not (is_enough and math.isfinite(Planner(search, built, draft, multipliers).settle())):
-        Planner(search, built, draft, multipliers).plan()
+    planner = Planner(search, built, draft, multipliers)
+    # A search that goes on to price the routes plans these hubs better then, or shows that they will not do.
+    if network.has_batch_times or all(step.name != "prices" for step in search.schedule.opening):
+        planner.plan()
+    else:
+        planner.settle()
 
 
 def _use_of_sites(search: Search, network: Network, multipliers: Floats, level: Floats) -> Floats:

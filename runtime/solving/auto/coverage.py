@@ -1,11 +1,19 @@
-"""Where few sets of hubs can carry the share at all, multipliers find them slowly. This asks for one."""
+"""Asks whether any hubs can carry the share at all. Where few can, multipliers find them slowly."""
 
 import math
 
+from compiler.network.reach import falls_short
+from compiler.rules.capacity import is_overloaded
 from runtime.solving.auto.hub_search import HubSearch
 from runtime.solving.auto.tree import Tree
 from runtime.solving.backends.task import Task
 from runtime.solving.search import Search
+
+
+def check_capacity(search: Search) -> None:
+    """Proves that there is no plan, where ranges, level caps or the limits at each hub plainly forbid one."""
+    if falls_short(search.network) or is_overloaded(search.rulebook):
+        search.raise_bound(math.inf)
 
 
 def cover_the_share(search: Search) -> None:

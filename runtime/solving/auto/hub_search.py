@@ -7,7 +7,7 @@ import numpy as np
 from compiler.lagrangian.multipliers import Multipliers
 from compiler.lagrangian.swaps import best_swaps
 from compiler.network import Network
-from compiler.network.reach import falls_short, reachable_kg
+from compiler.network.reach import falls_short, timely_kg
 from dsl.scenario import Flags, Floats
 from runtime.solving.auto.ascent import Ascent, DualSolution
 from runtime.solving.auto.rounding import plan_from
@@ -52,6 +52,8 @@ class HubSearch:
 
     def _improve(self, hubs: Flags, rated: DualSolution) -> tuple[Flags, DualSolution]:
         search = self.search
+        if search.best is None and math.isfinite(self.plan_on(hubs, rated)):
+            self._best_rating = rated.bound
         while not (search.should_stop or self._is_good_enough(rated)) and (better := self._swap(hubs, rated)):
             hubs, rated = better
         if rated.bound < min(self._best_rating, search.cost) and math.isfinite(self.plan_on(hubs, rated)):
@@ -80,7 +82,7 @@ class HubSearch:
         dear[dual.share_rows] = 1000 * self.ascent.scales.kg_price(dear).max()
         while falls_short(network.with_hubs(hubs)) and not self.search.should_stop:
             swaps = best_swaps(dual, hubs, dear, network.level_cap, 1, self.settings.swap_loss)
-            covered = [reachable_kg(network.with_hubs(one)).sum() for one in (hubs, *swaps)]
+            covered = [timely_kg(network.with_hubs(one)).sum() for one in (hubs, *swaps)]
             if covered[-1] <= covered[0]:
                 break
             hubs = swaps[0]
