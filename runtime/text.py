@@ -7,6 +7,7 @@ from collections.abc import Sequence
 MISSING = "-"
 _MOST_DECIMALS = 8
 _MOST_FACTS = 6
+_ALL = 1 - 1e-6  # sums of shares miss 1 by rounding
 _CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
@@ -39,7 +40,12 @@ def money(value: float | None, currency: str | None, like: float | None = None) 
 
 
 def percent(share: float | None, decimals: int = 1) -> str:
-    return MISSING if share is None else f"{share:z.{decimals}%}"
+    """A share that falls short of all is never rounded up to 100%."""
+    if share is None:
+        return MISSING
+    if share < _ALL:
+        share = min(share, 1 - 0.01 / 10**decimals)
+    return f"{share:z.{decimals}%}"
 
 
 def change(share: float | None) -> str:

@@ -3,7 +3,6 @@
 A mode's label may be singular or plural, so no verb here agrees with one.
 """
 
-import math
 import shlex
 from collections.abc import Iterable, Iterator, Mapping
 
@@ -76,7 +75,7 @@ def _against_fallback(result: Result, plans: Plans, fallback: str) -> Iterator[s
     if best.routes:
         share, direct = best.metrics.get("market_share"), fallback_times(scenario, best).mean
         yield (
-            f"It carries {percent(share, 0)} of the kg, {_speed(scenario, name, best)}. "
+            f"It carries {percent(share)} of the kg, {_speed(scenario, name, best)}. "
             f"By {fallback}, those parcels would travel for {number(direct)} minutes."
         )
     if sentences := [*_borne_out([best]), *unsteady_demand(scenario, best)]:
@@ -149,7 +148,7 @@ def _against_each_other(result: Result, plans: Plans) -> Iterator[str]:
         yield _ranking(result, plans) if carry_alike(result) else _unlike(scenario, plans)
     for name, plan in plans.items():
         cost = f"{money(plan.cost, scenario.currency)} a day ({amount(price(plan))} a kg)"
-        share = percent(plan.metrics.get("market_share"), 0)
+        share = percent(plan.metrics.get("market_share"))
         yield f"{name}: {_network(plan)}, {cost} for {share} of the kg, {_speed(scenario, name, plan)}."
     gaps = [plan.gap for plan in plans.values() if plan.gap is not None]
     if len(gaps) == len(plans):
@@ -195,5 +194,5 @@ def _network(plan: ModeResult) -> str:
 
 def _speed(scenario: Scenario, name: str, plan: ModeResult) -> str:
     times = parcel_times(scenario, scenario.modes[name], plan)
-    in_time = math.floor(round(100 * (times.share_within_two_hours or 0.0), 2))  # 99.6% is not all
-    return f"in {number(times.mean)} minutes on average ({in_time}% within two hours)"
+    in_time = percent(times.share_within_two_hours)
+    return f"in {number(times.mean)} minutes on average ({in_time} within two hours)"
