@@ -66,7 +66,7 @@ _PHASES = About("where the time went", {name: f"seconds in `{name}`" for name in
 @dataclass(frozen=True)
 class Hub:
     id: Annotated[str, About("a site; door to door, a point")]
-    service_level: Annotated[float, About("the share of its routes' demand that the hub carries")]
+    service_level: Annotated[float, About("the share of the hub's batches that find a vehicle")]
     aprons: Annotated[int | None, About("null where the mode has none")]
 
 

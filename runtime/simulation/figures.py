@@ -38,7 +38,7 @@ def count_activities(operation: Operation, tally: Tally) -> dict[Activity, Float
 
 
 def hub_figures(operation: Operation, tally: Tally) -> dict[str, Floats]:
-    """A hub's level is the share of its loaded trips that leave, or else the share of time with a vehicle."""
+    """A hub's level is the share of its batches that find a vehicle, or else of the time that it has one."""
     layout, mode, activities = operation.layout, operation.mode, count_activities(operation, tally)
     has_aprons = np.isfinite(layout.hubs.aprons)
     requested, left = layout.by_hub(tally.requested), layout.by_hub(tally.loaded)

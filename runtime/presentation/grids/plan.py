@@ -63,7 +63,7 @@ def hub_grids(result: Result) -> list[Grid]:
             rows.append(Row(labels[hub.id], [*place, *[number(hub.aprons)] * has_aprons, *cells]))
         columns = [*axes, *["Aprons"] * has_aprons, "Level", "kg out", "kg in"]
         note = (
-            "Level: the share of its routes' kg that a hub carries."
+            "Level: the share of a hub's batches that find a vehicle."
             + " An apron parks a vehicle." * has_aprons
         )
         title = f"Hubs {'kept' if plan.fixed_network else 'to build'} for {name}"
