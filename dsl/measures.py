@@ -32,6 +32,9 @@ class Activity(StrEnum):
     EMPTY_MINUTE = auto()
 
 
+_OWNED = {Activity.VEHICLE, Activity.HUB, Activity.APRON}  # these do not add up over a day
+
+
 @dataclass(frozen=True)
 class Measure:
     """A sum of activities, with weights of at least 0."""
@@ -42,6 +45,11 @@ class Measure:
     formula: Annotated[
         str | None, text("A sum of built-in measures, with weights of at least 0.", required=True)
     ] = None
+
+    @property
+    def daily_unit(self) -> str:
+        """Gives the unit of a plan's total, such as `kg a day`. It is empty for a plain count."""
+        return " ".join(filter(None, (self.unit, "" if self.weights.keys() <= _OWNED else "a day")))
 
     def of(self, amounts: Mapping[Activity, Any]) -> Any:
         """Its value, given the amount of each activity as a number or as an array."""

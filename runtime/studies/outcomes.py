@@ -25,12 +25,14 @@ ANALYSIS_METRICS = (
 
 
 def outcome(scenario: Scenario, name: str, answer: ModeResult) -> Outcome:
-    named = {NAMED_MEASURE + label: answer.measures.get(label) for label in scenario.modes[name].measures}
+    measures = scenario.modes[name].measures
+    named = {NAMED_MEASURE + label: answer.measures.get(label) for label in measures}
+    units = {NAMED_MEASURE + label: measure.daily_unit for label, measure in measures.items()}
     metrics = {**answer.metrics, **_analysis(scenario, name, answer), **named} if answer.has_plan else {}
     # In JSON's own types, so that a row is the same whether it was solved now or read back.
     figures = plain([answer.cost, answer.lower_bound, answer.gap, answer.fleet, metrics, answer.costs])
     row = Outcome(answer.status, answer.stop, *figures)
-    return replace(row, note=answer.diagnosis, hub_ids=hub_ids(scenario, name, answer))
+    return replace(row, note=answer.diagnosis, hub_ids=hub_ids(scenario, name, answer), units=units)
 
 
 def hub_ids(scenario: Scenario, name: str, answer: ModeResult | Outcome) -> tuple[str, ...]:

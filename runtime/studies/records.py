@@ -42,6 +42,7 @@ class Outcome:
     note: str | None = None  # why there is no plan
     hub_ids: tuple[str, ...] = ()  # none door to door
     step: Step | None = None
+    units: Mapping[str, str] = field(default_factory=dict)  # of the named measures, by their column
 
     @property
     def has_plan(self) -> bool:

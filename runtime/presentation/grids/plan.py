@@ -2,15 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 
-from dsl.measures import Activity, Measure
+from dsl.measures import Measure
 from dsl.scenario import Places
 from runtime.presentation.grids.grid import Grid, Row
 from runtime.results.analysis.flows import hub_volumes
 from runtime.results.result import ModeResult, Result
 from runtime.results.verdict.answer import ranked
 from runtime.text import amount, gap, listed, number, percent
-
-_OWNED = {Activity.VEHICLE, Activity.HUB, Activity.APRON}  # these do not add up over a day
 
 
 def with_currency(label: str, currency: str | None) -> str:
@@ -28,8 +26,7 @@ def named_hubs(hubs: Sequence[str], names: Mapping[str, str]) -> str:
 
 
 def measure_label(name: str, measure: Measure) -> str:
-    unit = " ".join(filter(None, (measure.unit, "" if measure.weights.keys() <= _OWNED else "a day")))
-    return f"{name} ({unit})" if unit else name
+    return f"{name} ({measure.daily_unit})" if measure.daily_unit else name
 
 
 def cost_labels(result: Result) -> list[str]:

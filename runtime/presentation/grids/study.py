@@ -67,7 +67,7 @@ def sweep_grids(sweep: Sweep, figures: Sequence[str] | None = None) -> list[Grid
         (row,) = point.modes.values()
         return [_cell(row, name) if row.has_plan or name == figures[0] else MISSING for name in figures]
 
-    titled = partial(heading, currency=sweep.currency, fallback=has_fallback(sweep.outcomes))
+    titled = partial(heading, currency=sweep.currency, rows=sweep.outcomes)
     if len(sweep.modes) == 1:
         return [grid(labels[0], list(map(titled, figures)), across_figures)]
     return [grid(titled(name), labels, partial(across_modes, name)) for name in figures]
@@ -157,14 +157,15 @@ def step_text(step: float) -> str:
     return f"{step * 100:+g}%"
 
 
-def heading(name: str, currency: str | None, fallback: bool = False) -> str:
+def heading(name: str, currency: str | None, rows: Sequence[Outcome] = ()) -> str:
     """Names a column of `sweep.csv` for a reader, as the table of a run does."""
-    if fallback and name in _WITH_A_FALLBACK:
+    if name in _WITH_A_FALLBACK and has_fallback(rows):
         return with_currency(_WITH_A_FALLBACK[name], currency)
     if name in _MONEY or name.startswith(COST_TERM):
         return with_currency(_MONEY.get(name) or name.removeprefix(COST_TERM).replace("_", " "), currency)
     if name.startswith(NAMED_MEASURE):
-        return name.removeprefix(NAMED_MEASURE)
+        units = " or ".join(dict.fromkeys(row.units[name] for row in rows if row.units.get(name)))
+        return name.removeprefix(NAMED_MEASURE) + f" ({units})" * bool(units)
     words = name.replace("_min", " (min)").replace("_per_day", " a day").replace("_", " ")
     return _HEADINGS.get(name) or words.capitalize()
 

@@ -8,7 +8,7 @@ from runtime.presentation.grids.plan import named_hubs
 from runtime.presentation.grids.study import heading
 from runtime.results.forms import is_share, written
 from runtime.studies.compare import Comparison, ModeComparison, Side
-from runtime.studies.records import COST_TERM, NAMED_MEASURE, Outcome, has_fallback
+from runtime.studies.records import COST_TERM, NAMED_MEASURE, Outcome
 from runtime.text import MISSING, amount, change, listed, money, number, percent
 
 _FIGURES = (
@@ -47,11 +47,11 @@ def _mode_grid(comparison: Comparison, mode: ModeComparison) -> Grid:
     sides = (mode.a, mode.b)
     terms = dict.fromkeys(COST_TERM + label for row in sides if row for label in row.costs)
     named = dict.fromkeys(key for row in sides if row for key in row.metrics if key.startswith(NAMED_MEASURE))
-    rows, fallback = [], has_fallback(filter(None, sides))
+    rows, present = [], list(filter(None, sides))
     for name in ("cost", *terms, *_FIGURES, *named):
         values = [row.figure(name) if row else None for row in sides]
         if any(values) or (name in mode.shifts):
-            label = name.removeprefix(COST_TERM) if name in terms else heading(name, None, fallback)
+            label = name.removeprefix(COST_TERM) if name in terms else heading(name, None, present)
             cells = [*(_cell(row, name) for row in sides), _change(mode, name, *values)]
             rows.append(
                 Row(label, cells, "part" if name in terms else "key" if name in mode.shifts else "plain")
@@ -78,6 +78,8 @@ def _cell(row: Outcome | None, name: str) -> str:
 def _change(mode: ModeComparison, name: str, before: float | None, after: float | None) -> str:
     is_money = name in ("cost", "saving", "cost_per_kg", "capital") or name.startswith(COST_TERM)
     if mode.a is None or before is None or after is None or (is_money and not mode.shifts):
+        return MISSING
+    if mode.b and mode.a.units.get(name) != mode.b.units.get(name):
         return MISSING
     if _cell(mode.a, name) == _cell(mode.b, name):
         return "same"

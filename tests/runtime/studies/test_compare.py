@@ -1,4 +1,5 @@
 import json
+import re
 from dataclasses import replace
 from functools import cache
 
@@ -150,3 +151,10 @@ def test_assumptions_differ_by_meaning_and_not_by_wording(settings, expected):
     found = differences(load_scenario(LINE), load_scenario(LINE, settings), [("hubs", "hubs")])
 
     assert [(one.key, one.a, one.b) for one in found] == expected
+
+
+def test_a_named_measure_has_its_unit_and_no_change_between_two_units(said):
+    in_kg, in_t = (line(f"modes.hubs.measures.co2={{formula: kg, unit: {unit}}}") for unit in ("kg", "t"))
+
+    assert re.search(r"co2 \(kg a day\) \S+ \S+ same", said(in_kg, in_kg))
+    assert re.search(r"co2 \(kg a day or t a day\) \S+ \S+ - ", said(in_kg, in_t))

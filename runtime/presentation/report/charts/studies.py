@@ -36,7 +36,6 @@ from runtime.studies.records import (
     Sensitivity,
     Sweep,
     SweepPoint,
-    has_fallback,
     lead_time_metric,
 )
 from runtime.text import change, gap, number
@@ -85,7 +84,7 @@ def against_key(sweep: Sweep, key: str, colours: Mapping[str, str]) -> dict[str,
         traces = list(_curves(sweep, key, colours, spot, name))
         if any(_moves(trace["y"]) for trace in traces):
             y_axis = axis(rangemode="tozero", tickformat="~%" if is_share(name) else "")
-            title = heading(name, sweep.currency, has_fallback(sweep.outcomes))
+            title = heading(name, sweep.currency, sweep.outcomes)
             charts[name] = Chart(title, "", figure(traces, x_axis, y_axis), 210)
     return charts
 

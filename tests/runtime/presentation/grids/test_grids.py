@@ -80,4 +80,4 @@ def test_a_sweep_shows_a_named_measure_and_never_takes_it_for_a_share(town):
     plan = replace(town.modes[DRONES], measures={"noise_level": 168.0})
     point = SweepPoint({"pooling": 12}, None, {DRONES: outcome(design.cases[0].scenario, DRONES, plan)})
     (grid,) = sweep_grids(Sweep("a", None, True, ("pooling",), (DRONES,), (point,)), design.figures[-1:])
-    assert (grid.columns, cells(grid)) == (["noise_level"], {"12": ["168"]})
+    assert (grid.columns, cells(grid)) == (["noise_level (a day)"], {"12": ["168"]})
