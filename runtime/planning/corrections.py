@@ -11,6 +11,8 @@ from runtime.simulation.figures import ROUNDING
 from runtime.simulation.operation import Operation
 from runtime.simulation.rehearsal import Rehearsal
 
+_NARROWEST_BRACKET = 1.03
+
 
 @dataclass(frozen=True)
 class FitSettings:
@@ -135,3 +137,25 @@ def _variability_that_explains(operation: Operation, throughput: float) -> float
         to_queue += weight * (network.waiting.sum() - level.sum() + (1 - throughput) * network.moving.sum())
         for_each_unit += weight * (level**2 / (1 - level)).sum()
     return float(to_queue / for_each_unit) if for_each_unit else math.inf
+
+
+class Bracket:
+    """Keeps the variability between one that promised too much and one that promised too little."""
+
+    def __init__(self) -> None:
+        self._too_low, self._too_high = 0.0, math.inf
+
+    def guard(self, tried: Fit, proposed: Fit) -> Fit:
+        assert tried.variability is not None and proposed.variability is not None
+        if proposed.variability == tried.variability:
+            return proposed
+        # Plans differ within the gap, and margins move. So a bracket may close on nothing, and opens again.
+        if self._too_high < self._too_low * _NARROWEST_BRACKET:
+            self._too_low, self._too_high = 0.0, math.inf
+        if proposed.variability > tried.variability:
+            self._too_low = tried.variability
+        else:
+            self._too_high = tried.variability
+        if self._too_low < proposed.variability < self._too_high:
+            return proposed
+        return replace(proposed, variability=round(math.sqrt(self._too_low * self._too_high), 3))

@@ -4,10 +4,12 @@ import math
 import time
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 from dsl.findings import counted
 from runtime.planning.corrections import (
+    Bracket,
     FitSettings,
     between,
     corrected,
@@ -27,7 +29,6 @@ from runtime.text import change
 Tell = Callable[[Iteration | ModeResult], None]
 
 _WITHIN = 0.02  # of the planned kg, for a plan to count as fitted
-_NARROWEST_BRACKET = 1.03
 _SOLVES_VARY_BY = 1.5  # from one round to the next, in time
 _MOST_TO_SOLVE = 0.8  # of the time that is left, since the plan must still be simulated
 _NOT_SIMULATED = "The queue is not fitted: the run ended before a plan could be simulated."
@@ -79,6 +80,7 @@ class _Fitting:
         self._solves = self._without_plan = 0
         self._rounds: list[_Round] = []
         self._latest = job.without_plan("interrupted")  # the answer until a round has been simulated
+        self._rehearsed: dict[tuple[int, float | None], Rehearsal] = {}  # by solve and cost
 
     def run(self) -> ModeResult:
         try:
@@ -93,7 +95,7 @@ class _Fitting:
         settings = self._settings
         if (values := self._first_plan()) is None:
             return
-        plan, variabilities = self._latest, _Bracket()
+        plan, variabilities = self._latest, Bracket()
         while True:
             if (proposed := self._simulate(plan, values)) is not None:
                 last_good = values
@@ -145,9 +147,9 @@ class _Fitting:
 
         def within(seconds: float) -> ModeResult:
             limit = None if math.isinf(seconds) else max(seconds, 1e-3)
-            return replace(
-                run_job(job, tell, drafts=self._drafts, seconds=limit, explain=explain), fit=values
-            )
+            overtime = partial(self._overtime, values)
+            plan = run_job(job, tell, drafts=self._drafts, seconds=limit, explain=explain, overtime=overtime)
+            return replace(plan, fit=values)
 
         plan = within(min(self._allowance, self._patience))
         needs_a_plan = not plan.has_plan and not self._rounds and math.isinf(self._patience)
@@ -168,6 +170,19 @@ class _Fitting:
         tell(self._latest)
         return plan
 
+    def _overtime(self, values: Fit, plan: ModeResult) -> float:
+        """Lets a solve go on with the time kept for later rounds, if its plan shows that none will follow."""
+        if not plan.has_plan or math.isinf(self._deadline):
+            return 0.0
+        self._latest, before = replace(plan, fit=values), self._seconds_left
+        if self._simulate(self._latest, values) != values:
+            return 0.0
+        if self._drafts:
+            self._tell(self._answer("time_limit"))
+        left = self._seconds_left
+        to_simulate_again = _SOLVES_VARY_BY * (before - left)
+        return max(0.0, min(_MOST_TO_SOLVE * left, left - to_simulate_again))
+
     def _simulate(self, plan: ModeResult, values: Fit) -> Fit | None:
         """Records how the plan does, and gives the values that this suggests, unless it makes no trip."""
         settings, scenario = self._settings, self._job.scenario
@@ -178,7 +193,9 @@ class _Fitting:
             return None
         self._tell(replace(plan.iterations[-1], step=f"fit {self._solves}: simulate", seconds=self._seconds))
         operation = build_operation(scenario, with_fitted_queue(self._mode, values), plan)
-        found = rehearse(operation, scenario.solve.seed, self._is_clear, self._check_time)
+        if (key := (self._solves, plan.cost)) not in self._rehearsed:  # as it may be, for `_overtime`
+            self._rehearsed[key] = rehearse(operation, scenario.solve.seed, self._is_clear, self._check_time)
+        found = self._rehearsed[key]
         missed = [miss.message for miss in misses(operation, found.promises)]
         caps = ["apron_overflow", *(f"limits.{label}" for label in self._mode.limits)]
         breach = max(1 - found.share, *(found.excess(figure) - 1 for figure in caps))
@@ -227,28 +244,6 @@ class _Fitting:
     def _check_time(self) -> None:
         if self._seconds_left <= 0 and self._solves:
             raise _OutOfTime
-
-
-class _Bracket:
-    """Keeps the variability between one that promised too much and one that promised too little."""
-
-    def __init__(self) -> None:
-        self._too_low, self._too_high = 0.0, math.inf
-
-    def guard(self, tried: Fit, proposed: Fit) -> Fit:
-        assert tried.variability is not None and proposed.variability is not None
-        if proposed.variability == tried.variability:
-            return proposed
-        # Plans differ within the gap, and margins move. So a bracket may close on nothing, and opens again.
-        if self._too_high < self._too_low * _NARROWEST_BRACKET:
-            self._too_low, self._too_high = 0.0, math.inf
-        if proposed.variability > tried.variability:
-            self._too_low = tried.variability
-        else:
-            self._too_high = tried.variability
-        if self._too_low < proposed.variability < self._too_high:
-            return proposed
-        return replace(proposed, variability=round(math.sqrt(self._too_low * self._too_high), 3))
 
 
 def _rank(one: _Round) -> tuple[int, float]:

@@ -20,11 +20,18 @@ _LONGEST_DIAGNOSIS = 60.0
 
 
 def run_job(
-    job: Job, tell: Tell, *, drafts: bool = False, seconds: float | None = None, explain: bool = True
+    job: Job,
+    tell: Tell,
+    *,
+    drafts: bool = False,
+    seconds: float | None = None,
+    explain: bool = True,
+    overtime: Callable[[ModeResult], float] | None = None,
 ) -> ModeResult:
     """`tell` hears of each better cost or bound. With `drafts` it also gets each better plan as a result.
 
     `seconds` is what is left of the time limit. With `explain`, a mode that is infeasible gets a diagnosis.
+    `overtime` may extend the time limit, as in `Search`.
     """
     began, options = time.monotonic(), job.scenario.solve
     if seconds is not None:
@@ -42,7 +49,9 @@ def run_job(
         tell(search.iteration())
 
     schedule = schedule_for(network, options)
-    search = Search(network, schedule, options, began=began, start=job.start, listener=listener)
+    search = Search(
+        network, schedule, options, began=began, start=job.start, listener=listener, overtime=overtime
+    )
     search.phase_seconds["enumerate"] = search.seconds
     result = search.result(run_schedule(search))
     return _explained(result, job, search, tell) if explain and result.status == "infeasible" else result

@@ -50,7 +50,9 @@ class Search:
         began: float | None = None,
         start: ModeResult | None = None,
         listener: Callable[["Search"], None] | None = None,
+        overtime: Callable[[ModeResult], float] | None = None,
     ) -> None:
+        """`overtime` is called once, when the time is up, with the result so far. It gives more seconds."""
         self.network, self.schedule, self.options, self.start = network, schedule, options, start
         self.best: Ledger | None = None
         self.bound = 0.0  # costs are never negative; infinite once infeasibility is proven
@@ -63,7 +65,7 @@ class Search:
         self.phase_seconds = dict.fromkeys(PHASES, 0.0)
         self._began = time.monotonic() if began is None else began
         self._setting = Setting(network.scenario, network.mode)
-        self._listener = listener
+        self._listener, self._overtime = listener, overtime
         self._parts: dict[Callable[..., Any], Any] = {}
 
     @cached_property
@@ -109,7 +111,7 @@ class Search:
 
     @property
     def should_stop(self) -> bool:
-        return self.interrupted or self.seconds_left <= 0
+        return self.interrupted or self._is_out_of_time()
 
     def check(self) -> None:
         """Stops the search if it is time to."""
@@ -117,7 +119,7 @@ class Search:
             raise Stopped("gap" if self.best is not None else "finished")
         if self.interrupted:
             raise Stopped("interrupted")
-        if self.seconds_left <= 0:
+        if self._is_out_of_time():
             raise Stopped("time_limit")
 
     def part(self, make: Callable[["Search"], Part]) -> Part:
@@ -223,6 +225,13 @@ class Search:
         ):
             self.iterations.append(replace(now, breakpoints_added=self.breakpoints_added))
             self.breakpoints_added = 0
+
+    def _is_out_of_time(self) -> bool:
+        if self._overtime and self.seconds_left <= 0:
+            ask, self._overtime = self._overtime, None
+            more = ask(self.result("time_limit"))
+            self.schedule = replace(self.schedule, time_limit=self.seconds + more)
+        return self.seconds_left <= 0
 
     def _gap_scale(self, plan: Ledger | None) -> GapScale:
         if self.network.scenario.fallback is None:

@@ -17,6 +17,7 @@ from runtime.simulation import rehearsal
 from runtime.simulation.api import simulate
 from runtime.simulation.records import Settings
 from runtime.solving.job import Job
+from runtime.solving.search import Search
 from tests.helpers import TOWN
 from tests.oracle.recheck import recheck
 from tests.runtime.simulation.plans import MODE, result_of
@@ -188,6 +189,20 @@ def test_a_later_round_gets_the_time_that_a_solve_takes_and_says_if_it_was_too_l
     plan = fitted(scenario, seconds=100, settings=FitSettings(most_rounds=2, least_patience_seconds=99))
     assert (given, plan.fit.outcome) == ([50, 40], "loose")
     assert "time limit" in plan.fit.note
+
+
+@pytest.mark.parametrize(("fits", "stop"), [(True, "gap"), (False, "time_limit")])
+def test_a_solve_goes_on_past_its_share_of_the_time_only_if_no_round_will_follow(monkeypatch, fits, stop):
+    def seconds_left(search):
+        """The first half of the time ends with the first plan."""
+        return 0 if search.best and search.schedule.time_limit <= 500 else 99
+
+    monkeypatch.setattr(Search, "seconds_left", property(seconds_left))
+    monkeypatch.setattr(fitting._Fitting, "_seconds_left", 1000)
+    settings = FitSettings(least_share=0.5 if fits else 1.5, most_share=1.6, most_rounds=1)
+    plan = fitted(ferry(spec={"solve": {"gap": 0.001}}), seconds=1000, settings=settings)
+    assert (plan.stop, plan.status == "optimal", plan.fit.rounds) == (stop, fits, 1)
+    assert plan.fit.kg_ratio is not None
 
 
 def test_the_flag_fits_a_leader_and_its_follower_through_a_sweep(tmp_path):
