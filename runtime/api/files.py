@@ -9,8 +9,8 @@ from runtime.api.studies import EvaluatedResult
 from runtime.files import prepare_folder, write_atomically
 from runtime.presentation.deliver import deliver_result, deliver_sensitivity, deliver_sweep
 from runtime.presentation.messages import tell
-from runtime.presentation.report.page import Page, render
-from runtime.presentation.report.writing import page_path, saved_file, write_report
+from runtime.presentation.report.page import render
+from runtime.presentation.report.writing import page_of, page_path, saved_file, write_report
 from runtime.results import storage
 from runtime.results.result import Result
 from runtime.simulation.records import SIMULATION_FILE, Simulation
@@ -81,16 +81,7 @@ def report(
         raise InputError('out is missing. Say where the page goes, as in report(result, "report.html").')
     else:
         page = page_path(Path(out))
-        write_atomically(page, render(_page(source, simulation)))
+        write_atomically(page, render(page_of(source, simulation)))
     if verbose:
         tell(f"Wrote {page}")
     return page
-
-
-def _page(source: Result | Sweep | Sensitivity, simulation: Simulation | None) -> Page:
-    from runtime.presentation.report.pages.run import run_page
-    from runtime.presentation.report.pages.studies import sensitivity_page, sweep_page
-
-    if isinstance(source, Result):
-        return run_page(source, simulation)
-    return sweep_page(source, None) if isinstance(source, Sweep) else sensitivity_page(source)

@@ -12,7 +12,14 @@ from runtime.presentation.report.page import Page, render
 from runtime.results.result import Result
 from runtime.results.storage import RESULT_FILE, load_result
 from runtime.simulation.records import SIMULATION_FILE, Simulation, load_simulation
-from runtime.studies.records import SENSITIVITY_FILE, SWEEP_FILE, Sweep, load_sensitivity, load_sweep
+from runtime.studies.records import (
+    SENSITIVITY_FILE,
+    SWEEP_FILE,
+    Sensitivity,
+    Sweep,
+    load_sensitivity,
+    load_sweep,
+)
 
 REPORT_FILE = "report.html"
 
@@ -53,21 +60,30 @@ def saved_file(source: Path) -> Path:
     )
 
 
-def _page(saved: Path) -> Page:
+def page_of(
+    source: Result | Sweep | Sensitivity, simulation: Simulation | None = None, first: Result | None = None
+) -> Page:
+    """A result may show its `simulation`, and a sweep the assumptions of its `first` point."""
+    if isinstance(source, Result):
+        from runtime.presentation.report.pages.run import run_page
+
+        return run_page(source, simulation)
     from runtime.presentation.report.pages.studies import sensitivity_page, sweep_page
 
+    return sweep_page(source, first) if isinstance(source, Sweep) else sensitivity_page(source)
+
+
+def _page(saved: Path) -> Page:
     if saved.name == SWEEP_FILE.name:
         sweep = load_sweep(saved)
-        return sweep_page(sweep, _first_result(sweep, saved.parent))
+        return page_of(sweep, first=_first_result(sweep, saved.parent))
     if saved.name == SENSITIVITY_FILE.name:
-        return sensitivity_page(load_sensitivity(saved))
+        return page_of(load_sensitivity(saved))
     return _run_page(load_result(saved), saved.parent)
 
 
 def _run_page(result: Result, folder: Path) -> Page:
-    from runtime.presentation.report.pages.run import run_page
-
-    return run_page(result, simulation_beside(result, folder))
+    return page_of(result, simulation_beside(result, folder))
 
 
 def simulation_beside(result: Result, folder: Path) -> Simulation | None:
