@@ -11,6 +11,7 @@ from compiler.network import Network
 from compiler.rules.declared import rules_of
 from dsl.findings import counted
 from dsl.scenario import Access, Vehicle
+from runtime import text
 from runtime.solving.diagnosis.ladder import Ladder
 from runtime.solving.diagnosis.probe import Probe
 from runtime.solving.diagnosis.thresholds import hub_ladder, share_ladder, shares_below
@@ -75,7 +76,8 @@ def other_suspects(probe: Probe, network: Network) -> Iterator[Suspect]:
 
 
 def percent(share: float) -> str:
-    return f"{round(100 * share, 1):g}%"
+    """Drops a decimal of 0, as a spec would."""
+    return text.percent(share).replace(".0%", "%")
 
 
 def _dropped(name: str, without: Probe, finding: str, weight: float = 1.0) -> Suspect:
