@@ -77,11 +77,11 @@ static void find_best(const Py_buffer *arrays) {
 
 /* The fields of `Legs` in batches.py, and then the routes' slopes and offsets. */
 typedef struct {
-    const int32_t *starts, *station, *first_level;
+    const int32_t *starts, *first_level;
     const double *demand, *needed, *levels, *reaches, *filler, *slope, *offset;
 } Batches;
-#define BATCH_TYPES "iiiddddddd"
-enum { BATCH_INPUTS = sizeof(Batches) / sizeof(void *), BATCH_ROUTES = 3, BATCH_LEVELS = 5 };
+#define BATCH_TYPES "iiddddddd"
+enum { BATCH_INPUTS = sizeof(Batches) / sizeof(void *), BATCH_ROUTES = 2, BATCH_LEVELS = 4 };
 
 typedef struct { double loss; int32_t route; } Filler; /* the loss is for a kg of demand */
 
@@ -166,8 +166,8 @@ static double leg_worth(const Batches *b, Py_ssize_t leg, int k, const Room *roo
     return best;
 }
 
-/* Adds up the legs' worth at every level, or with `level_of_station` finds their routes at that one. */
-static void fill_batches(const Py_buffer *arrays, const int32_t *level_of_station, double *found) {
+/* Gives each leg's worth at every level, or with `level_of_leg` finds its routes at that one. */
+static void fill_batches(const Py_buffer *arrays, const int32_t *level_of_leg, double *found) {
     union { Batches batches; void *pointers[BATCH_INPUTS]; } given;
     for (int number = 0; number < BATCH_INPUTS; number++) given.pointers[number] = arrays[number].buf;
     const Batches *b = &given.batches;
@@ -176,17 +176,16 @@ static void fill_batches(const Py_buffer *arrays, const int32_t *level_of_statio
     Room room = {PyMem_Malloc(routes * sizeof(int32_t)), 0, PyMem_Malloc(routes * sizeof(Filler))};
     if (!room.payers || !room.fillers) PyErr_NoMemory();
     else
-        for (Py_ssize_t leg = 0; leg < arrays[STATION].shape[0]; leg++) {
-            const int32_t station = b->station[leg];
-            if (level_of_station && level_of_station[station] < 0) continue;
+        for (Py_ssize_t leg = 0; leg < arrays[0].shape[0] - 1; leg++) {
+            if (level_of_leg && level_of_leg[leg] < 0) continue;
             room.payer_count = 0;
             for (int32_t route = b->starts[leg]; route < b->starts[leg + 1]; route++)
                 if (b->offset[route] < 0 || worth_at(b, route, levels - 1) < 0)
                     room.payers[room.payer_count++] = route;
-            if (level_of_station) leg_worth(b, leg, level_of_station[station], &room, found);
+            if (level_of_leg) leg_worth(b, leg, level_of_leg[leg], &room, found);
             else
                 for (int k = 0; room.payer_count && k < levels; k++)
-                    found[(Py_ssize_t)station * levels + k] += leg_worth(b, leg, k, &room, NULL);
+                    found[leg * levels + k] = leg_worth(b, leg, k, &room, NULL);
         }
     PyMem_Free(room.payers), PyMem_Free(room.fillers);
 }

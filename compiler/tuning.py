@@ -51,6 +51,8 @@ class AscentSettings(Settings):
         (0.1, 0.3),
         "Routes within these shares of a kg's price of paying are listed: in long lists, and short.",
     )
+    few_hubs: int = setting(6, "With up to this many hubs, a station keeps only its best legs.")
+    few_hubs_up_to: int = setting(30_000_000, "It does so up to this many pairs times sites squared.")
     whole_list: int = setting(
         20_000, "Where legs must fill their batches, up to this many routes are all listed."
     )

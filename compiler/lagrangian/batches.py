@@ -1,4 +1,4 @@
-"""The routes' subproblem where a lead-time cap needs each trunk leg to fill its batches in time.
+"""The routes' subproblem leg by leg, for lead-time caps that need full batches, and for very few hubs.
 
 A leg's routes are sorted by the kg that they need on it. The leg admits them up to some route, takes those
 that pay, and makes up the kg that this route needs from the others, the least loss first. That is a
@@ -18,7 +18,6 @@ class Legs(NamedTuple):
     """Whole numbers have 32 bits, as the C takes them."""
 
     starts: np.ndarray  # where each leg's routes start, and where the last one's end
-    station: np.ndarray  # by leg
     first_level: np.ndarray  # by route: the lowest of the levels at which the pair may be served
     demand: Floats
     needed: Floats  # by route: the kg that its leg must carry
@@ -28,14 +27,20 @@ class Legs(NamedTuple):
 
 
 class Batches:
-    """It takes offers whose groups are single routes, in the order of their legs and of the kg `needed`."""
+    """It takes offers whose groups are single routes, in the order of their legs and of the kg `needed`.
 
-    def __init__(self, offers: Offers, needed: Floats, filler: float) -> None:
+    A station can send to no more undecided sites than may still open. For each route to one, `spare_hubs`
+    says how many that is, and for any other it is −1.
+    """
+
+    def __init__(
+        self, offers: Offers, needed: Floats, filler: float, spare_hubs: Indices | None = None
+    ) -> None:
         starts, levels = np.flatnonzero(np.diff(offers.leg, prepend=-1)), offers.levels
-        self._offers = offers
+        self._offers, self._station = offers, offers.station[starts]
+        self._spare_hubs = np.full(len(starts), -1) if spare_hubs is None else spare_hubs[starts]
         self._legs = Legs(
             starts=np.append(starts, len(needed)).astype(np.int32),
-            station=offers.station[starts],
             first_level=offers.first_level,
             demand=offers.demand,
             needed=needed * (1 - 1e-7),  # the audit's tolerance
@@ -43,30 +48,57 @@ class Batches:
             reaches=np.append(levels[1:], levels[-1]),
             filler=np.array([min(filler, 1e30)], dtype=float),
         )
+        self._known: tuple[OfferPrices, tuple[Floats, Floats], Floats] | None = None
 
     def station_worth(self, prices: OfferPrices, stations: int) -> Floats:
         """Gives what the legs of each station are worth at each level."""
-        legs, lines = self._legs, self._offers.lines(prices, slice(None))
-        total = np.zeros((stations, len(legs.levels)))
-        if kernels.COMPILED:
-            kernels.COMPILED.add_batch_worth(*legs, *lines, total)
-        else:
-            for leg in _legs_that_may_pay(legs, *lines):
-                total[legs.station[leg]] += _filled(legs, *lines, leg, np.arange(len(legs.levels)))[0]
+        total = np.zeros((stations, len(self._legs.levels)))
+        starts = np.flatnonzero(np.diff(self._station, prepend=-1))
+        total[self._station[starts]] = np.add.reduceat(self._worth(prices)[1], starts)
         return total
 
     def best_routes(self, prices: OfferPrices, level_of_station: Indices) -> tuple[Indices, Floats]:
         """Gives the routes that each station takes at its level, with their `y`. Level −1 sends nothing."""
-        legs, lines = self._legs, self._offers.lines(prices, slice(None))
+        legs, (lines, worth), level = self._legs, self._worth(prices), level_of_station[self._station]
+        level = np.where(worth[np.arange(len(level)), level] < 0, level, -1)
         chosen = np.zeros(len(legs.needed))
         if kernels.COMPILED:
-            kernels.COMPILED.find_batches(*legs, *lines, level_of_station.astype(np.int32), chosen)
+            kernels.COMPILED.find_batches(*legs, *lines, level.astype(np.int32), chosen)
         else:
-            for leg in _legs_that_may_pay(legs, *lines):
-                if (level := level_of_station[legs.station[leg], None]) >= 0:
-                    chosen[slice(*legs.starts[leg : leg + 2])] = _filled(legs, *lines, leg, level)[1][0]
+            for leg in np.flatnonzero(level >= 0).tolist():
+                chosen[slice(*legs.starts[leg : leg + 2])] = _filled(legs, *lines, leg, level[leg, None])[1][
+                    0
+                ]
         used = np.flatnonzero(chosen)
         return used, chosen[used]
+
+    def _worth(self, prices: OfferPrices) -> tuple[tuple[Floats, Floats], Floats]:
+        """Gives the routes' lines, and what each leg is worth at each level. It remembers the last."""
+        if self._known is None or self._known[0] is not prices:
+            legs, lines = self._legs, self._offers.lines(prices, slice(None))
+            worth = np.zeros((len(self._station), len(legs.levels)))
+            if kernels.COMPILED:
+                kernels.COMPILED.add_batch_worth(*legs, *lines, worth)
+            else:
+                for leg in _legs_that_may_pay(legs, *lines):
+                    worth[leg] = _filled(legs, *lines, leg, np.arange(len(legs.levels)))[0]
+            self._keep_the_best(worth)
+            self._known = prices, lines, worth
+        return self._known[1:]
+
+    def _keep_the_best(self, worth: Floats) -> None:
+        """Drops, in place, each station's legs to more sites than may still open. Ties safely stay."""
+        legs = np.flatnonzero((self._spare_hubs >= 0) & worth.any(axis=1))
+        if not len(legs):
+            return
+        _, first_leg, station = np.unique(self._station[legs], return_index=True, return_inverse=True)
+        slot, spare = np.arange(len(legs)) - first_leg[station], self._spare_hubs[legs]
+        ranked = np.zeros((len(first_leg), worth.shape[1], slot.max() + 1))
+        ranked[station, :, slot] = worth[legs]
+        ranked.sort(axis=2)
+        worth[legs] *= (worth[legs] <= ranked[station, :, np.clip(spare - 1, 0, slot.max())]) & (spare > 0)[
+            :, None
+        ]
 
 
 def _legs_that_may_pay(legs: Legs, slope: Floats, offset: Floats) -> Indices:

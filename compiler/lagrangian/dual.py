@@ -28,6 +28,12 @@ class Dual:
         self.levels = Levels(
             network, settings.batch_chords if network.has_batch_times else settings.chords, settings.tangents
         )
+        # With few hubs, a station's few last hubs make the bound far stronger, at a price in speed.
+        self.has_few_hubs = (
+            network.max_hubs <= settings.few_hubs
+            and len(network.pairs_to_serve) * network.size**2 <= settings.few_hubs_up_to
+            and not rulebook.is_hub_median
+        )
         self.share_rows = np.flatnonzero(self.rulebook.gains_from(Activity.KG))
         a_kg = Effect(Activity.KG, np.arange(0, network.stations, network.size), 1.0)
         # By row that asks for kg, and by situation: how much a kg helps.

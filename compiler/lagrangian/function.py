@@ -52,7 +52,8 @@ class LagrangianFunction:
     ) -> None:
         """A kg on any route that is not listed must lose at least `margin`."""
         self.dual, self.network, size = dual, network, network.size
-        if network.has_batch_times:
+        self._by_leg = network.has_batch_times or (dual.has_few_hubs and not network.is_decided)
+        if self._by_leg:
             order = np.lexsort((least_leg_kg(network, routes), routes.legs(network)))
         else:
             order = np.argsort(routes.sender.astype(np.min_scalar_type(network.stations)), kind="stable")
@@ -67,7 +68,7 @@ class LagrangianFunction:
 
         layout = dual.layout
         self._links = Links(network, routes, np.zeros(0, dtype=np.intp) if links is None else links)
-        self._shares = Shares(network, routes) if network.has_batch_times else None
+        self._shares = Shares(network, routes) if self._by_leg else None
         self.keys = self._links.keys
         if self._shares:
             self.keys = np.append(self.keys, layout.link_keys + self._shares.keys)
@@ -75,9 +76,9 @@ class LagrangianFunction:
         self._of_links = slice(layout.keyed.start, layout.keyed.start + len(self._links.keys))
         self._of_shares = slice(self._of_links.stop, None)
 
-        # Without batches, a station takes the best of each pair's routes. With them, each is on its own.
+        # A station takes the best of each pair's routes, unless it goes by leg. Then each is on its own.
         starts = np.flatnonzero(
-            np.diff(routes.sender * len(network.demand) + routes.pair, prepend=-1) | network.has_batch_times
+            np.diff(routes.sender * len(network.demand) + routes.pair, prepend=-1) | self._by_leg
         )
         self._group_pair, self._group_link = routes.pair[starts], self._links.first[starts]
         self._subproblem = self._subproblem_of(starts, margin)
@@ -97,10 +98,13 @@ class LagrangianFunction:
             toll=self._links.last.astype(np.int32),
             levels=levels.coarse,
         )
-        if not network.has_batch_times:
+        if not self._by_leg:
             return offers
         # Door to door a route has its leg to itself, so no other can fill it.
-        return Batches(offers, least_leg_kg(network, routes), np.inf if network.mode.door_to_door else margin)
+        filler = np.inf if network.mode.door_to_door else margin
+        spare = network.max_hubs - network.must_open.sum() - network.is_free[routes.first]
+        opens_a_site = network.is_free[routes.last] & (routes.first != routes.last)
+        return Batches(offers, least_leg_kg(network, routes), filler, np.where(opens_a_site, spare, -1))
 
     def floor(self) -> Floats:
         """Gives each multiplier's least value. A pair that must be served has one route, so its μ is free."""

@@ -24,7 +24,8 @@ _PRICED = Tuning(
     ascent=AscentSettings(passes=6),
     branching=BranchingSettings(give_up_after=12),
 )
-_PRUNED = replace(_PRICED, relaxed=RelaxedSettings(prune_from=0))
+# A tiny scenario has few hubs, so this one also stands for a search that does not go by leg.
+_PRUNED = replace(_PRICED, ascent=replace(_PRICED.ascent, few_hubs=0), relaxed=RelaxedSettings(prune_from=0))
 SHORTCUTS = {
     "none": Tuning(ChoiceSettings(price_few_pairs_from=10**9)),
     "prices": _PRICED,

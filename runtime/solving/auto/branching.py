@@ -5,6 +5,7 @@ import numpy as np
 from compiler.network.reach import count_routes, falls_short
 from runtime.solving.auto.ascent import Ascent
 from runtime.solving.auto.hub_search import HubSearch
+from runtime.solving.auto.rounding import plan_at_once
 from runtime.solving.auto.splitting import (
     cap_levels,
     fix_sites,
@@ -35,6 +36,11 @@ def price_the_whole(search: Search) -> None:
         tree.publish()
 
     solved = ascent.run(root.network, root.multipliers, search.cutoff, patience, on_the_way)
+    if is_decided and root.network.stations >= tuning.planning.hurry_from and solved.bound < search.cutoff:
+        # The LPs are slow here. A quick plan gives the ascent a target, and may well be enough.
+        plan_at_once(search, solved)
+        again = solved.multipliers, search.cutoff, patience, on_the_way, solved.volume
+        solved = ascent.run(root.network, *again)
     root.bound, root.multipliers = max(solved.bound, root.bound), solved.multipliers
     root.volume = solved.volume
     tree.publish()

@@ -39,8 +39,6 @@ class Planner:
 
     def plan(self, *, thorough: bool = False) -> float:
         """Takes every step, and gives the cost of the plan. A thorough one ends with MILPs, not dives."""
-        if self.search.best is None and self.network.stations >= self.settings.hurry_from:
-            Planner(self.search, self.network, self.draft, self.multipliers).settle()
         if self.network.has_batch_times:
             self._fill_batches()
         self.improve(self.settings.first_radius)

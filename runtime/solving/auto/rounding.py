@@ -21,6 +21,11 @@ def plan_from(search: Search, solved: DualSolution) -> float:
     return best
 
 
+def plan_at_once(search: Search, solved: DualSolution) -> None:
+    """Rounds the mean solution as it is."""
+    _planner(search, solved).settle()
+
+
 def _costs(search: Search, solved: DualSolution) -> Iterator[float]:
     network, settings = solved.function.network, search.tuning.hub_search
     if network.has_batch_times:  # the rounding is only as good as the mean solution

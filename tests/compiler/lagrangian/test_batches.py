@@ -81,3 +81,20 @@ def test_the_chords_lie_under_every_set_of_routes_at_every_level():
 
 def test_a_filler_that_is_too_dear_is_caught():
     assert any(excess > 0.1 for excess in overstatements(overcharge=1))
+
+
+@pytest.mark.parametrize("spare", [0, 1, 2])
+def test_a_station_keeps_its_best_legs_to_the_sites_that_may_still_open(spare):
+    for seed in range(20):
+        dice = np.random.default_rng(seed)
+        offers, prices, _ = one_leg(dice, 5)
+        offers = offers._replace(leg=np.arange(5, dtype=np.int32), first_level=0 * offers.first_level)
+        prices = prices._replace(leg_price=dice.normal(-1, 1, 5))
+        slope, offset = offers.lines(prices, slice(None))
+        worth = np.minimum(slope[:, None] * offers.levels + offset[:, None], 0)
+        # The first leg goes to a hub that is open already.
+        batches = Batches(offers, np.zeros(5), 1.0, np.array([-1, *[spare] * 4]))
+        best = worth[0] + np.sort(worth[1:], axis=0)[:spare].sum(axis=0)
+        assert batches.station_worth(prices, STATIONS)[0] == approx(best)
+        used, _ = batches.best_routes(prices, np.full(STATIONS, len(offers.levels) - 1))
+        assert worth[used, -1].sum() == approx(best[-1])

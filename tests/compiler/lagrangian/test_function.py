@@ -22,7 +22,7 @@ def check_random_multipliers(draw, seeds, draws=10, following=False):
     for seed in seeds:
         dice = np.random.default_rng(seed)
         for network, best in nodes_with_a_plan(draw, seed, following):
-            dual = Dual(Rulebook(whole_of(network)), AscentSettings())
+            dual = Dual(Rulebook(whole_of(network)), AscentSettings(few_hubs=6 * (seed % 2)))
             solved = ascended(network, 1.1 * best.upper + 1)
             everything, values = LagrangianFunction(dual, network, all_routes(network)), [solved.bound]
             for _ in range(draws):
