@@ -57,12 +57,18 @@ class AscentSettings(Settings):
         20_000, "Where legs must fill their batches, up to this many routes are all listed."
     )
     short_list: int = setting(20_000, "A list of routes is short up to about this length.")
+    cold_list: int = setting(80_000, "It is short up to this length while it holds back a cold start.")
+    few_routes: int = setting(600_000, "A node with fewer routes in all starts as if its list were short.")
+    widest_move: float = setting(
+        0.5, "However wide the margin, a pass moves a kg's price by at most this share."
+    )
     empty_legs: int = setting(10, "This many empty legs are listed into each station, and out of it.")
     passes: int = setting(40, "An ascent ends after this many passes.")
     least_passes: int = setting(3, "Where hubs are still to be chosen, it takes at least this many.")
     work: int = setting(
         1_500_000, "It pauses for a search for plans once its passes have had this many routes."
     )
+    batch_work: int = setting(4, "A route counts as this many where legs must fill their batches.")
     slowing: float = setting(
         0.15, "It does so only after a pass that gained less than this share of its aim."
     )
@@ -72,6 +78,7 @@ class AscentSettings(Settings):
     size_weight: float = setting(0.05, "It weighs this in the mean size of each multiplier's slope.", 1)
     least_slope: float = setting(0.03, "That size counts as at least this share of the usual one.")
     first_step: float = setting(0.3, "The first step goes this share of the way to its aim.")
+    resumed_step: float = setting(0.1, "An ascent that is taken up again starts with at least this share.")
     longest_step: float = setting(2.0, "No step goes further than this share.")
     shortest_step: float = setting(1e-3, "An ascent ends when its steps are shorter than this share.")
     growth: float = setting(1.1, "A step that could have gone further lengthens the next by this factor.")
@@ -79,6 +86,7 @@ class AscentSettings(Settings):
     shrinkage: float = setting(0.66, "They shorten by this factor.", 1)
     aim: tuple[float, float] = setting((0.01, 0.15), "A step aims to gain between these shares of the bound.")
     horizon: float = setting(0.01, "A pass is judged as if its target were at most this share away.")
+    aimless_horizon: float = setting(0.05, "Without a target, it is judged as if that were this share away.")
     sweeps: int = setting(2, "The projection of the balance multipliers takes this many sweeps.")
 
 

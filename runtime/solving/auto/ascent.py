@@ -69,48 +69,46 @@ class Ascent:
         The start may come from another node. `on_the_way` hears of each better bound. Given the `volume` of
         an earlier ascent, this goes on from there.
         """
-        settings, is_cold, start = (
-            self.settings,
-            start is None,
-            self._allowed(network, start or self.scales.start),
+        settings, is_cold = self.settings, start is None
+        margins, margin = self._margins(network)
+        best = latest = self._priced(
+            network, self._allowed(network, start or self.scales.start), margin, None
         )
-        margins, routes = settings.margins, count_routes(network)
-        if network.has_batch_times and routes * self._timely_share < settings.whole_list * len(
-            network.situations
-        ):
-            margins = (_ALL_ROUTES, _ALL_ROUTES)
-        margin = margins[routes < 30 * settings.short_list]
-        best = latest = self._priced(network, start, margin, None)
         volume, began, is_paused = volume or Volume(latest), self.work, False
-        volume.step = max(volume.step, settings.first_step / 3)
+        volume.step = max(volume.step, settings.resumed_step)
 
         for number in range(1, settings.passes + 1):
             if best.evaluation.value >= min(target, self._hopeless) or self.search.should_stop:
                 break
-            before = latest
+            before, listed = latest, len(latest.function.routes)
             self.work += (
-                len(before.function.routes) * (4 if network.has_batch_times else 1) + settings.short_list
+                listed * (settings.batch_work if network.has_batch_times else 1) + settings.short_list
             )
-            moved, is_held_back = self._pass(volume, before, min(margin, 0.5), target)
-            is_short = len(before.function.routes) < settings.short_list * (
-                4 if is_held_back and is_cold else 1
-            )
-            margin = margins[is_short]
+            moved, is_held_back = self._pass(volume, before, min(margin, settings.widest_move), target)
+            margin = margins[
+                listed < (settings.cold_list if is_held_back and is_cold else settings.short_list)
+            ]
             latest = self._priced(network, moved, margin, before.empty_trips)
             value, stake = latest.evaluation.value, self.search.stake(latest.evaluation.value)
             if value > best.evaluation.value:
                 best = latest
                 if on_the_way and value < self._hopeless:
                     on_the_way(value)
-            left = min(target - value, settings.horizon * stake) if target < np.inf else 0.05 * stake
+            aimless, horizon = settings.aimless_horizon * stake, settings.horizon * stake
+            left = min(target - value, horizon) if target < np.inf else aimless
             promise = volume.value - min(before.evaluation.value - volume.stride / 2, value)
-            is_stuck = promise <= patience * left and not is_held_back
+            has_tried = network.is_decided or number >= settings.least_passes
             if volume.step < settings.shortest_step or (
-                is_stuck and (network.is_decided or number >= settings.least_passes)
+                has_tried and promise <= patience * left and not is_held_back
             ):
                 break
+            # One that paused before its steps could shrink would be taken up again for ever.
             is_slowing = value - before.evaluation.value < settings.slowing * (target - value)
-            if is_paused := is_slowing and self.work - began > settings.work:
+            if (
+                is_paused := number >= settings.least_passes
+                and is_slowing
+                and self.work - began > settings.work
+            ):
                 break
 
         return self._solution(best, volume, is_paused)
@@ -124,6 +122,14 @@ class Ascent:
         """Extends the multipliers that were found on some of the network's sites."""
         with self.search.phase("enumerate"):
             return lifted(self.dual, network, sites, solved.multipliers, solved.mean.draft().levels)
+
+    def _margins(self, network: Network) -> tuple[tuple[float, float], float]:
+        """Gives the margins that follow a long list of routes and a short one, and the one to start with."""
+        settings, routes = self.settings, count_routes(network)
+        whole_list = settings.whole_list * len(network.situations)
+        if network.has_batch_times and routes * self._timely_share < whole_list:
+            return (_ALL_ROUTES, _ALL_ROUTES), _ALL_ROUTES
+        return settings.margins, settings.margins[routes < settings.few_routes]
 
     @cached_property
     def _timely_share(self) -> float:
@@ -152,9 +158,8 @@ class Ascent:
         """Also says whether the list of routes held the multipliers back."""
         centre, kg_price = start.multipliers.vector, self.scales.kg_price(start.multipliers.vector)
         region = TrustRegion(start.function, centre, margin * self._pair_prices(centre), margin * kg_price)
-        stake = max(
-            self.search.stake(start.evaluation.value), float(kg_price @ self.dual.network.usual_kg) / 2
-        )
+        kg_at_stake = float(kg_price @ self.dual.network.usual_kg) / 2
+        stake = max(self.search.stake(start.evaluation.value), kg_at_stake)
         with self.search.phase("solve"):
             sizes = self.scales.sizes(start.function, kg_price)
             moved = volume.run(start, target, stake, sizes, (region.floor, region.ceiling))

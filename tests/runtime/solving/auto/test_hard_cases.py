@@ -1,5 +1,7 @@
 """Scenarios at the edge of what is feasible, or of what floating point can tell."""
 
+from dataclasses import replace
+
 import pyscipopt
 import pytest
 
@@ -9,7 +11,7 @@ from tests.helpers import ROOT, TOWN
 from tests.oracle.optima import optimum
 from tests.oracle.recheck import recheck
 from tests.oracle.stressed import timed
-from tests.oracle.trials import judge, known, solved
+from tests.oracle.trials import SHORTCUTS, judge, known, solved
 
 
 @pytest.mark.parametrize("share", [0.985, 0.99, 0.9901])
@@ -48,3 +50,11 @@ def test_numerical_trouble_in_the_solver_keeps_the_best_plan(monkeypatch):
     assert (result.status, result.stop) == ("feasible", "stalled")
     assert result.lower_bound <= 2906.3  # the global solver's optimum
     recheck(scenario, "H&S-C", result)
+
+
+def test_an_ascent_that_pauses_as_soon_as_it_may_still_comes_to_a_split(monkeypatch):
+    priced = SHORTCUTS["prices"]
+    monkeypatch.setitem(SHORTCUTS, "prices", replace(priced, ascent=replace(priced.ascent, work=0)))
+    for seed in (3, 13):
+        scenario, best = known(seed)
+        judge(scenario, solved(scenario, shortcut="prices", seconds=60), best)
