@@ -15,7 +15,7 @@ data:
   demand: shenzhen/demand.csv
   backdrop: shenzhen/area.geojson  # rough outlines, drawn under the maps; they name the hubs
   busiest_pairs: 600  # paper
-  busiest_sites: 60  # paper
+  busiest_sites: 30  # paper: one of its smaller sets. With 60, courier hubs take minutes to prove
 
 periods:  # paper: 09:00 to 21:00. Ours: five hours at 1.5 times the day's mean
   calm: {from: "09:00", to: "16:00", share: 37.5%}
