@@ -104,7 +104,7 @@ def test_the_shipped_tables_come_from_the_command_that_their_spec_records(tmp_pa
     ("name", "size"),
     [
         ("shenzhen", (600, 60, 3)),
-        ("shenzhen-business", (600, 60, 3)),
+        ("shenzhen-business", (600, 30, 3)),
         ("shenzhen-whole", (6801, 148, 3)),
         ("small", (100, 15, 3)),
         ("new-mode", (100, 15, 4)),
